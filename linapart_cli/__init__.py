@@ -1,0 +1,23 @@
+"""Exact multivariate partial fractions. See `decompose` and `check`."""
+
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["Decomposition", "LinapartError", "check", "decompose"]
+
+if TYPE_CHECKING:
+    from .api import Decomposition, check, decompose
+    from .errors import LinapartError
+
+
+def __getattr__(name: str) -> Any:
+    """Load the API on first use, so that the command line starts without SymEngine."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""Expressions as data, factored fractions, letters and their arrangements, and the type of a result."""

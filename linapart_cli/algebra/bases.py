@@ -1,0 +1,101 @@
+"""Enumerate the admissible bases of an arrangement that is given by integer rows (slopes, then the constant).
+
+A chain picks letters from late to early. Each must be the earliest of its class of proportional letters on the flat
+cut out so far, which is what it means to hold no broken circuit.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import gcd
+from typing import NamedTuple, TypeVar
+
+from flint import fmpz_mat
+
+Item = TypeVar("Item")
+Row = tuple[int, ...]
+Classes = dict[Row, tuple[int, int]]  # a primitive row -> (its earliest letter, the total power of its letters)
+
+# With this many independent units, the heaviest is a few percent of the work on the paper's families.
+UNITS = 300
+
+
+class Chain(NamedTuple):
+    letters: tuple[int, ...]
+    classes: Classes  # all that are not constant on the flat, in order of their earliest letters
+    missing: int  # letters still to be picked
+
+
+def pivot_columns(rows: Sequence[Row]) -> list[int]:
+    """The variables that are pivots of the slopes. The other variables can be left out."""
+    reduced, _, rank = fmpz_mat([list(row[:-1]) for row in rows]).rref()
+    return [next(column for column, entry in enumerate(row) if entry) for row in reduced.tolist()[:rank]]
+
+
+def admissible_bases(rows: Sequence[Row], powers: Sequence[int], share: tuple[int, int]) -> Iterator[tuple[int, ...]]:
+    """The bases whose letters can all get a pole, each from its latest letter down, in ascending order.
+
+    The rows must have full rank. Share (i, n) is the i-th of n consecutive stretches.
+    """
+    rank = len(rows[0]) - 1
+    units = [Chain((), _merged(zip(rows, enumerate(powers))), rank)]
+    while share[1] > 1 and 0 < len(units) < UNITS and units[0].missing:
+        units = [longer for chain in units for longer in _extensions(chain, restrict=chain.missing > 1)]
+    for unit in stretch(units, share):
+        for chain in _completions(unit, restrict_last=False):
+            yield chain.letters
+
+
+def lightest_direction(rows: Sequence[Row], powers: Sequence[int]) -> int:
+    """The least total power of the letters that vary along some direction.
+
+    A fraction whose numerator has a lower degree vanishes at infinity on every line, so all its terms have full rank.
+    """
+    classes = _merged(((*row[:-1], 0), (i, power)) for i, (row, power) in enumerate(zip(rows, powers)))
+    lines = _completions(Chain((), classes, len(rows[0]) - 2), restrict_last=True)
+    return min(sum(power for _, power in line.classes.values()) for line in lines)
+
+
+def stretch(items: Sequence[Item], share: tuple[int, int]) -> Sequence[Item]:
+    return items[len(items) * share[0] // share[1] : len(items) * (share[0] + 1) // share[1]]
+
+
+def _completions(start: Chain, restrict_last: bool) -> Iterator[Chain]:
+    stack = [start]
+    while stack:
+        chain = stack.pop()
+        if chain.missing:
+            stack += reversed(list(_extensions(chain, restrict_last or chain.missing > 1)))
+        else:
+            yield chain
+
+
+def _extensions(chain: Chain, restrict: bool) -> Iterator[Chain]:
+    for position, (plane, (letter, power)) in enumerate(chain.classes.items()):
+        if chain.letters and letter > chain.letters[-1]:
+            return
+        # The rest of the chain is picked from the classes before this one, so there must be enough of them.
+        if power and position >= chain.missing - 1:
+            classes = _restricted(chain.classes, plane) if restrict else {}
+            yield Chain((*chain.letters, letter), classes, chain.missing - 1)
+
+
+def _restricted(classes: Classes, plane: Row) -> Classes:
+    pivot = next(i for i, entry in enumerate(plane) if entry)
+    lead, rest = plane[pivot], plane[:pivot] + plane[pivot + 1 :]
+    images = []
+    for row, value in classes.items():
+        slope, image = row[pivot], row[:pivot] + row[pivot + 1 :]
+        images.append((tuple([lead * a - slope * b for a, b in zip(image, rest)]) if slope else image, value))
+    return _merged(images)
+
+
+def _merged(rows: Iterable[tuple[Row, tuple[int, int]]]) -> Classes:
+    classes: Classes = {}
+    zero = (0,)
+    for row, value in rows:
+        if not any(row[:-1]):
+            continue
+        content = gcd(*row) if row > zero * len(row) else -gcd(*row)
+        if content != 1:
+            row = tuple([entry // content for entry in row])
+        classes[row] = (classes[row][0], classes[row][1] + value[1]) if row in classes else value
+    return classes

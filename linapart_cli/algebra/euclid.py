@@ -1,0 +1,39 @@
+"""Division, gcd and modular inverse in one variable, over the field of everything else, without fractions.
+
+The variable must be the first one, in the order of the ring, that occurs in the operands.
+"""
+
+from .ring import Poly, Ring
+
+
+def pseudo_divide(ring: Ring, top: Poly, bottom: Poly, variable: int) -> tuple[Poly, Poly, int]:
+    """(q, r, k) with lead^k * top = q * bottom + r, where lead is the leading coefficient of `bottom`."""
+    lead = ring.leading(bottom, [variable])
+    steps = 0 if lead.is_constant() else max(int(top.degrees()[variable] - bottom.degrees()[variable]) + 1, 0)
+    quotient, remainder = divmod(top * lead**steps if steps else top, bottom)
+    return ring.reduce(quotient), ring.reduce(remainder), steps
+
+
+def monic(ring: Ring, poly: Poly, variable: int) -> Poly:
+    """The smallest multiple of `poly` with no root in its leading coefficient."""
+    poly = ring.reduce(poly * ring.rationalize(ring.leading(poly, [variable]))[0])
+    return poly / ring.content(poly, [variable, *ring.roots])
+
+
+def gcd(ring: Ring, left: Poly, right: Poly, variable: int) -> Poly:
+    while right:
+        right = monic(ring, right, variable)
+        left, right = right, pseudo_divide(ring, left, right, variable)[1]
+    return left
+
+
+def invert(ring: Ring, poly: Poly, modulus: Poly, variable: int) -> tuple[Poly, Poly]:
+    """(s, r) with s * poly = r modulo `modulus`, and r free of the variable. r is 0 unless they are coprime."""
+    previous, current = (ring.one * 0, modulus), (ring.one, poly)
+    while current[1].degrees()[variable] > 0:
+        quotient, remainder, steps = pseudo_divide(ring, previous[1], current[1], variable)
+        lead = ring.leading(current[1], [variable])
+        cofactor = ring.reduce(previous[0] * lead**steps - quotient * current[0])
+        common = ring.content(cofactor.gcd(remainder), [variable, *ring.roots])
+        previous, current = current, (cofactor / common, remainder / common)
+    return current

@@ -1,0 +1,223 @@
+"""A polynomial times a product of powers of factors: the value that all methods compute with."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import comb, prod
+
+from flint import fmpq
+
+from ..errors import DivisionByZero
+from .ring import Factor, Poly, Ring, exact_quotient, rational_content
+
+Powers = dict[Factor, int]
+
+
+class Fraction:
+    """`top` times the product of `factors` to their non-zero powers. Never changed once made.
+
+    Canonical form (see `canonical`): `top` is reduced, no denominator divides it, and it has no divisor made of
+    spectators alone; only factors free of the variables have positive powers. Equal functions then have equal fields.
+    """
+
+    __slots__ = ("factors", "ring", "top")
+
+    def __init__(self, ring: Ring, top: Poly, factors: Powers | None = None) -> None:
+        self.ring = ring
+        self.top = top
+        self.factors = factors or {}
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+    def __mul__(self, other: "Fraction") -> "Fraction":
+        top = self.top * other.top
+        if self.ring.roots:
+            top = self.ring.reduce(top)
+        return Fraction(self.ring, top, merged(self.factors, other.factors))
+
+    def __pow__(self, exponent: int) -> "Fraction":
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        if exponent == 1:
+            return self
+        factors = {factor: power * exponent for factor, power in self.factors.items() if exponent}
+        return Fraction(self.ring, self.ring.reduce(self.top**exponent), factors)
+
+    def __add__(self, other: "Fraction") -> "Fraction":
+        """The sum over the least common denominator, not cancelled."""
+        if self.factors == other.factors:
+            return Fraction(self.ring, self.top + other.top, self.factors)
+        if not self.top or not other.top:
+            return self if self.top else other
+        common = lowest_powers([self, other])
+        return Fraction(self.ring, self.over(common) + other.over(common), common)
+
+    def scaled(self, number: fmpq | int) -> "Fraction":
+        return Fraction(self.ring, self.top * number, self.factors)
+
+    def times(self, powers: Mapping[Factor, int], exponent: int = 1) -> "Fraction":
+        return Fraction(self.ring, self.top, merged(self.factors, powers, exponent))
+
+    def with_top(self, top: Poly) -> "Fraction":
+        return Fraction(self.ring, self.ring.reduce(top), self.factors)
+
+    def over(self, common: Mapping[Factor, int]) -> Poly:
+        """The polynomial that this is, apart from the powers `common`, none of which exceeds its own."""
+        extra = [factor.poly**power for factor, power in merged(self.factors, common, -1).items()]
+        return self.ring.reduce(self.top * prod(extra[1:], start=extra[0])) if extra else self.top
+
+    def poles(self) -> Powers:
+        """The denominators that depend on the variables, with positive powers."""
+        return {factor: -power for factor, power in self.factors.items() if factor.pole and power < 0}
+
+    def inverse(self) -> "Fraction":
+        return reciprocal(self.ring, self.top).times(self.factors, -1).absorbed()
+
+    def absorbed(self) -> "Fraction":
+        """With the positive powers of factors in the variables multiplied into `top`."""
+        kept = {factor: power for factor, power in self.factors.items() if power < 0 or not factor.pole}
+        return self if len(kept) == len(self.factors) else Fraction(self.ring, self.over(kept), kept)
+
+    def cancelled(self, among: Iterable[Factor] | None = None) -> "Fraction":
+        """With every denominator (of `among`, if given) divided out of `top` as often as it goes."""
+        if not self.top:
+            return Fraction(self.ring, self.top)
+        result = self
+        for factor in self.factors if among is None else among:
+            while result.factors.get(factor, 0) < 0 and not result.top.is_constant():
+                quotient = divide(result.top, factor)
+                if quotient is None:
+                    break
+                result = quotient.times(result.factors).times({factor: 1})
+        return result
+
+    def canonical(self) -> "Fraction":
+        if self.top.is_constant():
+            return self
+        ring, result = self.ring, self.cancelled()
+        if not ring.spectators:
+            return result
+        degrees = result.top.degrees()
+        if not any(degrees[i] > 0 for i in ring.spectators):
+            return result
+        # A common monomial, such as a parity-odd prefactor, is found 30 times sooner than a general content.
+        monomial = result.top.term_content().degrees()
+        powers = {ring.intern(ring.gens[i]): int(monomial[i]) for i in ring.spectators if monomial[i] > 0}
+        top = result.top / prod((factor.poly**power for factor, power in powers.items()), start=ring.one)
+        content = ring.content(top, ring.active)
+        return (Fraction(ring, top / content, powers) * factorize(ring, content)).times(result.factors)
+
+
+def merged(left: Powers, right: Mapping[Factor, int], exponent: int = 1) -> Powers:
+    """The powers of left * right^exponent."""
+    if not right or not exponent:
+        return left
+    result = left.copy()
+    for factor, power in right.items():
+        if total := result.get(factor, 0) + power * exponent:
+            result[factor] = total
+        else:
+            del result[factor]
+    return result
+
+
+def lowest_powers(fractions: Sequence[Fraction]) -> Powers:
+    """The least common denominator together with the greatest common factor."""
+    lowest: Powers = {}
+    seen: dict[Factor, int] = {}
+    for fraction in fractions:
+        for factor, power in fraction.factors.items():
+            lowest[factor] = min(power, lowest.get(factor, power))
+            seen[factor] = seen.get(factor, 0) + 1
+    return {factor: power for factor, power in lowest.items() if power < 0 or seen[factor] == len(fractions)}
+
+
+def total(fractions: Sequence[Fraction]) -> Fraction:
+    """The sum as one fraction. Neighbours are added first, so a long sum costs n log n and cancels on the way."""
+    level = list(fractions)
+    while len(level) > 1:
+        pairs = zip(level[::2], level[1::2])
+        sums = [a + b if a.factors == b.factors else (a + b).cancelled() for a, b in pairs]
+        level = sums + level[2 * len(sums) :]
+    return level[0]
+
+
+def monomials_bound(degrees: Sequence[int], total_degree: int) -> int:
+    """The most terms that a polynomial can have with these degrees."""
+    present = [degree for degree in degrees if degree > 0]
+    return min(prod(degree + 1 for degree in present), comb(max(total_degree, 0) + len(present), len(present)))
+
+
+def size_of_total(fractions: Sequence[Fraction]) -> int:
+    """An upper bound on the terms in the numerator of `total(fractions)`."""
+    common = lowest_powers(fractions)
+    degrees, highest, sparse = [0] * len(fractions[0].ring.gens), 0, 0
+    for fraction in fractions:
+        own, height, count = list(map(int, fraction.top.degrees())), int(fraction.top.total_degree()), len(fraction.top)
+        for factor, power in merged(fraction.factors, common, -1).items():
+            own = [a + b * power for a, b in zip(own, factor.degrees)]
+            height += int(factor.poly.total_degree()) * power
+            count *= comb(power + len(factor.poly) - 1, power)
+        degrees, highest, sparse = list(map(max, degrees, own)), max(highest, height), sparse + count
+    return min(sparse, monomials_bound(degrees, highest))
+
+
+def divide(top: Poly, factor: Factor) -> Fraction | None:
+    """top / factor, if the factor divides it. With roots in the factor, its norm does the dividing."""
+    ring = factor.ring
+    if not factor.algebraic:
+        quotient = exact_quotient(top, factor.poly)
+        return None if quotient is None else Fraction(ring, quotient)
+    if ("norm", factor) not in ring.memo:
+        cofactor, norm = ring.rationalize(factor.poly)
+        content = ring.content(norm, factor.variables)
+        ring.memo["norm", factor] = cofactor, norm / content, reciprocal(ring, content)
+    cofactor, norm, scale = ring.memo["norm", factor]
+    quotient = exact_quotient(ring.reduce(top * cofactor), norm)
+    return None if quotient is None else Fraction(ring, quotient) * scale
+
+
+def factorize(ring: Ring, poly: Poly) -> Fraction:
+    """A non-zero polynomial as a number times its irreducible factors over Q, with any roots taken as symbols."""
+    if poly.is_constant():
+        return Fraction(ring, poly)
+    if poly.total_degree() == 1:
+        content = rational_content(poly)
+        return Fraction(ring, ring.one * content, {ring.intern(poly / content): 1})
+    unit, factors = poly.factor()
+    powers = {}
+    for factor, power in factors:
+        content = rational_content(factor)
+        unit *= content ** int(power)
+        powers[ring.intern(factor / content)] = int(power)
+    return Fraction(ring, ring.one * unit, powers)
+
+
+def reciprocal(ring: Ring, poly: Poly) -> Fraction:
+    """1 / poly, with every denominator in its canonical form."""
+    if not poly:
+        raise DivisionByZero
+    split = factorize(ring, poly)
+    result = Fraction(ring, ring.one / split.top.leading_coefficient())
+    for factor, power in split.factors.items():
+        if ring.roots and any(factor.degrees[i] for i in ring.roots) and (not factor.opaque or len(factor.poly) == 1):
+            result *= reciprocal_of_irreducible(ring, factor.poly) ** power
+        else:
+            result = result.times({factor: -power})
+    return result
+
+
+def reciprocal_of_irreducible(ring: Ring, poly: Poly) -> Fraction:
+    """1 / poly for a polynomial that is not to be factored, apart from what is free of the variables."""
+    if not poly:
+        raise DivisionByZero
+    variables = range(ring.n)
+    lead = ring.leading(poly, variables)
+    cofactor, norm = ring.rationalize(lead)
+    if lead == poly:
+        return Fraction(ring, cofactor) * reciprocal(ring, norm)
+    poly = ring.reduce(poly * cofactor)
+    content = ring.content(poly, ring.active)
+    poly = poly / content
+    number = rational_content(poly)
+    scale = Fraction(ring, cofactor / number, {ring.intern(poly / number): -1})
+    return scale if content.is_one() else scale * reciprocal(ring, content)

@@ -1,0 +1,40 @@
+"""The order of letters, and their separate groups of variables."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from .fraction import Powers
+from .matrix import null_relations
+from .ring import Factor
+
+
+def ordered(poles: Powers, first: Sequence[Factor], rule: str) -> list[Factor]:
+    """The denominators in order of priority: those of `first`, then the others by `rule`, ties by the default.
+
+    Those of order 0 come last of all. There they represent no other letter, so they cancel from the result.
+    """
+    default = sorted(poles, key=lambda pole: pole.key)
+    score: dict[Factor, int] = {}
+    if rule in ("highest-power", "lowest-power"):
+        score = poles
+    elif rule in ("most-relations", "fewest-relations"):
+        letters = [pole for pole in default if pole.linear and poles[pole]]
+        score = Counter(letter for group in groups(letters) for members in null_relations(group) for letter in members)
+    sign = -1 if rule in ("highest-power", "most-relations") else 1
+    place = {pole: position for position, pole in reversed(list(enumerate(first)))}
+    return sorted(default, key=lambda pole: (not poles[pole], place.get(pole, len(first)), sign * score.get(pole, 0)))
+
+
+def groups(letters: Iterable[Factor]) -> list[list[Factor]]:
+    """The finest split into sets that share no variable, each in the given order. The largest set comes first."""
+    letters = list(letters)
+    spans: list[set[int]] = []
+    for variables in {letter.variables for letter in letters}:
+        touched = [span for span in spans if span.intersection(variables)]
+        spans = [span for span in spans if span not in touched] + [set(variables).union(*touched)]
+    found = [[letter for letter in letters if letter.variables[0] in span] for span in spans]
+    return sorted(found, key=lambda group: (-len(variables_of(group)), -len(group), variables_of(group)))
+
+
+def variables_of(letters: Iterable[Factor]) -> list[int]:
+    return sorted({variable for letter in letters for variable in letter.variables})

@@ -1,0 +1,61 @@
+"""Exact linear algebra on letters whose coefficients are polynomials in spectators and roots."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from .ring import Factor, Poly, Ring
+
+Row = Sequence[Poly]
+
+
+def echelon(ring: Ring, rows: Sequence[Row]) -> tuple[list[list[Poly]], list[int], Poly]:
+    """Fraction-free Gauss-Jordan elimination: (d times the reduced echelon form, its pivot columns, d).
+
+    Entries are minors, computed with the roots as free symbols so that Bareiss's divisions are exact.
+    """
+    matrix, pivots, previous = [list(row) for row in rows], [], ring.one  # type: list[list[Poly]], list[int], Poly
+    for column in range(len(matrix[0]) if matrix else 0):
+        rank = len(pivots)
+        found = next((i for i in range(rank, len(matrix)) if ring.reduce(matrix[i][column])), None)
+        if found is None:
+            continue
+        matrix[rank], matrix[found] = matrix[found], matrix[rank]
+        top, pivot = matrix[rank], matrix[rank][column]
+        for i, row in enumerate(matrix):
+            if i != rank:
+                matrix[i] = [(pivot * a - row[column] * b) / previous for a, b in zip(row, top)]
+        pivots.append(column)
+        previous = pivot
+    return [[ring.reduce(entry) for entry in row] for row in matrix[: len(pivots)]], pivots, ring.reduce(previous)
+
+
+def coordinates(ring: Ring, basis: Sequence[Row], rows: Sequence[Row]) -> tuple[list[list[Poly]], Poly]:
+    """(c, d) with d * rows[j] = sum_b c[j][b] * basis[b], for independent `basis` rows that span the `rows`."""
+    reduced, _, determinant = echelon(ring, list(zip(*basis, *rows)))
+    return [list(column) for column in list(zip(*reduced))[len(basis) :]], determinant
+
+
+def null_vector(ring: Ring, rows: Sequence[Row]) -> dict[int, Poly] | None:
+    """A minimal relation sum_i a_i rows[i] = 0 as {i: a_i}: the one that ends at the earliest row possible."""
+    reduced, pivots, determinant = echelon(ring, list(zip(*rows)))
+    free = next((i for i in range(len(rows)) if i not in pivots), None)
+    if free is None:
+        return None
+    return {**{pivot: row[free] for pivot, row in zip(pivots, reduced) if row[free]}, free: -determinant}
+
+
+def unit_row(ring: Ring, position: int) -> list[Poly]:
+    """The row of a variable, or of the constant 1 for position n."""
+    return [ring.one * (i == position) for i in range(ring.n + 1)]
+
+
+def null_relations(letters: Sequence[Factor]) -> list[tuple[Factor, ...]]:
+    """The letters of every minimal null relation (2.4). None has more than n + 2."""
+    found: list[tuple[Factor, ...]] = []
+    span = len({i for letter in letters for i in letter.variables})
+    for size in range(3, span + 3):
+        for subset in combinations(letters, size):
+            members = set(subset)
+            if not any(map(members.issuperset, found)) and null_vector(subset[0].ring, [m.row for m in subset]):
+                found.append(subset)
+    return found

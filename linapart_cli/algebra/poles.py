@@ -1,0 +1,99 @@
+"""Find which denominators of a sum are poles of it, without putting it over one denominator.
+
+The sum is restricted to a pseudo-random line modulo a prime, where it is a small univariate fraction. A pole that
+shows there is certain. One that hides there by chance (below 1e-9) changes the order of letters, never the value.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from flint import fmpq_mpoly_ctx, fmpz, nmod_poly
+
+from .fraction import Fraction, Powers, lowest_powers
+from .ring import Factor, Poly, Ring
+
+# Each root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
+MOST_PRIMES = 20_000
+
+
+def true_poles(terms: Sequence[Fraction]) -> Powers:
+    """The order of the sum's pole at each denominator of its cancelled terms; 0 where the pole cancels."""
+    highest = {factor: -power for factor, power in lowest_powers(terms).items() if factor.pole}
+    holders = Counter(pole for term in terms for pole, power in term.poles().items() if power == highest[pole])
+    doubtful = [pole for pole, count in holders.items() if count > 1]
+    if not doubtful:
+        return highest
+    relevant = [term for term in terms if any(holders[factor] > 1 for factor in term.factors)]
+    denominators = lowest_powers(relevant)
+    ring = terms[0].ring
+    roots = [i for i in ring.roots if i not in ring.opaque and any(factor.degrees[i] for factor in denominators)]
+    prime = 2**62 - 3**31
+    for _ in range(MOST_PRIMES):
+        prime += 2
+        while not fmpz(prime).is_probable_prime():
+            prime += 2
+        try:
+            line = _Line(ring, prime, roots)
+            bottom = line.denominator(relevant)
+        except ZeroDivisionError:
+            continue
+        for pole in doubtful:
+            rest, highest[pole] = bottom, 0
+            while (common := rest.gcd(line.of_factor(pole))).degree() > 0:
+                rest, highest[pole] = rest // common, highest[pole] + 1
+        break
+    return highest
+
+
+class _Line:
+    """Raises ZeroDivisionError if the prime does not serve."""
+
+    def __init__(self, ring: Ring, prime: int, roots: list[int]) -> None:
+        self.prime = prime
+        self.context = fmpq_mpoly_ctx.get(("t",), "lex")
+        self.factors: dict[Factor, nmod_poly] = {}
+        numbers = [pow(5 + i, 2**40 + 15, prime) >> 20 for i in range(2 * len(ring.gens))]
+        moving = [g.variable or g.opaque for g in ring.generators]
+        self.images = [self.context.gen(0) * numbers.pop() * moves + numbers.pop() for moves in moving]
+        for index in roots:
+            degree, radicand = ring.roots[index]
+            found = (nmod_poly([0] * degree + [1], prime) - self.of(radicand)).roots()
+            if not found:
+                raise ZeroDivisionError
+            self.images[index] = self.context.constant(int(found[0][0]))
+
+    def of(self, poly: Poly) -> nmod_poly:
+        image = poly if poly.is_constant() else poly.compose(*self.images, ctx=self.context)
+        coefficients = [0] * (int(image.total_degree()) + 1)
+        for monomial, coefficient in image.terms():
+            if coefficient.q % self.prime == 0:
+                raise ZeroDivisionError
+            coefficients[sum(monomial)] = int(coefficient.p) * pow(int(coefficient.q), -1, self.prime) % self.prime
+        return nmod_poly(coefficients, self.prime)
+
+    def of_factor(self, factor: Factor) -> nmod_poly:
+        if factor not in self.factors:
+            self.factors[factor] = self.of(factor.poly)
+            if self.factors[factor].degree() < factor.pole:
+                raise ZeroDivisionError
+        return self.factors[factor]
+
+    def denominator(self, terms: Sequence[Fraction]) -> nmod_poly:
+        """The denominator of the sum in lowest terms."""
+        level = []
+        for term in terms:
+            top, bottom = self.of(term.top), nmod_poly([1], self.prime)
+            for factor, power in term.factors.items():
+                if power > 0:
+                    top *= self.of_factor(factor) ** power
+                else:
+                    bottom *= self.of_factor(factor) ** -power
+            level.append((top, bottom))
+        while len(level) > 1:
+            sums = []
+            for (a, b), (c, d) in zip(level[::2], level[1::2]):
+                common = b.gcd(d)
+                sums.append((a * (d // common) + c * (b // common), b * (d // common)))
+            level = sums + level[2 * len(sums) :]
+        top, bottom = level[0]
+        return bottom // top.gcd(bottom)

@@ -1,0 +1,75 @@
+"""The result of a method: terms in one canonical order."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .fraction import Fraction
+from .lazy import settled
+from .letters import groups
+from .ring import Factor, Poly
+
+Poles = tuple[tuple[Factor, int], ...]
+Partial = dict[Poles, Fraction]  # a decomposition under way; its coefficients need not be canonical
+
+
+class Term(NamedTuple):
+    """A canonical fraction without poles, over the product of `poles`."""
+
+    numerator: Fraction
+    poles: Poles
+
+
+class Grid(NamedTuple):
+    """Many terms at once: (the sum of `cofactors`) * `poly`, where generator i of `poly` is 1 / letters[i].
+
+    Every monomial of `poly` holds every generator. Printing a grid needs no Python object for each term.
+    """
+
+    letters: tuple[Factor, ...]
+    poly: Poly
+    cofactors: list[Term]
+
+    def terms(self) -> Iterator[Term]:
+        for powers, number in self.poly.terms():
+            poles = tuple(zip(self.letters, map(int, powers)))
+            for cofactor in self.cofactors:
+                yield Term(cofactor.numerator.scaled(number), cofactor.poles + poles)
+
+
+Result = Iterable[Term | Grid]
+
+
+def terms_of(result: Result) -> Iterator[Term]:
+    for item in result:
+        yield from item.terms() if isinstance(item, Grid) else [item]
+
+
+class Layout:
+    """The order of terms, and of the denominators in a term.
+
+    Terms are sorted by their letters in the main group of variables, from the latest down; then by the powers of
+    these, descending; then likewise by their other denominators. So the terms of one chain are consecutive.
+    """
+
+    def __init__(self, denominators: Sequence[Factor]) -> None:
+        linear = groups(pole for pole in denominators if pole.linear)
+        self.main = frozenset(linear[0] if linear else ())
+        rest = [pole for pole in denominators if pole not in self.main]
+        self.position = {pole: i for i, pole in enumerate([*rest, *(linear[0] if linear else ())])}
+
+    def terms(self, coefficients: Mapping[Poles, Sequence[Fraction]]) -> list[Term]:
+        """One term for each non-zero sum of coefficients."""
+        sums = ((poles, settled(fractions)) for poles, fractions in coefficients.items())
+        return self.sorted(Term(numerator, poles) for poles, numerator in sums if numerator is not None)
+
+    def sorted(self, terms: Iterable[Term]) -> list[Term]:
+        place = self.position
+        arranged = (Term(top, tuple(sorted(poles, key=lambda pole: place[pole[0]]))) for top, poles in terms)
+        return sorted(arranged, key=self._key)
+
+    def _key(self, term: Term) -> list[Any]:
+        key = []
+        for wanted in (True, False):
+            poles = [pole for pole in term.poles if (pole[0] in self.main) == wanted]
+            key += [[self.position[letter] for letter, _ in reversed(poles)], [-power for _, power in poles]]
+        return key

@@ -1,0 +1,96 @@
+"""Decide what each atom of an expression is: a variable, a spectator, a root, or a function to be collected."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+from .program import ARITHMETIC, ATOMS, MONOMIAL_FACTOR, Kind, Node, reachable
+from .ring import Generator, natural_key
+
+CONSTANTS = frozenset({"Pi", "E"})
+KNOWN_FUNCTIONS = ("Log[", "Zeta[", "Exp[", "Gamma[", "PolyLog[", "Sin[", "Cos[")
+
+Variables = dict[str, int]  # the key of each variable's atom, and the power of it that is the variable: mt^2
+
+
+class Speller(Protocol):
+    """Turns atoms into text. The syntax layer provides it."""
+
+    def label(self, index: int) -> str: ...
+    def key(self, index: int) -> str: ...
+    def root(self, radicand: str, degree: int) -> str: ...
+
+
+class Symbols(NamedTuple):
+    generators: dict[str, Generator]  # by label, in the order of the ring
+    radicals: list[int]  # rational powers of numbers and spectators, which become roots of the ring
+    unsafe: list[str]  # labels of roots whose relations the ring does not know
+    imaginary: bool
+
+
+def in_denominators(nodes: list[Node], roots: Iterable[int]) -> tuple[list[int], list[int]]:
+    """The nodes under a negative power, and those of them that are inside a sum there."""
+    everything = reachable(nodes, roots, ARITHMETIC)
+    inverted = [nodes[i].args[0] for i in everything if nodes[i].kind == Kind.POWER and nodes[i].data < 0]
+    below = reachable(nodes, inverted, ARITHMETIC)
+    return below, reachable(nodes, [i for i in below if nodes[i].kind in (Kind.SUM, Kind.RUN)], ARITHMETIC)
+
+
+def default_variables(nodes: list[Node], roots: Iterable[int], speller: Speller) -> Variables:
+    """Every symbol in a denominator, indexed ones such as s[1,2] included."""
+    found = {}
+    for index in in_denominators(nodes, roots)[0]:
+        node = nodes[index]
+        indexed = node.kind == Kind.CALL and all(nodes[arg].kind == Kind.NUMBER for arg in node.args)
+        if node.kind == Kind.NAME or indexed:
+            key = speller.key(index)
+            if key not in CONSTANTS and not key.startswith(KNOWN_FUNCTIONS):
+                found[key] = 1
+    return found
+
+
+def power_of_variable(key: str, variables: Variables) -> int:
+    """0 for a spectator. A name without its Mathematica context matches too."""
+    return variables.get(key) or variables.get(key.rpartition("`")[2], 0)
+
+
+def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: Variables) -> Symbols:
+    dependent, algebraic = set(), set()
+    for index in reachable(nodes, roots):
+        node = nodes[index]
+        named = node.kind in (Kind.NAME, Kind.CALL) and power_of_variable(speller.key(index), variables)
+        if named or not dependent.isdisjoint(node.args):
+            dependent.add(index)
+        if node.kind in (Kind.RAISE, Kind.IMAGINARY) or (node.kind != Kind.CALL and algebraic.intersection(node.args)):
+            algebraic.add(index)
+
+    outer = reachable(nodes, roots, ARITHMETIC)
+    below, summed = map(set, in_denominators(nodes, roots))
+    radicals, unsafe = [], []
+    for index in outer:
+        node = nodes[index]
+        if node.kind == Kind.RAISE and index not in dependent and nodes[node.args[1]].kind == Kind.NUMBER:
+            base = nodes[node.args[0]]
+            negative = base.kind == Kind.NUMBER and base.data < 0 and nodes[node.args[1]].data.q != 2
+            if node.args[0] in algebraic or negative:
+                unsafe.append(speller.label(index))
+            elif index in below or not in_denominators(nodes, node.args[:1])[0]:
+                radicals.append(index)
+    radicands = set(reachable(nodes, [nodes[index].args[0] for index in radicals], ARITHMETIC))
+
+    found: dict[str, Generator] = {}
+    for index in sorted(radicands.union(outer).difference(radicals)):
+        node = nodes[index]
+        if node.kind not in ATOMS:
+            continue
+        label, key = speller.label(index), speller.key(index)
+        power = power_of_variable(key, variables)
+        needed = index in summed or index in radicands or (index in below and index not in dependent)
+        if node.kind == Kind.NAME or power or needed:
+            name = node.data if node.kind == Kind.NAME and MONOMIAL_FACTOR.fullmatch(node.data) else f"_a{len(found)}"
+            if power > 1 and label not in found:
+                square = f"{label}^{power}"
+                found[square] = Generator(f"_v{len(found)}", square, f"{key}^{power}", variable=True)
+                found[label] = Generator(name, label, key, opaque=True, root=(power, found[square].name))
+            found.setdefault(label, Generator(name, label, key, power == 1, index in dependent and not power))
+    ordered = sorted(found.items(), key=lambda item: (not item[1].variable, natural_key(item[1].key), item[0]))
+    return Symbols(dict(ordered), radicals, unsafe, any(nodes[index].kind == Kind.IMAGINARY for index in outer))

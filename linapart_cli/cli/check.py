@@ -1,0 +1,66 @@
+"""`linapart check`."""
+
+from typing import Any
+
+import click
+
+from ..errors import UsageError
+from . import options as shared
+from .console import EXIT_CHECK_FAILED, Console, counted
+
+
+@click.command(short_help="Verify that two files hold the same functions.")
+@click.argument("original")
+@click.argument("decomposed")
+@shared.variables("Also check the form: in these variables, independent denominators and no new ones.")
+@click.option(
+    "--points", type=shared.COUNT, default=1, metavar="N", show_default=True, help="Random points for each cell."
+)
+@click.option("--seed", type=int, metavar="N", help="Repeat the points of an earlier check.  [default: random]")
+@shared.report
+@click.option("--abbreviations", "--abbreviate", metavar="FILE", help="The definitions that --abbreviate wrote.")
+@shared.reading
+@shared.running
+def check(**options: Any) -> int:
+    """Compare DECOMPOSED with ORIGINAL cell by cell, exactly, at random points. The formats may differ.
+
+    \b
+    linapart check table.m small.m -v eps,s,t
+    """
+    with shared.mpi_ranks(options) as ranks:
+        return _run(options, ranks)
+
+
+def _run(options: dict[str, Any], ranks: Any) -> int:
+    console = Console(options["quiet"])
+    from ..formats.detect import Reading
+    from ..run.checking import Checking, read_definitions
+    from ..run.outcome import DONE, FAILED
+    from ..run.reading import variables_from
+    from ..run.settings import Settings, listed
+
+    paths = options["original"], options["decomposed"]
+    if paths == ("-", "-"):
+        raise UsageError("only one of the two files can be stdin")
+    shared.distinct([*paths, options["abbreviations"] or "-"], {"--report": options["report"]})
+    reading = Reading(options["format_"], options["key"], options["den_name"])
+    settings = Settings(
+        listed(options["variables"], "-v", spaces_separate=True),
+        limits=shared.limits_from(options),
+        points=options["points"],
+        seed=shared.random_seed() if options["seed"] is None else options["seed"],
+        definitions=read_definitions(options["abbreviations"], reading) if options["abbreviations"] else (),
+    )
+    variables_from(settings.variables)
+    run = Checking(paths, reading, settings, console)
+    try:
+        with shared.workers(options, settings, ranks) as (executor, resources):
+            run.run(executor, resources, options["report"])
+    finally:
+        console.close()
+    cells, failed = counted(run.counts[DONE] + run.counts[FAILED], "cell"), run.counts[FAILED]
+    verdict = f"{failed:,} of {cells} failed" if failed else f"{cells} passed"
+    console.summary(
+        f"{verdict} the check of value{' and form' * bool(settings.variables)} in {console.seconds()} (seed {settings.seed})"
+    )
+    return EXIT_CHECK_FAILED if failed else 0

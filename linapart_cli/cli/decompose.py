@@ -1,0 +1,157 @@
+"""`linapart decompose`."""
+
+import os
+import re
+import sys
+from typing import Any
+
+import click
+
+from ..errors import LinapartError, UsageError
+from ..formats import TARGETS
+from ..methods import ENGINES, METHODS, ORDER_RULES
+from . import options as shared
+from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
+
+EXTENSIONS = {"mathematica": ".m", "form": ".h", "plain": ".txt", "json": ".json", "latex": ".tex", "terms": ".jsonl"}
+
+
+def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text or "")
+    if text is not None and not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise click.BadParameter("give i/n with i from 1 to n, such as 2/8")
+    return (int(match[1]), int(match[2])) if match else None
+
+
+@click.command(short_help="Replace each expression of a file by its partial fractions.")
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1)
+@shared.variables("The variables, such as eps,s,t.  [default: all symbols in each cell's denominators]")
+@click.option("-o", "--output", metavar="OUT", help="The output; a folder for several inputs.  [default: stdout]")
+@click.option("--check", is_flag=True, help="Verify each result as it is printed.")
+@shared.report
+@click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")
+@click.option("--method", type=click.Choice(METHODS), default=METHODS[0], show_default=True, help="The algorithm.")
+@click.option("--order", metavar="LETTERS", multiple=True, help="Denominators to put first, and to print as given.")
+@click.option("--order-by", type=click.Choice(ORDER_RULES), default=ORDER_RULES[0], help="The order of the others.")
+@click.option("--iterative/--no-iterative", default=True, help="Groebner: reduce one inverse denominator at a time.")
+@click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], help="What computes Groebner bases.")
+@click.option("--gaussian", is_flag=True, help="Factor denominators over the Gaussian rationals.")
+@click.option("--extension", metavar="NUMBER", multiple=True, help="Factor them over this root too, such as Sqrt[3].")
+@click.option("--no-factor", is_flag=True, help="Take denominators as written, only making them coprime.")
+@shared.reading
+@click.option("--to", "target", type=click.Choice(TARGETS), help="The output's format.  [default: the input's]")
+@click.option("--abbreviate", metavar="FILE", help="Write q1, q2, ... for inverse letters, and define them in FILE.")
+@click.option("--resume", is_flag=True, help="Go on from the journal of an earlier run with this -o.")
+@click.option("--shard", metavar="I/N", callback=_shard, help="Do the i-th of n shares, and write a part to merge.")
+@shared.running
+def decompose(**options: Any) -> int:
+    """Write INPUT again, with each expression replaced by its partial fractions. Without INPUT, read stdin.
+
+    \b
+    linapart decompose table.m -v eps,s,t -o small.m
+    echo '1/(x y (x+y-1))' | linapart decompose
+    """
+    with shared.mpi_ranks(options) as ranks:
+        return _run(options, ranks)
+
+
+def _run(options: dict[str, Any], ranks: Any) -> int:
+    console = Console(options["quiet"])
+    from ..formats.detect import Reading
+    from ..run.decomposing import Decomposing, Plan
+    from ..run.outcome import DONE, FAILED
+    from ..run.report import size_text
+    from ..run.validation import settings_from
+
+    settings = settings_from(
+        **{name: options[name] for name in ("variables", "order", "order_by", "method", "iterative", "engine")},
+        **{name: options[name] for name in ("gaussian", "extension", "compact", "target", "den_name", "check")},
+        factor=not options["no_factor"],
+        abbreviate=bool(options["abbreviate"]),
+        limits=shared.limits_from(options),
+        seed=shared.random_seed(),
+    )
+    files = _files(options)
+    reading = Reading(options["format_"], options["key"], options["den_name"])
+    plan = Plan(files, reading, options["resume"], options["shard"], options["report"], options["abbreviate"])
+    run = Decomposing(plan, settings, console)
+    try:
+        with shared.workers(options, settings, ranks) as (executor, resources):
+            run.run(executor, resources)
+    except BaseException as error:
+        if not isinstance(error, LinapartError):
+            kept = "finished cells are kept; to go on, repeat the command with --resume"
+            error.add_note(kept if run.resumable else "only a run with -o keeps a journal for --resume")
+        raise
+    finally:
+        console.close()
+    counts = run.counts
+    remarks = [
+        f"{counts[key]:,} {text}"
+        for key, text in ((FAILED, "copied unchanged"), ("resumed", "from the journal"))
+        if counts[key]
+    ]
+    remarks += ["checked"] * (settings.check and not counts["check failed"])
+    cells = counted(counts[DONE] + counts[FAILED], "cell") + (f" ({', '.join(remarks)})" if remarks else "")
+    console.summary(
+        f"{cells} in {console.seconds()}, {size_text(counts['bytes in'])} in, {size_text(counts['bytes out'])} out"
+        + ("; --resume with higher limits redoes only the copied cells" if run.resumable else "")
+    )
+    return EXIT_CHECK_FAILED if counts["check failed"] else EXIT_CELLS_COPIED if counts[FAILED] else 0
+
+
+def _files(options: dict[str, Any]) -> list[tuple[str, str | None]]:
+    """Each input with its output, after checking that nothing will be overwritten by mistake."""
+    inputs, output = list(options["inputs"] or ["-"]), None if options["output"] == "-" else options["output"]
+    folder = len(inputs) > 1 or os.path.isdir(inputs[0])
+    inputs = [file for path in inputs for file in _in_folder(path)]
+    if inputs == ["-"] and sys.stdin.isatty() and not options["inputs"]:
+        raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
+    for path in inputs:
+        if path != "-" and not os.path.exists(path):
+            raise UsageError(f"{path}: no such file; check the path" + ", or pipe an expression in" * ("(" in path))
+    if options["resume"] and output is None:
+        raise UsageError("--resume needs -o, beside which the journal is kept")
+    if options["shard"] and (folder or options["abbreviate"]):
+        raise UsageError("--shard takes one input and no --abbreviate; abbreviate the merged file instead")
+    if folder and (output is None or "-" in inputs or os.path.isfile(output)):
+        raise UsageError("several inputs need -o with a folder, and must all be files")
+    outputs = [output]
+    if output is not None and inputs != ["-"] and (folder or os.path.isdir(output) or output.endswith(os.sep)):
+        outputs = [os.path.join(output, _renamed(os.path.basename(path), options["target"])) for path in inputs]
+        if len(set(outputs)) < len(outputs):
+            twice = next(path for path in outputs if outputs.count(path) > 1)
+            raise UsageError(f"two inputs would both be written to {twice}; rename one")
+        try:
+            os.makedirs(output, exist_ok=True)
+        except OSError as error:
+            raise UsageError(f"cannot make the folder {output}: {error.strerror}; choose another -o") from None
+    if options["shard"]:
+        shared.distinct(inputs, {"-o": outputs[0]})
+    others = {"--report": options["report"], "--abbreviate": options["abbreviate"]}
+    shared.distinct([*inputs, *filter(None, outputs)], others)
+    if options["abbreviate"] and not os.access(os.path.dirname(options["abbreviate"]) or ".", os.W_OK):
+        raise UsageError(f"cannot write {options['abbreviate']}: its folder is missing or not writable")
+    return list(zip(inputs, outputs))
+
+
+def _in_folder(path: str) -> list[str]:
+    if not os.path.isdir(path):
+        return [path]
+    ours = (".journal", ".partial", ".parked", ".packing")
+    files = [
+        entry.path
+        for entry in os.scandir(path)
+        if entry.is_file() and entry.name[0] != "." and not entry.name.endswith(ours)
+    ]
+    if not files:
+        raise UsageError(f"the folder {path} holds no files")
+    return sorted(files)
+
+
+def _renamed(name: str, target: str | None) -> str:
+    if target is None:
+        return name
+    packed = re.search(r"\.(?:gz|bz2|xz)\Z|\Z", name)
+    assert packed is not None
+    return os.path.splitext(name[: packed.start()])[0] + EXTENSIONS[target] + packed[0]

@@ -1,0 +1,52 @@
+"""`linapart inspect`."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from . import options as shared
+from .console import Console
+
+
+@click.command(short_help="Say what a file holds, and suggest a command.")
+@click.argument("file", default="-")
+@shared.variables("Judge the denominators in these variables.  [default: all their symbols]")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+@shared.reading
+@shared.running
+def inspect(**options: Any) -> None:
+    """Show the format, cells, symbols and denominators of FILE, without decomposing it.
+
+    \b
+    linapart inspect table.m
+    """
+    with shared.mpi_ranks(options) as ranks:
+        from ..formats.detect import Reading
+        from ..run import inspecting
+        from ..run.validation import settings_from
+
+        settings = settings_from(options["variables"], limits=shared.limits_from(options))
+        reading = Reading(options["format_"], options["key"], options["den_name"])
+        with shared.workers(options, settings, ranks) as (executor, resources):
+            found = inspecting.inspect(
+                options["file"], reading, settings, executor, resources, Console(options["quiet"])
+            )
+        text = json.dumps(found) if options["as_json"] else "\n".join(_lines(found))
+        click.echo(text.encode(errors="surrogateescape"))
+
+
+def _lines(found: dict[str, Any]) -> Iterator[str]:
+    yield f"format     {found['format']}"
+    yield f"cells      {found['cells']}"
+    for name in ("symbols", "variables", "functions"):
+        yield f"{name:<11}{', '.join(found[name]) or 'none'}"
+    yield f"\n{len(found['letters'])} denominators, with their highest powers:"
+    for letter in found["letters"]:
+        yield f"  {letter['power']:>3}  {'linear' if letter['linear'] else 'non-linear':<10}  {letter['letter']}"
+    yield "\nheaviest cells:"
+    for cell in found["heaviest"]:
+        name = f" ({cell['name']})" if cell["name"] else ""
+        yield f"  cell {cell['cell']}{name}, line {cell['line']}: {cell['bytes']:,} bytes, total power {cell['total_power']}"
+    yield f"\nsuggested command:\n  {found['command']}"

@@ -1,0 +1,89 @@
+"""The `linapart` command: its subcommands, and how each way of ending becomes an exit code."""
+
+import gc
+import os
+import signal
+import sys
+from types import FrameType
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+from ..errors import LinapartError
+from .check import check
+from .console import EXIT_BAD_INPUT, Console
+from .decompose import decompose
+from .inspect import inspect
+from .merge import merge
+from .report import report
+
+
+class Stopped(BaseException):
+    """A signal asked the run to end. A command may add how to go on."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+@click.group(
+    commands=[decompose, check, inspect, merge, report], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__, prog_name="linapart")
+def linapart() -> None:
+    """Exact multivariate partial fractions for IBP tables and amplitudes.
+
+    \b
+    linapart inspect table.m
+    linapart decompose table.m -v eps,s,t -o small.m
+    linapart check table.m small.m
+
+    \b
+    Exit codes: 0 done; 1 a check failed; 2 bad usage or unreadable input;
+    3 done, but some cells could not be decomposed and were copied unchanged.
+    """
+
+
+def _stop(number: int, frame: FrameType | None) -> NoReturn:
+    for other in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(other, signal.SIG_IGN)
+    raise Stopped(number)
+
+
+def main() -> NoReturn:
+    # The algebra makes millions of small objects and almost no cycles; at the default threshold a tenth of the time
+    # goes into looking for them.
+    gc.set_threshold(50_000, 20, 20)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    try:
+        with linapart.make_context("linapart", sys.argv[1:]) as context:
+            code = linapart.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as finished:
+        code = finished.exit_code
+    except click.ClickException as error:
+        error.show()
+        code = EXIT_BAD_INPUT
+    except BrokenPipeError:
+        # The reader has what it wanted. End as other filters do, without a word and without flushing again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        code = _ended_early(128 + signal.SIGPIPE)
+    except Stopped as stopped:
+        Console().error(
+            "; ".join([f"stopped by {signal.Signals(stopped.number).name}", *getattr(stopped, "__notes__", [])])
+        )
+        code = _ended_early(128 + stopped.number)
+    except (LinapartError, OSError, MemoryError) as error:
+        Console().error(str(error) or "out of memory; give the job more, or split its largest cell")
+        code = _ended_early(EXIT_BAD_INPUT)
+    sys.exit(code or 0)
+
+
+def _ended_early(code: int) -> int:
+    if "mpi4py.MPI" in sys.modules:
+        from ..run.mpi import abort
+
+        abort(code)
+    return code

@@ -1,0 +1,29 @@
+"""`linapart merge`."""
+
+import click
+
+from . import options as shared
+from .console import EXIT_CELLS_COPIED, Console, counted
+
+
+@click.command(short_help="Join the parts that --shard wrote.")
+@click.argument("parts", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="OUT", help="The output.  [default: stdout]")
+@click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors.")
+def merge(parts: tuple[str, ...], output: str | None, quiet: bool) -> int:
+    """Join all PARTS of a sharded run, in any order, into the output of an undivided one.
+
+    \b
+    linapart merge part.* -o small.m
+    """
+    from ..run.output import write_whole
+    from ..run.report import size_text
+    from ..run.shards import merged
+
+    console, failures = Console(quiet), []  # type: Console, list[str]
+    shared.distinct(list(parts), {"-o": output})
+    size = write_whole(None if output == "-" else output, merged(list(parts), failures.append))
+    for failure in failures:
+        console.error(failure)
+    console.summary(f"merged {counted(len(parts), 'part')} in {console.seconds()}, {size_text(size)} out")
+    return EXIT_CELLS_COPIED if failures else 0

@@ -1,0 +1,130 @@
+"""Options that several commands share, and their values."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from ..errors import UsageError
+from ..formats import FORMATS
+from ..limits import Limits
+
+if TYPE_CHECKING:
+    from ..run.pool import Executor, Resources
+    from ..run.settings import Settings
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+COUNT = click.IntRange(min=1)
+LIMITS = {
+    "depth": "Deepest nesting of brackets.",
+    "exponent": "Largest exponent.",
+    "digits": "Most digits of a computed power of a number.",
+    "terms": "Most terms that an expansion is predicted to have.",
+}
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _size(context: click.Context, parameter: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(?i)\s*(\d+\.?\d*)\s*([kmgt]?)i?b?\s*", text)
+    size = int(float(match[1]) * 1024 ** " kmgt".index(match[2].lower() or " ")) if match else 0
+    if not 2**20 <= size < 2**62:
+        raise click.BadParameter("give a size with its unit, such as 500M or 4G")
+    return size
+
+
+def _name(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text):
+        raise click.BadParameter("give the name of a function, such as Denom")
+    return text
+
+
+reading = together(
+    click.option(
+        "--from", "format_", type=click.Choice(list(FORMATS)), help="The input's format, instead of the guess."
+    ),
+    click.option("--key", metavar="KEY", help="In JSON, the key that holds the expressions.  [default: expr]"),
+    click.option("--den-name", metavar="NAME", callback=_name, help="The function that stands for 1/x, as den does."),
+)
+running = together(
+    click.option("-j", "--jobs", type=COUNT, metavar="N", help="Workers.  [default: the cores that the job may use]"),
+    click.option("--mpi", is_flag=True, help="Work on the ranks of an MPI job instead."),
+    click.option(
+        "--cell-timeout",
+        type=click.FloatRange(0, 1e8, min_open=True),
+        metavar="SECONDS",
+        help="Give up a cell after this much work.",
+    ),
+    click.option("--max-memory", metavar="SIZE", callback=_size, help="Memory for each worker, such as 4G."),
+    *(
+        click.option(
+            f"--max-{name}", type=COUNT, metavar="N", default=getattr(Limits(), name), show_default=True, help=text
+        )
+        for name, text in LIMITS.items()
+    ),
+    click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors."),
+)
+report = click.option("--report", metavar="FILE", help="Write one JSON line for each cell.")
+
+
+def variables(text: str) -> Callable[[Command], Command]:
+    return click.option("-v", "--vars", "--variables", "variables", metavar="VARS", multiple=True, help=text)
+
+
+def limits_from(options: dict[str, Any]) -> Limits:
+    return Limits(*(options[f"max_{name}"] for name in Limits._fields))
+
+
+def random_seed() -> int:
+    return int.from_bytes(os.urandom(6))
+
+
+def distinct(reads: list[str], writes: dict[str, str | None]) -> None:
+    """Refuse to write a side file over an input, or over another file of the run."""
+    taken = {os.path.realpath(path) for path in reads}
+    for flag, path in writes.items():
+        if path is not None and os.path.realpath(path) in taken and not path.startswith("/dev/"):
+            raise UsageError(f"{flag} {path} would overwrite another file of this run; choose another name")
+        taken.add(os.path.realpath(path or os.devnull))
+
+
+@contextmanager
+def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
+    """Entered first of all, so that only rank 0 goes on to read, write and speak."""
+    with ExitStack() as stack:
+        if options["mpi"]:
+            from ..run.mpi import ranks
+
+            yield stack.enter_context(ranks())
+        else:
+            yield None
+
+
+@contextmanager
+def workers(options: dict[str, Any], settings: "Settings", ranks: Any) -> Iterator[tuple["Executor", "Resources"]]:
+    from ..run.pool import Pool, Resources, available_cores
+
+    resources = Resources(options["jobs"] or available_cores(), options["cell_timeout"], options["max_memory"])
+    executor: Executor
+    if ranks is None:
+        executor = Pool(settings, resources)
+    else:
+        from ..run.mpi import RankPool
+
+        executor = RankPool(ranks, settings, resources)
+    try:
+        yield executor, resources
+    finally:
+        executor.close()

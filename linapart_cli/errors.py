@@ -1,0 +1,38 @@
+"""Every error that the package raises on purpose. Each message gives a cause and, where there is one, a remedy."""
+
+
+class LinapartError(ValueError):
+    """Base class of all of them."""
+
+
+class UsageError(LinapartError):
+    """The options, or the files that they name, cannot be used. Exit code 2."""
+
+
+class InputError(LinapartError):
+    """The input cannot be read; the message starts with the file, line and column. Exit code 2."""
+
+
+class ParseError(LinapartError):
+    """An expression is malformed at `offset` characters from its start."""
+
+    def __init__(self, message: str, offset: int = 0) -> None:
+        super().__init__(message)
+        self.offset = offset
+
+
+class ForeignSyntax(ParseError):
+    """The text may be valid code of its own language, but it is not an arithmetic expression."""
+
+
+class Refused(LinapartError):
+    """A well-formed expression cannot be decomposed. Its cell is copied unchanged. Exit code 3."""
+
+
+class DivisionByZero(Refused):
+    def __init__(self) -> None:
+        super().__init__("division by zero; a denominator vanishes identically, so correct the input")
+
+
+class LimitExceeded(Refused):
+    """A `Refused` that a higher limit may cure."""

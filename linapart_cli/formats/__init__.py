@@ -1,0 +1,14 @@
+"""Containers. A reader yields the cells of a file and the text between them; joined, they are the file again."""
+
+# What --from accepts, and the family of containers that each belongs to.
+FORMATS = {
+    "mathematica": "nested",
+    "notebook": "nested",
+    "plain": "nested",
+    "lines": "nested",
+    "fire": "nested",
+    "form": "form",
+    "json": "json",
+    "terms": "terms",
+}
+TARGETS = ("mathematica", "form", "plain", "json", "latex", "terms")

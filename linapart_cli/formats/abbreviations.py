@@ -1,0 +1,42 @@
+"""q1, q2, ... for the inverse letters, with one numbering for a whole run."""
+
+from collections.abc import Iterable
+
+from ..syntax.dialects import Dialect
+from ..syntax.printer import LETTER_END, LETTER_START
+from .pieces import encoded
+
+PREFIX = "q"
+
+
+class Abbreviations:
+    def __init__(self) -> None:
+        self.names: dict[str, str] = {}
+        self.dialect: Dialect | None = None
+
+    def numbered(self, data: bytes, letters: Iterable[str], dialect: Dialect) -> bytes:
+        """A cell with names in the place of its marked letters. Cells must come in the order of the output."""
+        self.dialect = self.dialect or dialect
+        for letter in letters:
+            index = len(self.names) + 1
+            name = self.names.setdefault(
+                letter, f"{PREFIX}_{{{index}}}" if dialect.name == "latex" else f"{PREFIX}{index}"
+            )
+            data = data.replace(encoded(f"{LETTER_START}{letter}{LETTER_END}"), name.encode())
+        return data
+
+    def definitions(self) -> str:
+        """In the syntax of the cells, so that the same program loads them."""
+        dialect, pairs = self.dialect, [(name, letter) for letter, name in self.names.items()]
+        if dialect is None:
+            return ""
+        if dialect.name == "mathematica":
+            return "{" + ",\n ".join(f"{name} -> 1/({letter})" for name, letter in pairs) + "}\n"
+        if dialect.name == "latex":
+            from ..syntax.latex import typeset
+
+            return "".join(f"\\[ {name} = \\frac{{1}}{{{typeset(letter)}}} \\]\n" for name, letter in pairs)
+        if dialect.name == "form":
+            inverse = f"{dialect.den}(" if dialect.den else f"{dialect.rat}(1," if dialect.rat else "1/("
+            return "".join(f"id {name} = {inverse}{letter});\n" for name, letter in pairs)
+        return "".join(f"{name} = 1/({letter});\n" for name, letter in pairs)

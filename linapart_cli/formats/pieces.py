@@ -1,0 +1,86 @@
+"""What a reader yields."""
+
+import json
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..syntax.dialects import Dialect
+
+
+class Role(IntEnum):
+    """What a stretch of text means. Only a conversion to another format looks at this."""
+
+    LAYOUT = 0  # white space and punctuation
+    COMMENT = 1
+    OTHER = 2  # statements that hold no expression
+    OPEN = 3
+    CLOSE = 4
+    RULE = 5  # a left side with its operator
+    ASSIGN = 6
+
+
+class Piece(NamedTuple):
+    role: Role
+    text: str
+    content: str = ""  # a comment without its marks, a left side, or the head of a list
+    dialect: Dialect | None = None  # of a left side
+
+
+class Left(NamedTuple):
+    """The left side that a cell stands under."""
+
+    text: str
+    rule: bool  # a rule, not an assignment
+    direct: bool  # the cell is the whole right side, not an element of it
+
+
+class Cell(NamedTuple):
+    """A stretch of text that may be an expression."""
+
+    raw: str
+    text: str  # `raw` without escapes, and with its comments blanked out
+    dialect: Dialect
+    line: int
+    column: int
+    path: tuple[int | str, ...] = ()  # positions in lists, from 1, and JSON keys
+    left: Left | None = None
+    comments: tuple[Piece, ...] = ()  # those inside it, which go before its result
+    quoted: bool = False  # it is the content of a JSON string
+    optional: bool = False  # it is left alone unless it divides by a variable
+    inert: bool = False  # it is never decomposed, only converted and compared: an index, a label
+    signed: bool = False  # it may continue the line before, so its result must start with a sign
+
+    @property
+    def bare(self) -> bool:
+        """Whether it is a whole statement, which may as well be a command or a line of prose."""
+        return not self.path and self.left is None and not self.quoted
+
+    @property
+    def name(self) -> str:
+        """Where it stands in the structure of its file, such as `matrix[2,3]`."""
+        left = " ".join(self.left.text.split()) if self.left else ""
+        path = f"[{','.join(map(str, self.path))}]" if self.path else ""
+        return f"{path} {left}".strip() if self.left and self.left.rule else left + path
+
+    def replaced_by(self, result: str) -> str:
+        """The text that takes the place of `raw`."""
+        if self.quoted:
+            return json.dumps(result, ensure_ascii=self.raw.isascii())[1:-1]
+        if self.signed and result[0] != "-":
+            result = "+" + result
+        return "".join([comment.text for comment in self.comments] + [result]) if self.comments else result
+
+
+Item = Piece | Cell
+
+
+def encoded(text: str) -> bytes:
+    """UTF-8, with the bytes of any other encoding as they came in."""
+    try:
+        return text.encode(errors="surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode(errors="backslashreplace")
+
+
+def decoded(data: bytes) -> str:
+    return data.decode(errors="surrogateescape")

@@ -1,0 +1,177 @@
+"""A file as a stream of text, however it was compressed and encoded."""
+
+import codecs
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any, BinaryIO
+
+from ..errors import InputError
+
+BLOCK = 1 << 18
+HEAD = 1 << 16  # characters from which the format is guessed
+LOOKAHEAD = 64  # characters that a pattern may need in order to tell that it does not match
+STDIN = "-"
+COMPRESSIONS = {"gzip": (b"\x1f\x8b", ".gz"), "bz2": (b"BZh", ".bz2"), "lzma": (b"\xfd7zXZ\0", ".xz")}
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class Source:
+    """A window on the text that begins at the first character not yet taken. Offsets count from there.
+
+    Lines end in LF. Bytes that are not UTF-8 pass through as surrogates, so a Latin-1 comment survives.
+    """
+
+    def __init__(self, path: str) -> None:
+        self.name = "<stdin>" if path == STDIN else path
+        self.text, self.start = "", 0
+        self.line = self.column = 1
+        self.size = 0  # bytes read, after decompression
+        self._present: dict[str, bool] = {}
+        self._blocks = self._decoded(self._bytes(path))
+
+    def head(self) -> str:
+        while len(self.text) - self.start < HEAD and self.more():
+            pass
+        return self.text[self.start : self.start + HEAD]
+
+    def more(self) -> bool:
+        """Widen the window, at least to twice its size, so that a long cell is copied only a few times."""
+        blocks, wanted = [self.text[self.start :]], len(self.text) - self.start
+        for block in self._blocks:
+            blocks.append(block)
+            wanted -= len(block)
+            if wanted < 0:
+                break
+        if len(blocks) == 1:
+            return False
+        self.text, self.start, self._present = "".join(blocks), 0, {}
+        if (binary := self.text.find("\0", len(blocks[0]))) >= 0:
+            raise self.error(binary, "this is a binary file, not text; export the expressions as text")
+        return True
+
+    def holds(self, mark: str) -> bool:
+        """Whether `mark` is anywhere in the window. If not, a much quicker pattern may do."""
+        if mark not in self._present:
+            self._present[mark] = mark in self.text
+        return self._present[mark]
+
+    def match(self, pattern: re.Pattern[str], offset: int = 0) -> re.Match[str] | None:
+        while True:
+            match = pattern.match(self.text, self.start + offset)
+            if (match.end() if match else self.start + offset) + LOOKAHEAD < len(self.text) or not self.more():
+                return match
+
+    def span(self, pattern: re.Pattern[str], offset: int = 0) -> str:
+        match = self.match(pattern, offset)
+        return match[0] if match else ""
+
+    def search(self, pattern: re.Pattern[str], offset: int = 0) -> tuple[int, str]:
+        """The offset and text of the next match, which must be short; at the end of the file, its length and ""."""
+        while True:
+            match = pattern.search(self.text, self.start + offset)
+            if match and match.end() + LOOKAHEAD < len(self.text):
+                return match.start() - self.start, match[0]
+            known = len(self.text) - self.start
+            if not self.more():
+                return (match.start() - self.start, match[0]) if match else (known, "")
+            offset = offset if match else max(offset, known - LOOKAHEAD)
+
+    def peek(self, begin: int, end: int) -> str:
+        return self.text[self.start + begin : self.start + end]
+
+    def take(self, length: int) -> str:
+        text = self.text[self.start : self.start + length]
+        self.start += length
+        self.line, self.column = position(text, self.line, self.column)
+        return text
+
+    def at_end(self) -> bool:
+        return self.start == len(self.text) and not self.more()
+
+    def error(self, offset: int, message: str) -> InputError:
+        line, column = position(self.peek(0, offset), self.line, self.column)
+        return InputError(f"{self.name}:{line}:{column}: {message}")
+
+    def _bytes(self, path: str) -> Iterator[bytes]:
+        try:
+            with open(os.dup(sys.stdin.fileno()) if path == STDIN else path, "rb") as file:
+                magic = file.read(6)
+                stream: Any = io.BufferedReader(_Rejoined(magic, file), BLOCK)
+                for module, (mark, _) in COMPRESSIONS.items():
+                    if magic.startswith(mark):
+                        yield from self._decompressed(import_module(module), stream)
+                        return
+                while block := stream.read1(BLOCK):
+                    yield block
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot be read: {error.strerror or error}; check the path") from None
+
+    def _decompressed(self, module: Any, stream: BinaryIO) -> Iterator[bytes]:
+        try:
+            with module.open(stream) as file:
+                while block := file.read(BLOCK):
+                    yield block
+        except (EOFError, OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+            state = "cut off" if isinstance(error, EOFError) else f"damaged ({error})"
+            raise self.error(len(self.text) - self.start, f"the compressed file is {state}; copy it again") from None
+
+    def _decoded(self, blocks: Iterator[bytes]) -> Iterator[str]:
+        block = next(blocks, b"")
+        encoding = _encoding(block)
+        errors = "surrogateescape" if "8" in encoding else "strict"
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+        try:
+            while True:
+                self.size += len(block)
+                if text := decoder.decode(block, final=not block):
+                    yield text
+                if not block:
+                    return
+                block = next(blocks, b"")
+        except UnicodeError:
+            raise self.error(
+                len(self.text) - self.start, f"this is not whole {encoding} text; save it as UTF-8"
+            ) from None
+
+
+class _Rejoined(io.RawIOBase):
+    """The bytes that were read to recognise a stream, followed by the rest of it. A pipe cannot be rewound."""
+
+    def __init__(self, first: bytes, rest: Any) -> None:
+        self.first, self.rest = first, rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.first + self.rest.read1(len(buffer) - len(self.first))
+        buffer[: len(data)], self.first = data, b""
+        return len(data)
+
+
+def _encoding(block: bytes) -> str:
+    for mark, encoding in MARKS.items():
+        if block.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: every other byte of ASCII text is zero.
+    even, odd = block[0:200:2], block[1:200:2]
+    if odd and b"\0" not in even and odd.count(0) > 0.8 * len(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and b"\0" not in odd and even.count(0) > 0.8 * len(even) else "utf-8"
+
+
+def position(text: str, line: int, column: int) -> tuple[int, int]:
+    """The line and column just after `text`, which starts at the given ones."""
+    last = text.rfind("\n")
+    return (line, column + len(text)) if last < 0 else (line + text.count("\n"), len(text) - last)

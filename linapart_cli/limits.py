@@ -1,0 +1,31 @@
+"""Bounds on one expression. They turn a hang or an abort inside FLINT into a message."""
+
+from typing import NamedTuple
+
+from .errors import LimitExceeded
+
+
+class Limits(NamedTuple):
+    """The defaults keep any single step under about 1 GB; docs/limits.md compares them with real tables."""
+
+    depth: int = 100_000
+    exponent: int = 100_000
+    digits: int = 10_000_000
+    terms: int = 20_000_000
+
+    def check_depth(self, depth: int) -> None:
+        if depth > self.depth:
+            raise LimitExceeded(f"brackets are nested more than {self.depth:,} deep; raise --max-depth")
+
+    def check_exponent(self, exponent: int) -> None:
+        if abs(exponent) > self.exponent:
+            raise LimitExceeded(f"an exponent is larger than {self.exponent:,}; raise --max-exponent")
+
+    def check_bits(self, bits: int) -> None:
+        if bits * 3 > self.digits * 10:
+            raise LimitExceeded(f"a power has more than {self.digits:,} digits; raise --max-digits")
+
+    def check_terms(self, terms: int, bits: int = 0) -> None:
+        """A term with a long coefficient counts once for every 256 bits, which is about the size of a short term."""
+        if terms * (1 + bits // 256) > self.terms:
+            raise LimitExceeded(f"an expansion is predicted to exceed {self.terms:,} terms; raise --max-terms")

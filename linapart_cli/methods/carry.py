@@ -1,0 +1,59 @@
+"""Set aside the denominators that a method cannot split, and put them back under its result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..algebra.fraction import Fraction, Powers, lowest_powers, size_of_total, total
+from ..algebra.lazy import LARGEST_COMBINED, Bracket
+from ..algebra.poles import true_poles
+from ..algebra.result import Result, Term, terms_of
+from ..algebra.ring import Factor
+from . import WHOLE, Options
+
+# A common carried denominator makes the result unique. Beyond numerators of this size it costs more than a second
+# and multiplies the size of the result, so the terms then keep their own.
+LARGEST_COFACTOR = 50_000
+
+Kernel = Callable[[list[Fraction], Options], Result]
+
+
+def carrying(kernel: Kernel, carried: Callable[[Factor], bool], terms: list[Fraction], options: Options) -> Result:
+    """Apply `kernel` to the sum times its carried denominators."""
+    if not any(carried(pole) for term in terms for pole in term.poles()):
+        return kernel(terms, options)
+    terms = without_false_poles(terms, carried)
+    if not terms:
+        return []
+    parts = [Fraction(t.ring, t.ring.one, {p: -m for p, m in t.poles().items() if carried(p)}) for t in terms]
+    common = lowest_powers(parts)
+    classes: dict[Any, tuple[Powers, list[Fraction]]] = {}
+    shared = size_of_total(parts) <= LARGEST_COFACTOR
+    for term, part in zip(terms, parts):
+        powers = common if shared else part.factors
+        stripped = term.times(powers, -1).absorbed().cancelled()
+        classes.setdefault(frozenset(powers.items()), (powers, []))[1].append(stripped)
+    if len(classes) > 1:
+        if options.share[0]:
+            return []
+        options = options._replace(share=WHOLE)
+    ordered = sorted(classes.values(), key=lambda item: sorted((pole.key, power) for pole, power in item[0].items()))
+    return [_under(term, powers) for powers, sums in ordered for term in terms_of(kernel(sums, options))]
+
+
+def without_false_poles(terms: list[Fraction], among: Callable[[Factor], bool]) -> list[Fraction]:
+    """The same sum, with the terms combined in which a denominator has a higher power than its pole."""
+    orders = true_poles(terms)
+    false = {pole for term in terms for pole, power in term.poles().items() if among(pole) and power > orders[pole]}
+    holding = [term for term in terms if not false.isdisjoint(term.factors)]
+    if not holding or size_of_total(holding) > LARGEST_COMBINED:
+        return terms
+    combined = total(holding).canonical()
+    return [term for term in terms if false.isdisjoint(term.factors)] + ([combined] if combined else [])
+
+
+def _under(term: Term, powers: Powers) -> Term:
+    fraction = term.numerator.times(powers)
+    if not any(isinstance(factor, Bracket) for factor in fraction.factors):
+        fraction = fraction.cancelled(powers)
+    poles = fraction.poles()
+    return Term(fraction.times(poles), term.poles + tuple(sorted(poles.items(), key=lambda pole: pole[0].key)))

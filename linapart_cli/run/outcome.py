@@ -1,0 +1,27 @@
+"""What comes back from a task."""
+
+from typing import NamedTuple
+
+DONE, TEXT, FAILED, MALFORMED = "done", "text", "failed", "malformed"
+Note = tuple[str, str]  # (kind, text): something that the main process says or counts once for the whole run
+
+
+class Outcome(NamedTuple):
+    """DONE: an expression. TEXT: not one, copied. FAILED: one that is copied unchanged. MALFORMED ends the run."""
+
+    status: str
+    data: bytes = b""  # what goes into the output
+    terms: int = 0
+    seconds: float = 0.0
+    message: str = ""
+    offset: int = 0  # of the cause, in the cell
+    retry: bool = False  # whether higher limits, or another try, may help
+    checked: bool | None = None
+    notes: tuple[Note, ...] = ()
+    letters: tuple[str, ...] = ()  # those that are marked in `data` for abbreviation
+
+
+class Fault(NamedTuple):
+    """The answer to a task that did not end by itself."""
+
+    message: str

@@ -1,0 +1,64 @@
+"""Everything that a user can ask of the decomposition of one cell."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..errors import UsageError
+from ..limits import Limits
+from ..syntax.dialects import Dialect
+
+Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
+
+
+class Settings(NamedTuple):
+    variables: tuple[str, ...] = ()  # as the user wrote them; none means all symbols of the denominators
+    order: tuple[str, ...] = ()
+    order_by: str = "default"
+    method: str = "residue"
+    iterative: bool = True
+    extension: tuple[str, ...] = ()
+    factor: bool = True
+    compact: bool = False
+    target: str | None = None
+    den_name: str | None = None
+    abbreviate: bool = False
+    check: bool = False
+    # What follows does not change the bytes of a finished cell, so a resumed run may change it.
+    engine: str = "embedded"
+    limits: Limits = Limits()
+    points: int = 1
+    seed: int = 0
+    definitions: Definitions = ()
+
+    def decisive(self) -> dict[str, object]:
+        """The settings that decide the output, by the names of their flags."""
+        fields = dict(
+            zip(self._fields[: self._fields.index("engine")], self._replace(variables=tuple(sorted(self.variables))))
+        )
+        return {FLAGS.get(name, "--" + name.replace("_", "-")): value for name, value in fields.items()}
+
+
+FLAGS = {"variables": "-v", "target": "--to", "factor": "--no-factor", "extension": "--extension or --gaussian"}
+
+
+def listed(texts: Iterable[str], what: str, spaces_separate: bool = False) -> tuple[str, ...]:
+    """The items of lists as people type them: `x,y`, `x, y`, `{x,y}`, or one to each use of a flag."""
+    items = []
+    for text in texts:
+        text = text.strip()
+        if text[:1] + text[-1:] == "{}" or (
+            text[:1] + text[-1:] in ("[]", "()") and "," in text and text.count(text[0]) == 1
+        ):
+            text = text[1:-1]
+        depth = start = count = 0
+        for mark in re.finditer(r"[()\[\]{},;\s]|\Z", text):
+            depth += (mark[0] in ("(", "[", "{")) - (mark[0] in (")", "]", "}"))
+            if not mark[0] or (not depth and (mark[0] in ",;" or (spaces_separate and mark[0].isspace()))):
+                if item := text[start : mark.start()].strip():
+                    items.append(item)
+                    count += 1
+                start = mark.end()
+        if not count:
+            raise UsageError(f"{what} is empty; list its items with commas, as in x,y")
+    return tuple(dict.fromkeys(items))

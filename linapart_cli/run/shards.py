@@ -1,0 +1,125 @@
+"""The parts that a job array writes, and their merging. docs/cluster.md defines the format.
+
+A part is a header, then for each of its cells a line and the bytes of that cell and the text before it, then an end.
+"""
+
+import heapq
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from importlib import import_module
+from typing import IO, Any
+
+from ..errors import InputError
+from ..formats.source import COMPRESSIONS
+from .journal import framed, unframed
+
+NAME, VERSION = "linapart-part", 1
+LONGEST_LINE = 1 << 24
+
+
+class Dealer:
+    """Gives each cell to the share with the least work so far. Every job of the array deals alike."""
+
+    def __init__(self, shares: int) -> None:
+        self.loads = [(0, share) for share in range(1, shares + 1)]
+
+    def deal(self, text: str) -> int:
+        load, share = self.loads[0]
+        heapq.heapreplace(self.loads, (load + weight(text), share))
+        return share
+
+
+def weight(text: str) -> int:
+    """Work, from the text alone: its length, and about the fourth power of the poles of a short fraction."""
+    denominator = text[text.rfind("/(") :][:2000]
+    poles = denominator.count("(") + sum(int(power) - 1 for power in re.findall(r"\)\^([1-9]\d?)\b", denominator))
+    return 100 + len(text) + poles**4 // 4
+
+
+def header(identity: dict[str, Any], shard: tuple[int, int]) -> bytes:
+    return framed({"format": NAME, "version": VERSION, "part": shard[0], "parts": shard[1], "run": identity})
+
+
+def segment(number: int, before: bytes, data: bytes, failure: str | None) -> bytes:
+    """What is written just before `data`."""
+    checksum = zlib.crc32(data, zlib.crc32(before))
+    return (
+        framed({"segment": number, "size": len(before) + len(data), "checksum": checksum, "failure": failure}) + before
+    )
+
+
+def ending(segments: int) -> bytes:
+    return framed({"segments": segments})
+
+
+class _Part:
+    def __init__(self, path: str, stack: ExitStack) -> None:
+        self.path = path
+        self.total: int | None = None
+        try:
+            self.file: IO[bytes] = stack.enter_context(open(path, "rb"))  # noqa: SIM115
+            magic = self.file.peek(6)  # type: ignore[attr-defined]
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}; check the path") from None
+        for module, (mark, _) in COMPRESSIONS.items():
+            if magic.startswith(mark):
+                self.file = stack.enter_context(import_module(module).open(self.file))
+        fields = unframed(self._read(self.file.readline, LONGEST_LINE)) or {}
+        if fields.get("format") != NAME or not all(isinstance(fields.get(key), int) for key in ("part", "parts")):
+            raise InputError(f"{path} is not a part, or is cut off; parts are written by decompose --shard")
+        if fields.get("version") != VERSION:
+            raise InputError(f"{path} has version {fields.get('version')}; upgrade linapart to merge it")
+        self.number, self.run = fields["part"], (fields["parts"], fields.get("run"))
+
+    def __iter__(self) -> Iterator[tuple[int, bytes, str | None]]:
+        while fields := unframed(self._read(self.file.readline, LONGEST_LINE)):
+            if "segments" in fields and not self._read(self.file.read, 1):
+                self.total = fields["segments"]
+                return
+            if not all(isinstance(fields.get(key), int) and 0 <= fields[key] < 2**40 for key in ("segment", "size")):
+                break
+            data = self._read(self.file.read, fields["size"])
+            if len(data) != fields["size"] or zlib.crc32(data) != fields.get("checksum"):
+                break
+            yield fields["segment"], data, fields.get("failure")
+        raise self._damaged()
+
+    def _read(self, read: Callable[[int], bytes], size: int) -> bytes:
+        try:
+            return read(size)
+        except Exception:  # each decompressor has errors of its own
+            raise self._damaged() from None
+
+    def _damaged(self) -> InputError:
+        return InputError(f"{self.path} is cut off or damaged; run its shard again")
+
+
+def merged(paths: list[str], failed: Callable[[str], None]) -> Iterator[bytes]:
+    """The output of the whole run. `failed` is told of each cell that a shard copied unchanged."""
+    with ExitStack() as stack:
+        parts: dict[int, _Part] = {}
+        for part in [_Part(path, stack) for path in paths]:
+            first = next(iter(parts.values()), part)
+            if part.run != first.run:
+                raise InputError(
+                    f"{part.path} is foreign: it has another input, options or shard count than {first.path}"
+                )
+            if parts.setdefault(part.number, part) is not part:
+                raise InputError(f"part {part.number} is given twice, as {parts[part.number].path} and {part.path}")
+        count = first.run[0]
+        if missing := [str(number) for number in range(1, min(count, len(parts) + 20) + 1) if number not in parts]:
+            raise InputError(
+                f"of {count} parts, these are missing: {', '.join(missing)}; run those shards, and name their files"
+            )
+        expected = 0
+        for number, data, failure in heapq.merge(*parts.values(), key=lambda item: item[0]):
+            if number != expected:
+                break
+            expected += 1
+            if failure:
+                failed(str(failure))
+            yield data
+        if any(part.total != expected for part in parts.values()):
+            raise InputError("the parts do not fit together; run all shards with one release of linapart")

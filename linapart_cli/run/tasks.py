@@ -1,0 +1,253 @@
+"""The task of decomposing one cell, or a share of one. This is what runs in the workers."""
+
+import json
+import time
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..algebra.program import Kind
+from ..algebra.result import Result, Term, terms_of
+from ..algebra.ring import Factor, natural_key
+from ..algebra.sums import Functions
+from ..algebra.symbols import power_of_variable
+from ..errors import ForeignSyntax, LimitExceeded, ParseError, Refused
+from ..formats import terms as terms_format
+from ..formats.convert import target_dialect
+from ..formats.pieces import Cell, decoded, encoded
+from ..methods import WHOLE
+from ..syntax.dialects import Dialect
+from ..syntax.printer import Printer, grouped, joined, raised
+from .outcome import DONE, FAILED, MALFORMED, TEXT, Note, Outcome
+from .problem import Problem
+from .reading import Parsed, is_other_text, is_prose, keys_of, variables_from
+from .settings import Settings
+
+# A share costs a few milliseconds on top of its work, so cells that are predicted to be quicker than this stay whole.
+LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
+
+
+class Split(NamedTuple):
+    """The cell is heavy: do it in this many shares."""
+
+    shares: int
+
+
+class Printed(NamedTuple):
+    """A cell, or a share of one, before it is put together."""
+
+    sums: dict[int, tuple[str, str]]  # the position of a product of functions -> (that product, its signed terms)
+    terms: int
+    seconds: float
+    notes: tuple[Note, ...]
+    letters: tuple[str, ...]
+
+
+class Decompose(NamedTuple):
+    cell: Cell
+    share: tuple[int, int] = WHOLE
+    most_shares: int = 1
+
+    def run(self, settings: Settings) -> Outcome | Split | Printed:
+        cell, started = self.cell, time.perf_counter()
+        try:
+            if is_prose(cell):
+                return unchanged(cell, settings, TEXT)
+            problem = _problem(cell.text, cell.dialect, settings, lone_stays=settings.target is None)
+            if isinstance(problem, Parsed):
+                is_text = cell.bare or problem.nodes[problem.root].kind == Kind.STRING
+                return unchanged(cell, settings, TEXT if is_text else DONE)._replace(
+                    terms=1, notes=_notes(problem, settings)
+                )
+            if cell.optional and settings.target is None and not _divides(problem):
+                return unchanged(cell, settings, TEXT)
+            if self.most_shares > 1 and (shares := _shares(problem, self.most_shares)) > 1:
+                return Split(shares)
+            printed = _printed(problem, self.share)
+        except ParseError as error:
+            status = TEXT if is_other_text(cell, error) else FAILED if isinstance(error, ForeignSyntax) else MALFORMED
+            return unchanged(cell, settings, status)._replace(message=str(error), offset=error.offset)
+        except Refused as error:
+            return unchanged(cell, settings, FAILED)._replace(
+                message=str(error), retry=isinstance(error, LimitExceeded)
+            )
+        finally:
+            if self.share == WHOLE:
+                _problem.cache_clear()
+        printed = printed._replace(seconds=time.perf_counter() - started)
+        if self.share != WHOLE:
+            return printed
+        outcome = assembled(cell, [printed], settings)
+        return Verify(cell, outcome).run(settings) if settings.check else outcome
+
+
+class Verify(NamedTuple):
+    """Check the printed text of a finished cell. One that fails is not written."""
+
+    cell: Cell
+    outcome: Outcome
+
+    def run(self, settings: Settings) -> Outcome:
+        from .comparing import difference_of_output
+
+        started, outcome = time.perf_counter(), self.outcome
+        if fault := difference_of_output(self.cell, decoded(outcome.data), settings):
+            message = f"the check of its result failed ({fault}); please report this as a bug"
+            return unchanged(self.cell, settings, FAILED)._replace(message=message, checked=False)
+        return outcome._replace(checked=True, seconds=outcome.seconds + time.perf_counter() - started)
+
+
+def unchanged(cell: Cell, settings: Settings, status: str) -> Outcome:
+    text = cell.raw
+    if settings.target == "terms":
+        text = terms_format.unchanged_body(cell.text)
+    elif settings.target == "json":
+        text = json.dumps(cell.text)[1:-1]
+    elif settings.target == "latex":
+        from ..syntax.latex import escaped
+
+        text = rf"\text{{{escaped(cell.text)}}}"
+    elif settings.target is not None:
+        text = cell.text
+    return Outcome(status, encoded(text))
+
+
+def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
+    sums: dict[int, tuple[str, list[str]]] = {}
+    for share in shares:
+        for position, (functions, terms) in share.sums.items():
+            sums.setdefault(position, (functions, []))[1].append(terms)
+    dialect = target_dialect(settings.target, cell.dialect, settings.den_name)
+    if settings.target == "terms":
+        text = sums[0][1][0]
+    else:
+        text = styled(
+            expression((functions, "".join(terms)) for _, (functions, terms) in sorted(sums.items())), dialect
+        )
+        if settings.target == "json":
+            text = json.dumps(text)[1:-1]
+        elif settings.target is None:
+            text = cell.replaced_by(text)
+    letters = sorted(
+        {styled(letter, dialect) for share in shares for letter in share.letters}, key=lambda t: (len(t), t)
+    )
+    if settings.target is None and cell.quoted or settings.target == "json":
+        # The marks around letters must stay single bytes, for the writer to find them.
+        text = text.replace("\\u0001", "\x01").replace("\\u0002", "\x02") if letters else text
+    return Outcome(
+        DONE,
+        encoded(text),
+        sum(share.terms for share in shares),
+        sum(share.seconds for share in shares),
+        notes=tuple(dict.fromkeys(note for share in shares for note in share.notes)),
+        letters=tuple(letters),
+    )
+
+
+def expression(sums: Iterable[tuple[str, str]]) -> str:
+    """Products of functions, each with the signed terms of its coefficient, as one sum."""
+    parts = []
+    for functions, terms in sums:
+        if terms and functions:
+            parts.append(terms[:3] + functions if terms[3:] == "1" else f" + {functions}*({joined(terms)})")
+        elif terms:
+            parts.append(terms)
+    return joined("".join(parts))
+
+
+def product_text(functions: Functions) -> str:
+    ordered = sorted(functions, key=lambda item: natural_key(item[0]))
+    above = "*".join(label if power == 1 else raised(grouped(label), power) for label, power in ordered if power > 0)
+    below = "".join(f"/{raised(grouped(label), -power)}" for label, power in ordered if power < 0)
+    return (above or "1") + below if functions else ""
+
+
+def styled(text: str, dialect: Dialect) -> str:
+    if dialect.name == "latex":
+        from ..syntax.latex import typeset
+
+        return typeset(text)
+    return text if dialect.power == "^" or '"' in text else text.replace("^", dialect.power)
+
+
+@lru_cache(maxsize=1)
+def _problem(text: str, dialect: Dialect, settings: Settings, lone_stays: bool) -> Problem | Parsed:
+    """Cached, since a worker often gets several shares of one cell. A lone call or string is only parsed."""
+    parsed = Parsed(text, dialect, target_dialect(settings.target, dialect, settings.den_name), settings.limits)
+    kind = parsed.nodes[parsed.root].kind
+    return parsed if kind == Kind.STRING or (lone_stays and kind == Kind.CALL) else Problem(parsed, settings)
+
+
+def _divides(problem: Problem) -> bool:
+    from ..algebra.symbols import in_denominators
+
+    parsed, variables = problem.parsed, variables_from(problem.settings.variables)
+    below = [
+        i for i in in_denominators(parsed.nodes, [parsed.root])[0] if parsed.nodes[i].kind in (Kind.NAME, Kind.CALL)
+    ]
+    return any(not variables or power_of_variable(parsed.speller.key(index), variables) for index in below)
+
+
+def _shares(problem: Problem, most: int) -> int:
+    settings, seconds = problem.settings, sum(problem.seconds())
+    if seconds < LEAST_SPLIT_SECONDS or settings.target == "terms":
+        return 1
+    if settings.method != "residue" or settings.compact:
+        most = min(most, len(problem.products))
+    # Every worker that takes a share must read the whole cell first.
+    return min(most, int(seconds / SHARE_SECONDS))
+
+
+def _printed(problem: Problem, share: tuple[int, int]) -> Printed:
+    settings, parsed = problem.settings, problem.parsed
+    printer = _printer(settings)(parsed.speller.target, problem.scales, settings.abbreviate)
+    results = problem.results(share)
+    if settings.target == "terms":
+        sums = {0: ("", _record(printer, ((functions, result) for _, functions, result in results)))}
+    else:
+        sums = {position: (product_text(functions), printer.sum(result)) for position, functions, result in results}
+    present = problem.poles()
+    notes = [("carried", text) for pole, text in printer.letters.items() if problem.is_carried(pole)]
+    notes += [("order", text) for text, poles in problem.letters.items() if any(pole in present for pole in poles)]
+    letters = tuple(printer.letters.values()) if settings.abbreviate else ()
+    return Printed(sums, printer.count, 0.0, (*notes, *_notes(parsed, settings)), letters)
+
+
+def _printer(settings: Settings) -> type[Printer]:
+    if settings.target == "latex":
+        from ..syntax.latex import LatexPrinter
+
+        return LatexPrinter
+    if settings.compact:
+        from ..syntax.compact import CompactPrinter
+
+        return CompactPrinter
+    return Printer
+
+
+def term_rows(printer: Printer, results: Iterable[tuple[Functions, Result]]) -> list[tuple[str, dict[Factor, int]]]:
+    """Each term as the text of its coefficient, functions included, and the powers of its denominators."""
+    rows = []
+    for functions, result in results:
+        for term in terms_of(result):
+            coefficient = printer.term(Term(printer.scaled(term), ()))
+            rows.append((expression([(product_text(functions), coefficient)]), dict(term.poles)))
+    return rows
+
+
+def _record(printer: Printer, results: Iterable[tuple[Functions, Result]]) -> str:
+    rows = term_rows(printer, results)
+    letters = sorted({letter for _, powers in rows for letter in powers}, key=lambda letter: letter.key)
+    printer.letters = {letter: printer.letter_text(letter) for letter in letters}
+    terms = [(coefficient, [powers.get(letter, 0) for letter in letters]) for coefficient, powers in rows]
+    return terms_format.record_body(list(printer.letters.values()), terms)
+
+
+def _notes(parsed: Parsed, settings: Settings) -> tuple[Note, ...]:
+    """The names in a cell, what they became, and what another dialect would have read differently."""
+    notes = list(parsed.parser.doubts.items())
+    if settings.variables or settings.abbreviate:
+        notes += [("name", key) for key in keys_of(parsed, variables_from(settings.variables)).values()]
+    if settings.target is not None:
+        notes += [("spelled", f"{name} {new}") for name, new in parsed.speller.names.items()]
+    return tuple(notes)

@@ -1,0 +1,1 @@
+"""One expression parser and one printer. What differs between programs is data, in `dialects`."""

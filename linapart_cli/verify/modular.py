@@ -1,0 +1,102 @@
+"""Evaluate a program at a random point modulo a random prime."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from hashlib import blake2b
+from math import prod
+
+from flint import fmpq, fmpz
+
+from ..algebra.program import Kind, Node, Run, fold
+from ..errors import DivisionByZero
+
+Fold = Callable[[str, bool], str]  # (a name, whether it is that of a function) -> what it is compared by
+PRIME_BITS = 127
+
+
+def drawn(*seed: object) -> int:
+    """256 bits that look random and depend on nothing but `seed`."""
+    return int.from_bytes(blake2b(repr(seed).encode(errors="backslashreplace"), digest_size=32).digest())
+
+
+@lru_cache(maxsize=64)
+def _field(seed: tuple[int, int]) -> tuple[int, int]:
+    """A prime that is 1 modulo 4, and a square root of -1 modulo it."""
+    attempt = 0
+    while not fmpz(
+        prime := drawn("prime", seed, attempt) >> (256 - PRIME_BITS) & ~3 | 1 << PRIME_BITS - 1 | 1
+    ).is_probable_prime():
+        attempt += 1
+    roots = (pow(base, (prime - 1) // 4, prime) for base in range(2, prime))
+    return prime, next(root for root in roots if root * root % prime == prime - 1)
+
+
+class Point:
+    """Functions, and powers that are not whole, are random functions of the values of their arguments."""
+
+    def __init__(self, seed: tuple[int, int], names: Fold) -> None:
+        self.seed, self.names = seed, names
+        self.prime, self.imaginary = _field(seed)
+
+    def value(self, nodes: list[Node], root: int) -> int:
+        """Raises DivisionByZero at a pole."""
+        return fold(nodes, root, lambda index, values: self._step(nodes[index], values))
+
+    def _step(self, node: Node, values: dict[int, int]) -> int:
+        kind, args, data = node
+        prime = self.prime
+        if kind == Kind.NUMBER:
+            return self.number(data)
+        if kind == Kind.SUM:
+            return sum([values[arg] for arg in args]) % prime
+        if kind == Kind.PRODUCT:
+            value = 1
+            for arg in args:
+                value = value * values[arg] % prime
+            return value
+        if kind == Kind.POWER:
+            return pow(values[args[0]] if data >= 0 else self.inverse(values[args[0]]), abs(data), prime)
+        if kind == Kind.RUN:
+            return self._run(data, values)
+        if kind == Kind.IMAGINARY:
+            return self.imaginary
+        return drawn(self.seed, identity(node, self.names), [values[arg] for arg in args]) % prime
+
+    def inverse(self, value: int) -> int:
+        if value % self.prime == 0:
+            raise DivisionByZero
+        return pow(value, -1, self.prime)
+
+    def number(self, number: fmpq) -> int:
+        top = int(number.p % self.prime)
+        return top if number.q == 1 else top * self.inverse(int(number.q % self.prime)) % self.prime
+
+    def _run(self, run: Run, values: dict[int, int]) -> int:
+        above = _Tokens(self, {token: values[node] for token, node in run.above.items()}, False).__getitem__
+        below = _Tokens(self, {"": 1} | {token: values[node] for token, node in run.below.items()}, True).__getitem__
+        products = [
+            prod(map(above, head.split("*"))) * prod(map(below, tail.split("*"))) for head, _, tail in run.terms()
+        ]
+        return sum(products) % self.prime
+
+
+class _Tokens(dict[str, int]):
+    """The value of each token of a run. Those that it does not list are numbers."""
+
+    def __init__(self, point: Point, known: dict[str, int], inverted: bool) -> None:
+        super().__init__(known)
+        self.point, self.inverted = point, inverted
+
+    def __missing__(self, token: str) -> int:
+        value = int(token) if len(token) < 40 and "/" not in token else self.point.number(fmpq(token))
+        self[token] = self.point.inverse(value) if self.inverted else value
+        return self[token]
+
+
+def identity(node: Node, names: Fold) -> str:
+    """What tells an atom from the others, apart from its arguments."""
+    if node.kind == Kind.NAME:
+        return names(node.data, False)
+    if node.kind == Kind.CALL:
+        return "List()" if node.data[0] == "List" else f"{names(node.data[0] or '', True)}()"
+    return node.data if node.kind == Kind.STRING else "List()" if node.kind == Kind.LIST else "^"
