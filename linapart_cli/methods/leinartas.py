@@ -4,9 +4,11 @@ Both of its steps multiply a term by an expression for 1. They are tried from ch
 Nullstellensatz certificate, an annihilating polynomial; each on the smallest subset of denominators that has one.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import combinations
+
+from flint import fmpq_mpoly_ctx
 
 from ..algebra.blocks import groebner_basis
 from ..algebra.fraction import Fraction, reciprocal, size_of_total, total
@@ -42,27 +44,46 @@ def _polynomial_denominators(terms: list[Fraction], options: Options) -> Result:
     state: dict[tuple[int, ...], list[Fraction]] = {}
     waiting: list[tuple[int, int, tuple[int, ...]]] = []
 
-    def push(powers: tuple[int, ...], numerator: Fraction) -> None:
+    def push(term: Fraction) -> None:
+        powers = tuple(-term.factors.get(pole, 0) for pole in poles)
         if powers not in state:
             heappush(waiting, rank(powers))
-        state.setdefault(powers, []).append(numerator)
+        state.setdefault(powers, []).append(term)
 
     for term in terms:
-        push(tuple(-term.factors.get(pole, 0) for pole in poles), term.times(term.poles()))
+        push(term)
     done: dict[Poles, list[Fraction]] = {}
     while waiting:
         powers = heappop(waiting)[2]
         present = {pole: power for pole, power in zip(poles, powers) if power}
-        term = total(state.pop(powers)).times(present, -1).cancelled()
+        term = total(state.pop(powers)).cancelled()
         if not term:
             continue
-        one = _one(tuple(present), options.engine) if term.poles() == present else [({}, term**0)]
+        if term.poles() != present:
+            push(term)
+            continue
+        for pole in present:
+            quotient, remainder = _divided(term.top, pole)
+            if quotient:
+                push(term.with_top(quotient).times({pole: 1}))
+                term = term.with_top(remainder)
+        one = _one(tuple(present), options.engine) if term else []
         if one is None:
             done.setdefault(tuple(present.items()), []).append(term.times(present))
         for shift, coefficient in one or ():
-            part = (term * coefficient).times(shift).absorbed()
-            push(tuple(-part.factors.get(pole, 0) for pole in poles), part.times(part.poles()))
+            push((term * coefficient).times(shift).absorbed())
     return Layout(poles).terms(done)
+
+
+def _divided(top: Poly, pole: Factor) -> tuple[Poly, Poly]:
+    """Quotient and remainder in an order by degree. Without this, numerators swell with every certificate."""
+    ring = pole.ring
+    graded = fmpq_mpoly_ctx.get(ring.names, "degrevlex")
+    divisor = pole.poly.project_to_context(graded)
+    if top.total_degree() < pole.degree or any(divisor.monomial(0)[ring.n :]):
+        return top * 0, top
+    quotient, remainder = divmod(top.project_to_context(graded), divisor)
+    return quotient.project_to_context(ring.context), remainder.project_to_context(ring.context)
 
 
 def _one(poles: Subset, engine: str) -> One | None:
@@ -78,21 +99,20 @@ def _cached(find: Callable[[Subset, str], One | None], poles: Subset, engine: st
 
 
 def _search(poles: Subset, engine: str) -> One | None:
-    for find in (_linear_relation, _certificate, _annihilator):
-        for group in groups(poles):
-            for subset in _subsets(group, whole=find is _linear_relation):
-                if (one := _cached(find, subset, engine)) is not None:
-                    return one
-    return None
-
-
-def _subsets(group: list[Factor], whole: bool) -> Iterator[Subset]:
-    """Smallest first. More than n + 1 denominators are never needed: n + 1 are algebraically dependent already."""
-    if whole:
-        yield tuple(group)
-        return
-    for size in range(2, min(len(group), len(variables_of(group)) + 1) + 1):
-        yield from (subset for subset in combinations(group, size) if len(groups(subset)) == 1)
+    separate = groups(poles)
+    for group in separate:
+        if (one := _cached(_linear_relation, tuple(group), engine)) is not None:
+            return one
+    # More than n + 1 denominators are never needed: n + 1 are algebraically dependent already.
+    subsets = [
+        subset
+        for group in separate
+        for size in range(2, len(variables_of(group)) + 2)
+        for subset in combinations(group, size)
+        if len(groups(subset)) == 1
+    ]
+    found = (_cached(find, subset, engine) for find in (_certificate, _annihilator) for subset in subsets)
+    return next(filter(None, found), None)
 
 
 def _solved(relation: list[tuple[dict[Factor, int], Poly]], poles: Subset) -> One:
