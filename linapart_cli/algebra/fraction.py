@@ -135,10 +135,23 @@ def total(fractions: Sequence[Fraction]) -> Fraction:
     """The sum as one fraction. Neighbours are added first, so a long sum costs n log n and cancels on the way."""
     level = list(fractions)
     while len(level) > 1:
-        pairs = zip(level[::2], level[1::2])
-        sums = [a + b if a.factors == b.factors else (a + b).cancelled() for a, b in pairs]
-        level = sums + level[2 * len(sums) :]
+        level = _paired(level)
     return level[0]
+
+
+def total_within(fractions: Sequence[Fraction], largest: int) -> Fraction | None:
+    """The same, but None as soon as a partial sum may have more than `largest` terms."""
+    level = list(fractions)
+    while len(level) > 1:
+        if any(size_of_total(pair) > largest for pair in zip(level[::2], level[1::2])):
+            return None
+        level = _paired(level)
+    return level[0]
+
+
+def _paired(level: list[Fraction]) -> list[Fraction]:
+    sums = [a + b if a.factors == b.factors else (a + b).cancelled() for a, b in zip(level[::2], level[1::2])]
+    return sums + level[2 * len(sums) :]
 
 
 def monomials_bound(degrees: Sequence[int], total_degree: int) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 import symengine
 from flint import fmpq
 
-from .fraction import Fraction
+from .fraction import Fraction, total
 from .ring import Factor, Poly, Ring
 
 Expr = Any  # SymEngine has no type annotations
@@ -44,6 +44,11 @@ class Translator:
                 self.factors[self.names[factor]] = factor
         powers = [self.names[factor] ** power for factor, power in fraction.factors.items()]
         return symengine.Mul(self.of_poly(fraction.top), *powers)
+
+    def combined(self, terms: list[Expr]) -> Expr:
+        """Their sum. SymEngine cannot see relations between the factors, so FLINT cancels, or sums would swell."""
+        expression = symengine.Add(*terms)
+        return self.of(total(self.fractions(expression)).cancelled()) if self.names else expression
 
     def fractions(self, expression: Expr) -> list[Fraction]:
         """The expression as a sum with one fraction for each product of factors."""

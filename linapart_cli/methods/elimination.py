@@ -155,7 +155,7 @@ class _Steps:
         for size in range(len(self.letters), 0, -1):
             for powers in [powers for powers in waiting if len(_support(powers)) == size]:
                 names, substitution = self.denominator_space(_support(powers))
-                local = symengine.Add(*waiting.pop(powers)).xreplace(substitution).expand()
+                local = self.translator.combined(waiting.pop(powers)).xreplace(substitution).expand()
                 for exponents, coefficient in _by_monomial(local, list(names)):
                     lowered = list(powers)
                     for i, exponent in zip(names.values(), exponents):

@@ -18,9 +18,11 @@ from .series import Index, Series, box_of, divided_by_distant, product, quotient
 
 # A longer numerator cancels against the letters on real data, and only `chains` sees that.
 LONGEST_NUMERATOR = 300
-# Predicted monomials in an expanded coefficient, above which the unexpanded one is shorter. With one variable it is
-# about linear in the number of letters; with more, the sums over a crowded vertex are long themselves.
-LARGEST_EXPANDED = {True: 100, False: 20_000}
+# Predicted monomials in an expanded coefficient, above which it takes seconds to find.
+LARGEST_EXPANDED = 20_000
+# In one variable an unexpanded coefficient grows only linearly with the letters, and with four or more spectators
+# is the shorter one already from this size.
+LARGEST_IN_ONE_VARIABLE = 100
 
 
 def is_needed(poles: Powers) -> bool:
@@ -33,7 +35,8 @@ def is_needed(poles: Powers) -> bool:
     minor = rank * slopes + max(int(pole.row[-1].total_degree()) for pole in poles)
     order = max(1, sum(sorted(poles.values())[-rank:]) - rank)
     degree = max(len(poles) - rank, 0) * order * max(minor, 1)
-    return comb(degree + spectators, spectators) > LARGEST_EXPANDED[rank == 1]
+    largest = LARGEST_IN_ONE_VARIABLE if rank == 1 and spectators > 3 else LARGEST_EXPANDED
+    return comb(degree + spectators, spectators) > largest
 
 
 def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Partial | None:

@@ -9,7 +9,7 @@ Three kernels compute the same terms, and this module picks the quickest that ap
 
 from collections.abc import Iterator
 
-from ..algebra.fraction import Fraction, size_of_total, total
+from ..algebra.fraction import Fraction, total_within
 from ..algebra.letters import groups, ordered
 from ..algebra.poles import true_poles
 from ..algebra.result import Grid, Layout, Partial, Poles, Result
@@ -17,8 +17,8 @@ from ..algebra.ring import Factor
 from . import WHOLE, Options, chains, factored, vertices
 from .carry import carrying
 
-# Combining a sum to find out whether it is one short fraction takes under a second up to this bound on its size.
-LARGEST_TRIAL = 300_000
+# Combining a sum to find out whether it is one short fraction takes about a second up to this bound on its partial sums.
+LARGEST_TRIAL = 1_000_000
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
@@ -34,10 +34,8 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     letters = ordered(orders, options.order, options.order_by)
     true = {letter: orders[letter] for letter in letters if orders[letter]}
     unexpanded = factored.is_needed(true)
-    if unexpanded and len(terms) > 1 and size_of_total(terms) <= LARGEST_TRIAL:
-        combined = total(terms).canonical()
-        if len(combined.top) <= factored.LONGEST_NUMERATOR:
-            terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
+    if unexpanded and len(terms) > 1 and (combined := _short_total(terms)):
+        terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
     if options.share != WHOLE and (len(true) < len(letters) or not letters or unexpanded):
         if options.share[0]:
             return []
@@ -58,6 +56,14 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
         return result
     present = {letter for term in result for letter, _ in term.poles}
     return Layout([letter for letter in letters if letter in present]).sorted(result)
+
+
+def _short_total(terms: list[Fraction]) -> Fraction | None:
+    """Unexpanded coefficients are unique only if they are found from one fraction, so try to make one."""
+    by_poles = sorted(terms, key=lambda term: sorted((pole.key, power) for pole, power in term.poles().items()))
+    combined = total_within(by_poles, LARGEST_TRIAL)
+    combined = combined and combined.canonical()
+    return combined if combined and len(combined.top) <= factored.LONGEST_NUMERATOR else None
 
 
 def _grids(term: Fraction, separate: list[list[Factor]], layout: Layout, options: Options) -> Iterator[Grid]:
