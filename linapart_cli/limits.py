@@ -9,7 +9,7 @@ class Limits(NamedTuple):
     """The defaults keep any single step under about 1 GB; docs/limits.md compares them with real tables."""
 
     depth: int = 100_000
-    exponent: int = 100_000
+    exponent: int = 50_000
     digits: int = 10_000_000
     terms: int = 20_000_000
 

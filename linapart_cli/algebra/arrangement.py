@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
+from .bases import Row, pivot_columns
 from .fraction import Fraction, reciprocal, reciprocal_of_irreducible
 from .letters import variables_of
 from .ring import Factor, Poly
@@ -74,8 +75,17 @@ class Arrangement:
         return self._lifts[form, plane]
 
     @cached_property
-    def span(self) -> int:
-        return len(variables_of(self.letters))
+    def variables(self) -> list[int]:
+        return variables_of(self.letters)
+
+    @cached_property
+    def rows(self) -> list[Row] | None:
+        """The integer rows, without the variables that are no pivots. None if a letter has spectators or roots."""
+        if not all(letter.numeric for letter in self.letters):
+            return None
+        rows = [letter.integers for letter in self.letters]
+        columns = [*pivot_columns(rows), -1]
+        return [tuple([row[i] for i in columns]) for row in rows]
 
     @cached_property
     def _flag(self) -> list[Factor]:
@@ -88,6 +98,14 @@ class Arrangement:
     def spans(self, letter: Factor) -> bool:
         """Whether the linear part of `letter` is a combination of those of the arrangement."""
         return _form_along(letter, self._flag) is None
+
+
+def arrangement_of(letters: list[Factor]) -> Arrangement:
+    """Shared between the cells of a table, which mostly have the same letters."""
+    memo, key = letters[0].ring.memo, ("arrangement", *letters)
+    if key not in memo:
+        memo[key] = Arrangement(letters)
+    return memo[key]
 
 
 def _form_along(letter: Factor, flag: list[Factor]) -> Factor | None:

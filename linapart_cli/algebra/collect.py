@@ -1,5 +1,6 @@
 """Evaluate a program into sums of factored fractions, one sum for each product of functions."""
 
+from itertools import repeat
 from math import comb
 
 from flint import fmpq
@@ -119,20 +120,20 @@ class Collector:
         names = set(self.ring.names)
         matches = {token: MONOMIAL_FACTOR.fullmatch(token) for token in run.above}
         others = {token for token, match in matches.items() if not match or match[1] not in names}
-        if not others and "/(" not in run.text:
-            return self.ring.reduce(Poly(run.text, self.ring.context))
-        groups: dict[tuple[str, ...], list[str]] = {}
-        for head, _, tail in run.terms():
+        if not others and not run.tails:
+            return self.ring.reduce(Poly("+".join(run.heads), self.ring.context))
+        groups: dict[tuple[tuple[str, ...], ...], list[str]] = {}
+        for head, tail in zip(run.heads, run.tails or repeat(())):
             tokens = head.split("*")
             special = [token for token in tokens if token in others]
             if special:
                 head = "*".join([token for token in tokens if token not in others]) or "1"
-            groups.setdefault((tail, *special), []).append(head)
+            groups.setdefault((tail, tuple(special)), []).append(head)
         products = []
-        for (tail, *special), heads in groups.items():
+        for (below, above), heads in groups.items():
             factors = [self.ring.reduce(Poly("+".join(heads), self.ring.context))]
-            factors += [values[run.above[token]] for token in special]
-            for token in tail.split("*") if tail else ():
+            factors += [values[run.above[token]] for token in above]
+            for token in below:
                 factors.append(values[run.below[token]] if token in run.below else self.ring.one / fmpq(token))
             products.append(self.arithmetic.multiply(factors))
         return self.arithmetic.add(products)

@@ -4,9 +4,12 @@ Equal subexpressions share one node. Nothing that walks a program recurses, so n
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
+from itertools import repeat
 from typing import Any, NamedTuple, TypeVar
+
+from flint import fmpq
 
 Value = TypeVar("Value")
 
@@ -41,18 +44,23 @@ class Node(NamedTuple):
 class Run:
     """A long sum kept as validated text, so that it needs no node for each term.
 
-    Terms are separated by `+`. A term is `tokens` or `tokens/(tokens`, with `*` between tokens and a sign glued to
-    the first. A token is a RATIONAL, or a key of `above` (before the slash) or `below` (after it). Those give the
-    token's node; a node of `below` is already inverted.
+    Term i is heads[i] over the product of tails[i]; a head is tokens with `*` between them. A token is a RATIONAL,
+    or a key of `above` (in a head) or `below` (in a tail). Those give its node; one of `below` is already inverted.
     """
 
-    def __init__(self, text: str, above: dict[str, int], below: dict[str, int]) -> None:
-        self.text = text
+    def __init__(
+        self, heads: Sequence[str], tails: Sequence[tuple[str, ...]], above: dict[str, int], below: dict[str, int]
+    ) -> None:
+        self.heads = heads
+        self.tails = tails  # none at all, if no term has one
         self.above = above
         self.below = below
 
-    def terms(self) -> Iterator[tuple[str, str, str]]:
-        return (term.partition("/(") for term in self.text.split("+"))
+    def factors(self, value: Callable[[int], Value], number: Callable[[fmpq], Value]) -> Iterator[list[Value]]:
+        """The factors of each term, given the value of a node and of a number. This is the slow, general way."""
+        for head, tail in zip(self.heads, self.tails or repeat(())):
+            above = [value(self.above[t]) if t in self.above else number(fmpq(t)) for t in head.split("*")]
+            yield above + [value(self.below[t]) if t in self.below else number(1 / fmpq(t)) for t in tail]
 
 
 def reachable(nodes: list[Node], roots: Iterable[int], kinds: Iterable[Kind] = Kind) -> list[int]:

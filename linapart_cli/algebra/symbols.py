@@ -55,9 +55,10 @@ def power_of_variable(key: str, variables: Variables) -> int:
 
 def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: Variables) -> Symbols:
     dependent, algebraic = set(), set()
+    candidates = (Kind.NAME, Kind.CALL) if any("[" in key for key in variables) else (Kind.NAME,)
     for index in reachable(nodes, roots):
         node = nodes[index]
-        named = node.kind in (Kind.NAME, Kind.CALL) and power_of_variable(speller.key(index), variables)
+        named = node.kind in candidates and power_of_variable(speller.key(index), variables)
         if named or not dependent.isdisjoint(node.args):
             dependent.add(index)
         if node.kind in (Kind.RAISE, Kind.IMAGINARY) or (node.kind != Kind.CALL and algebraic.intersection(node.args)):
@@ -82,10 +83,10 @@ def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: V
         node = nodes[index]
         if node.kind not in ATOMS:
             continue
-        label, key = speller.label(index), speller.key(index)
-        power = power_of_variable(key, variables)
+        power = power_of_variable(speller.key(index), variables) if node.kind in candidates else 0
         needed = index in summed or index in radicands or (index in below and index not in dependent)
         if node.kind == Kind.NAME or power or needed:
+            label, key = speller.label(index), speller.key(index)
             name = node.data if node.kind == Kind.NAME and MONOMIAL_FACTOR.fullmatch(node.data) else f"_a{len(found)}"
             if power > 1 and label not in found:
                 square = f"{label}^{power}"

@@ -23,6 +23,7 @@ OPERATOR = re.compile(r"->|:>|\u2192|\\\[Rule(?:Delayed)?\]|\^?:?={1,3}")
 HEADS = (
     "List|Association|Dispatch|SparseArray|SeriesData|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|Vector|Array|lst"
 )
+NEAR = 300  # characters in which a pattern finds the next mark sooner than a search for each mark does
 
 
 class Grammar(NamedTuple):
@@ -33,12 +34,12 @@ class Grammar(NamedTuple):
 
 
 GRAMMARS = {
-    "mathematica": Grammar(("(*",), re.compile(rf"\{{|<\||({HEADS})\["), re.compile(r"[,;]"), r'\[\]{},;=">\u2192'),
+    "mathematica": Grammar(("(*",), re.compile(rf"\{{|<\||({HEADS})\["), re.compile(r"[,;]"), '[]{},;=">\u2192'),
     "plain": Grammar(
         ("(*", "/*", "//", "#"),
         re.compile(rf"[{{\[]|({HEADS})[({{]"),
         re.compile(r"[,;]|:(?![=:])"),
-        r'\[\]{},;=">:\u2192',
+        '[]{},;=">:\u2192',
     ),
 }
 
@@ -51,9 +52,8 @@ class _List(NamedTuple):
 
 
 @cache
-def _events(characters: str, comments: tuple[str, ...], newline: bool, parenthesis: bool) -> re.Pattern[str]:
-    alternatives = [*map(re.escape, comments), f"[{characters}{chr(10) * newline}{')' * parenthesis}]"]
-    return re.compile("|".join(alternatives))
+def _events(marks: str, comments: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile("|".join([*map(re.escape, comments), f"[{re.escape(marks)}]"]))
 
 
 class NestedReader:
@@ -162,16 +162,12 @@ class NestedReader:
         spans: list[tuple[int, int]] = []
         at = counted = depth = parentheses = 0
         while True:
-            window = source.text
-            comments = tuple(mark for mark in self.grammar.comments if source.holds(mark))
-            found, event = source.search(_events(self.grammar.events, comments, not self.lists, closer == ")"), at)
-            if window is not source.text and any(map(source.holds, set(self.grammar.comments).difference(comments))):
-                continue
+            found, event = self._next_event(at, closer == ")")
             start = source.start
             parentheses += source.text.count("(", start + counted, start + found)
             parentheses -= source.text.count(")", start + counted, start + found)
             at, counted = found + 1, found
-            if event in comments:
+            if event in self.grammar.comments:
                 at = counted = self._comment_end(found, event)
                 spans.append((found, at))
             elif event == '"':
@@ -190,6 +186,20 @@ class NestedReader:
                 raise unbalanced(source, text, not event) or source.error(found, "check the brackets before this")
             elif not depth and not parentheses and (end := self._end_at(found, event, spans)) is not None:
                 return end, spans
+
+    def _next_event(self, at: int, parenthesis: bool) -> tuple[int, str]:
+        """The offset and text of the next mark that matters; at the end of the file, its length and ""."""
+        source = self.source
+        marks = self.grammar.events + "\n" * (not self.lists) + ")" * parenthesis
+        pattern = _events(marks, self.grammar.comments)
+        while not (near := pattern.search(source.text, source.start + at, source.start + at + NEAR)):
+            later = source.skip([*marks, *self.grammar.comments], at)
+            if later == at and source.start + at + NEAR >= len(source.text) and not source.more():
+                return len(source.text) - source.start, ""
+            at = later
+        found = near.start() - source.start
+        source.match(pattern, found)  # widens the window, if need be, so that the callers can look ahead
+        return found, near[0]
 
     def _end_at(self, at: int, event: str, spans: list[tuple[int, int]]) -> int | None:
         """Where the item ends, if it does so at this event outside all brackets."""

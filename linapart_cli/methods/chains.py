@@ -9,7 +9,6 @@ from math import comb
 from ..algebra.arrangement import Arrangement
 from ..algebra.bases import stretch
 from ..algebra.fraction import Fraction
-from ..algebra.letters import variables_of
 from ..algebra.result import Partial, Poles
 from ..algebra.ring import Factor
 from ..limits import Limits
@@ -20,14 +19,9 @@ from .laurent import pole_part, polynomial_part
 PRUNING_SPAN = 6
 
 
-def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Partial:
+def expand(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
     """The normal form in one group of letters. The poles of a term run from its latest letter down."""
-    key = "arrangement", *letters
-    memo = fraction.ring.memo
-    if key not in memo:
-        memo[key] = Arrangement(letters), frozenset(variables_of(letters))
-    arrangement, variables = memo[key]
-    return _expand(fraction, arrangement, variables, options.limits, options.share)
+    return _expand(fraction, group, frozenset(group.variables), options.limits, options.share)
 
 
 def _expand(
@@ -44,7 +38,8 @@ def _expand(
         result[()] = whole
     planes = [pole for pole in poles if pole in arrangement.position]
     if share != WHOLE:
-        planes = [plane for plane in stretch(arrangement.letters, share) if plane in poles]
+        wanted = stretch(range(len(arrangement.letters)), share)
+        planes = [plane for plane in planes if arrangement.position[plane] in wanted]
     for plane in planes:
         lifted: Partial = {}
         for order, coefficient in pole_part(fraction, plane, poles, limits).items():

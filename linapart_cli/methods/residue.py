@@ -9,11 +9,11 @@ Three kernels compute the same terms, and this module picks the quickest that ap
 
 from collections.abc import Iterator
 
+from ..algebra.arrangement import Arrangement, arrangement_of
 from ..algebra.fraction import Fraction, total_within
 from ..algebra.letters import groups, ordered
 from ..algebra.poles import true_poles
 from ..algebra.result import Grid, Layout, Partial, Poles, Result
-from ..algebra.ring import Factor
 from . import WHOLE, Options, chains, factored, vertices
 from .carry import carrying
 
@@ -36,26 +36,28 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     unexpanded = factored.is_needed(true)
     if unexpanded and len(terms) > 1 and (combined := _short_total(terms)):
         terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
-    if options.share != WHOLE and (len(true) < len(letters) or not letters or unexpanded):
+    separate = [arrangement_of(group) for group in groups(letters)]
+    # Shares follow the first group, so its true letters must be the main group of the result's order.
+    if options.share != WHOLE and (
+        unexpanded or not true or groups(true)[0] != [letter for letter in separate[0].letters if letter in true]
+    ):
         if options.share[0]:
             return []
         options = options._replace(share=WHOLE)
 
-    layout = Layout(letters)
-    separate = groups(letters)
     if len(terms) == 1 and not unexpanded and separate and vertices.applies(terms[0], separate[0]):
-        return _grids(terms[0], separate, layout, options)
+        return _grids(terms[0], separate, Layout(letters), options)
     coefficients: dict[Poles, list[Fraction]] = {}
     for term in terms:
         lazily = unexpanded and factored.is_needed(term.poles())
         partial = factored.expand(term, letters, options) if lazily else None
         for poles, coefficient in (_expand(term, separate, options) if partial is None else partial).items():
             coefficients.setdefault(poles, []).append(coefficient)
-    result = layout.terms(coefficients)
+    result = Layout(letters).terms(coefficients)
     if len(true) == len(letters):
         return result
     present = {letter for term in result for letter, _ in term.poles}
-    return Layout([letter for letter in letters if letter in present]).sorted(result)
+    return Layout([letter for letter in letters if letter in true or letter in present]).sorted(result)
 
 
 def _short_total(terms: list[Fraction]) -> Fraction | None:
@@ -66,7 +68,7 @@ def _short_total(terms: list[Fraction]) -> Fraction | None:
     return combined if combined and len(combined.top) <= factored.LONGEST_NUMERATOR else None
 
 
-def _grids(term: Fraction, separate: list[list[Factor]], layout: Layout, options: Options) -> Iterator[Grid]:
+def _grids(term: Fraction, separate: list[Arrangement], layout: Layout, options: Options) -> Iterator[Grid]:
     """The main group by vertices, times the decomposition of what is left."""
     own, rest = vertices.split(term, separate[0])
     partial = _expand(rest, separate[1:], options._replace(share=WHOLE))
@@ -75,7 +77,7 @@ def _grids(term: Fraction, separate: list[list[Factor]], layout: Layout, options
         yield Grid(letters, poly, cofactors)
 
 
-def _expand(term: Fraction, separate: list[list[Factor]], options: Options) -> Partial:
+def _expand(term: Fraction, separate: list[Arrangement], options: Options) -> Partial:
     """One group of variables after the other. The share applies to the first."""
     partial: Partial = {(): term}
     for group in separate:
@@ -87,7 +89,7 @@ def _expand(term: Fraction, separate: list[list[Factor]], options: Options) -> P
     return partial
 
 
-def _expand_group(fraction: Fraction, group: list[Factor], options: Options) -> Partial:
+def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
     # In a sum all terms must be cut into the same shares, and only `chains` cuts by the letters alone.
     if options.share == WHOLE and vertices.pays(fraction, group) and vertices.applies(fraction, group):
         own, rest = vertices.split(fraction, group)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
+from ..algebra.arrangement import Arrangement
 from ..algebra.bases import Row, admissible_bases, lightest_direction, pivot_columns
 from ..algebra.fraction import Fraction
-from ..algebra.letters import variables_of
 from ..algebra.ring import Factor, Poly
 from ..limits import Limits
 from . import Options
@@ -25,20 +25,20 @@ LARGEST_NUMERATOR = 500
 LEAST_WEIGHT = 8
 
 
-def pays(fraction: Fraction, group: list[Factor]) -> bool:
-    return len(group) > 1 and -sum(fraction.factors.get(letter, 0) for letter in group) >= LEAST_WEIGHT
+def pays(fraction: Fraction, group: Arrangement) -> bool:
+    weight = -sum(power for factor, power in fraction.factors.items() if factor in group.position)
+    return weight >= LEAST_WEIGHT and len(group.letters) > 1
 
 
-def applies(fraction: Fraction, group: list[Factor]) -> bool:
+def applies(fraction: Fraction, group: Arrangement) -> bool:
     """Whether the letters are numeric and all terms have as many letters as the group's rank."""
-    if not all(letter.numeric for letter in group):
+    if (rows := group.rows) is None:
         return False
-    powers = [-fraction.factors.get(letter, 0) for letter in group]
-    rows = _rows(group)
+    powers = [-fraction.factors.get(letter, 0) for letter in group.letters]
     rank = len(rows[0]) - 1
     if not all(powers) and (not any(powers) or len(pivot_columns([r for r, m in zip(rows, powers) if m])) < rank):
         return False
-    variables, degrees = variables_of(group), fraction.top.degrees()
+    variables, degrees = group.variables, fraction.top.degrees()
     if not any(degrees[i] for i in variables):
         return True
     degree = int(fraction.top.total_degree())
@@ -51,19 +51,20 @@ def applies(fraction: Fraction, group: list[Factor]) -> bool:
     )
 
 
-def split(fraction: Fraction, group: list[Factor]) -> tuple[Fraction, Fraction]:
+def split(fraction: Fraction, group: Arrangement) -> tuple[Fraction, Fraction]:
     """The part that depends on the group's variables, and the rest."""
     ring, degrees = fraction.ring, fraction.top.degrees()
-    own = {letter: fraction.factors[letter] for letter in group if letter in fraction.factors}
-    tops = (fraction.top, ring.one) if any(degrees[i] for i in variables_of(group)) else (ring.one, fraction.top)
+    own = {letter: fraction.factors[letter] for letter in group.letters if letter in fraction.factors}
+    tops = (fraction.top, ring.one) if any(degrees[i] for i in group.variables) else (ring.one, fraction.top)
     return Fraction(ring, tops[0], own), Fraction(ring, tops[1], fraction.factors).times(own, -1)
 
 
-def expand(fraction: Fraction, group: list[Factor], options: Options) -> Iterator[tuple[tuple[Factor, ...], Poly]]:
+def expand(fraction: Fraction, group: Arrangement, options: Options) -> Iterator[tuple[tuple[Factor, ...], Poly]]:
     """Each admissible basis, earliest letter first, with its terms as a polynomial in the inverse letters."""
-    rows, powers = _rows(group), [-fraction.factors.get(letter, 0) for letter in group]
+    rows, powers = group.rows or [], [-fraction.factors.get(letter, 0) for letter in group.letters]
     rank = len(rows[0]) - 1
-    options.limits.check_terms(comb(len(group), rank) if len(group) > 40 and rank > 4 else 0)
+    if all(map(all, rows)):  # such letters are most likely in general position, where every subset is a basis
+        options.limits.check_terms(comb(sum(map(bool, powers)), rank))
     matrix = fmpz_mat([list(row) for row in rows])
     printed = fmpq_mpoly_ctx.get(tuple(f"q{i}" for i in range(rank)), "lex")
     for basis in admissible_bases(rows, powers, options.share):
@@ -75,16 +76,10 @@ def expand(fraction: Fraction, group: list[Factor], options: Options) -> Iterato
             others = [(vertex.divisor(row), powers[i]) for i, row in enumerate(rows) if powers[i] and i not in basis]
             poly = _pole_part(vertex, [powers[i] for i in basis], others, options.limits)
             if not fraction.top.is_one():
-                poly = vertex.multiplied(poly, fraction.top, variables_of(group))
+                poly = vertex.multiplied(poly, fraction.top, group.variables)
             poly = (poly * vertex.corner).project_to_context(printed, vertex.reversal)
         if poly:
-            yield tuple([group[i] for i in reversed(basis)]), poly
-
-
-def _rows(group: list[Factor]) -> list[Row]:
-    rows = [letter.integers for letter in group]
-    columns = [*pivot_columns(rows), -1]
-    return [tuple([row[i] for i in columns]) for row in rows]
+            yield tuple([group.letters[i] for i in reversed(basis)]), poly
 
 
 def _simple_residue(matrix: fmpz_mat, rows: list[Row], powers: list[int], basis: tuple[int, ...]) -> fmpq | None:

@@ -156,13 +156,16 @@ class Decomposing:
             if dealer is None or (dealer.deal(cell.text if cell else ""), self.plan.shard[1]) == self.plan.shard:
                 yield self._entry(file, file.segments - 1, before, cell)
 
+        ended = True  # whether the text so far ends in a newline
         for item in self._items(file):
+            ended = item.endswith("\n") or (ended and not item) if isinstance(item, str) else False
             if isinstance(item, str):
                 texts.append(item)
                 length += len(item)
             if not isinstance(item, str) or length > BLOCK:
                 yield from entry(None if isinstance(item, str) else item)
                 length = 0
+        texts.append("" if ended else "\n")
         yield from entry(None)
         last = _Entry(file, file.segments, b"", None)
         last.last = True

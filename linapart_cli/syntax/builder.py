@@ -93,9 +93,4 @@ class Builder:
 
     def unrolled(self, run: Run) -> int:
         """A run as ordinary nodes."""
-        terms = []
-        for head, _, tail in run.terms():
-            factors = [run.above[t] if t in run.above else self.number(fmpq(t)) for t in head.split("*")]
-            factors += [run.below[t] if t in run.below else self.number(1 / fmpq(t)) for t in tail.split("*") if t]
-            terms.append(self.product(factors))
-        return self.sum(terms)
+        return self.sum([self.product(factors) for factors in run.factors(int, self.number)])

@@ -16,7 +16,7 @@ LETTER = r"\\\[(?!Rule|Equal|Element|Integral|PartialD|Sqrt|Center|Cross|Circle|
 NAMES = {
     "mathematica": rf"(?:[^\W\d_]|[$`]|{LETTER})(?:[^\W_]|[$`]|_(?=[^\W_])|{LETTER})*",
     "plain": r"[^\W\d]\w*",
-    "form": r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\$?[^\W\d]\w*(?:\.[^\W\d]\w*)?",
+    "form": r"\[(?:[^\[\]]|\[[^\[\]]*\])+\]|\$?[^\W\d]\w*(?:\.[^\W\d]\w*)?",
 }
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`{1,2}[0-9.]*)?(?:(?:\*\^|[eE])[-+]?[0-9]+)?"
 

@@ -66,8 +66,14 @@ class Printer:
         if letter not in self.scales:
             return letter.text
         ring = letter.ring
-        poly = ring.reduce(letter.poly * self.scales[letter].over({}))
-        terms = [ring.text(ring.context.term(number, monomial)) for monomial, number in poly.terms()]
+        scale = self.scales[letter]
+        terms = []
+        for monomial, number in ring.reduce(letter.poly * scale.top).terms():
+            number, above, below = self.parts(
+                Fraction(ring, ring.context.term(number, monomial), scale.factors).canonical()
+            )
+            term = Printer.product(self, int(number.p), int(number.q), above, below, [])
+            terms.append(joined(term))
         first = next((term for term in terms if term[0] != "-"), terms[0])
         terms.remove(first)
         return first + "".join(term if term[0] == "-" else f"+{term}" for term in terms)
@@ -146,6 +152,8 @@ class Printer:
     def _inverted(self, part: str) -> str:
         match = re.fullmatch(r"(.*?)(\^[0-9]+)?", part, re.DOTALL)
         assert match is not None
+        if self.dialect.name == "form" and match[1].isalnum():
+            return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels these by itself
         return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
 
     def _grid(self, grid: Grid) -> str:

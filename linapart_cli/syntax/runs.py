@@ -6,6 +6,10 @@ included, is left to the parser.
 """
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain, repeat
+from sys import intern
 
 from ..algebra.program import RATIONAL, Kind, Run
 from ..errors import ParseError
@@ -18,6 +22,7 @@ SHORTEST_TEXT = 300
 FEWEST_TERMS = 12
 # Each pass removes one level of brackets. Deeper texts are Horner forms, which the parser reads in one pass.
 MOST_PASSES = 8
+SAMPLE = 3000  # characters at the start of a sum that show how it is written
 
 # A tail is a product in parentheses that ends a term by dividing it, as in 3/(x*y^2). Tails stay in the text.
 _TAIL = r"[^()\[\]{}+,-]*+\)(?=[-+,)\]}]|\Z)"
@@ -25,6 +30,8 @@ _BODY = rf"(?:[^()\[\]{{}}/]++|/(?!\()|/\({_TAIL})*+"
 PARENTHESES = re.compile(rf"(\((?!(?<=/\(){_TAIL}){_BODY}\))")
 BRACKETS = re.compile(rf"(\((?!(?<=/\(){_TAIL}){_BODY}\)|\[{_BODY}\]|\{{{_BODY}\}})")
 JUXTAPOSED = re.compile(rf"(?<=[\w)\]}}$`{STAND_IN_END}])\s+(?=[\w($`{ALIAS}])")
+LETTER = re.compile(r"\([\w*^]+(?:[-+][\w*^]+)+\)")
+FACTOR = re.compile(r"-?(?:\^-|[^()+-]|\([^()]*\))++")
 WHOLE = re.compile(r"[1-9][0-9]*")
 
 
@@ -35,11 +42,9 @@ def parse(parser: Parser, text: str) -> int:
         for mark in (GROUP, ALIAS, STAND_IN_END):
             if mark in clean:
                 raise ParseError("a control character cannot be part of an expression; remove it", clean.index(mark))
-        if len(clean) >= SHORTEST_TEXT:
-            try:
-                return _condensed(parser, clean)
-            except ParseError:
-                pass
+        for shortcut in (_spaced, _condensed) if len(clean) >= SHORTEST_TEXT else ():
+            with suppress(ParseError):
+                return shortcut(parser, clean)
         return parser.expression(clean)
     except ParseError as error:
         error.offset = lexer.original_offset(text, error.offset, parser.dialect)
@@ -55,16 +60,18 @@ def _condensed(parser: Parser, text: str) -> int:
         parts = pattern.split(text)
         if len(parts) == 1:
             break
-        stand_ins = dict.fromkeys(parts[1::2], "")
-        for group in stand_ins:
-            items = [_flat(parser, item) for item in group[1:-1].split(",")] if len(group) > 2 else []
-            stand_ins[group] = f"{GROUP}{len(parser.groups)}{STAND_IN_END}"
-            parser.groups.append((group[0], items))
+        stand_ins = {group: _stand_in(parser, group) for group in dict.fromkeys(parts[1::2])}
         parts[1::2] = map(stand_ins.__getitem__, parts[1::2])
         text = "".join(parts)
     else:
         return parser.expression(text)
     return _flat(parser, text)
+
+
+def _stand_in(parser: Parser, group: str) -> str:
+    items = [_flat(parser, item) for item in group[1:-1].split(",")] if len(group) > 2 else []
+    parser.groups.append((group[0], items))
+    return f"{GROUP}{len(parser.groups) - 1}{STAND_IN_END}"
 
 
 def _has_decimals(text: str) -> bool:
@@ -106,15 +113,40 @@ def _without_spaces(parser: Parser, text: str) -> str:
 def _flat(parser: Parser, text: str) -> int:
     if text.count("+") + text.count("-") < FEWEST_TERMS:
         return parser.expression(text)
-    text = text.replace("-", "+-").replace("^+-", "^-").removeprefix("+")
-    above, below = text.replace("+", "*"), ""
-    if "(" in text or ")" in text:
-        heads, slashes, tails = zip(*[term.partition("/(") for term in text.split("+")])
-        above, below = "*".join(heads), "*".join(filter(None, tails))
-        if not len(slashes) - slashes.count("") == text.count(")") == (text + "+").count(")+") == below.count(")"):
-            raise ParseError("unbalanced brackets")
-        text, below = text.replace(")", ""), below.replace(")", "")
-    nodes = {t: parser.expression(t) for t in sorted(t for t in set(above.split("*")) if not RATIONAL.fullmatch(t))}
-    tokens = sorted(t for t in set(below.split("*")) if not WHOLE.fullmatch(t)) if "/(" in text else []
-    inverses = {t: parser.builder.power(parser.expression(t), -1) for t in tokens}
-    return parser.builder.add(Kind.RUN, (*nodes.values(), *inverses.values()), Run(text, nodes, inverses))
+    return _run(parser, text.replace("-", "+-").replace("^+-", "^-").removeprefix("+").split("+"), "(" in text)
+
+
+def _spaced(parser: Parser, text: str) -> int:
+    """A flat sum as we print it, with spaces around the signs between terms and nowhere else.
+
+    Its terms are found without looking at brackets, twice as fast. Only letters with a * in them need stand-ins.
+    """
+    if '"' in text or (parser.dialect.name == "form" and "[" in text):
+        raise ParseError("strings and names in brackets must not be cut")
+    sample = text[:SAMPLE].split(" ")[:-1]
+    if len(sample) < 2 * FEWEST_TERMS or any(part.count("(") != part.count(")") for part in sample):
+        raise ParseError("this is no long flat sum")
+    starred = {group for group in LETTER.findall(text, 0, SAMPLE) if "*" in group}
+    if len(starred) > MOST_PASSES:
+        raise ParseError("one pass over all brackets is quicker")
+    for group in sorted(starred):
+        text = text.replace(group, _stand_in(parser, group))
+    return _run(parser, text.replace(" - ", " + -").split(" + "), "/(" in text)
+
+
+def _run(parser: Parser, terms: list[str], divided: bool) -> int:
+    heads: Sequence[str] = terms
+    tails: list[tuple[str, ...]] = []
+    if divided:
+        heads, slashes, ends = zip(*map(str.partition, terms, repeat("/(")))
+        if sum(map(str.endswith, ends, repeat(")"))) + slashes.count("") != len(terms):
+            raise ParseError("a term goes on after its denominator")
+        # One object for each distinct token: a quarter of the memory, and the rest stays in the processor's cache.
+        tails = [tuple(map(intern, end[:-1].split("*"))) if end else () for end in ends]
+    above = {t for t in set("*".join(set(heads)).split("*")) if not RATIONAL.fullmatch(t)}
+    below = {t for t in set(chain.from_iterable(tails)) if not WHOLE.fullmatch(t)}
+    if not all(map(FACTOR.fullmatch, above | below)):
+        raise ParseError("a token is a sum")
+    nodes = {token: parser.expression(token) for token in sorted(above)}
+    inverses = {token: parser.builder.power(parser.expression(token), -1) for token in sorted(below)}
+    return parser.builder.add(Kind.RUN, (*nodes.values(), *inverses.values()), Run(heads, tails, nodes, inverses))

@@ -93,7 +93,7 @@ class Speller:
         else:
             head = parts.pop(0).text if data[0] is None else self._name(data[0], dialect, head=True)
             bracket = data[1] if same else dialect.call
-        if kind == Kind.LIST and dialect.name == "form":
+        if kind == Kind.LIST and dialect.name == "form" and parts:  # Reduze writes [] for an empty list
             head, bracket = "List", "("
             self.names["{...}"] = "List(...)"
         return Text(f"{head}{bracket}{','.join(part.text for part in parts)}{CLOSING[bracket]}")

@@ -63,16 +63,8 @@ class _Point:
         if kind in (Kind.POWER, Kind.RAISE):
             return parts[0] ** (data if kind == Kind.POWER else parts[1])
         if kind == Kind.RUN:
-            total = acb(0)
-            for head, _, tail in data.terms():
-                above = [values[data.above[t]] if t in data.above else self._number(fmpq(t)) for t in head.split("*")]
-                below = [
-                    values[data.below[t]] if t in data.below else 1 / self._number(fmpq(t))
-                    for t in tail.split("*")
-                    if t
-                ]
-                total += self._noted(prod(above + below, start=acb(1)))
-            return total
+            terms = data.factors(values.__getitem__, self._number)
+            return sum((self._noted(prod(factors, start=acb(1))) for factors in terms), acb(0))
         # An unknown function is some analytic one, different for each name, that is neither linear nor symmetric.
         key = identity(node, self.names), len(parts)
         mixed = sum((self._random(key, i) * part for i, part in enumerate(parts)), self._random(key))

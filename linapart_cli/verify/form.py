@@ -4,6 +4,7 @@ Spectators and functions of them are set to random integers, so denominators are
 """
 
 from collections.abc import Iterable, Mapping
+from itertools import repeat
 from math import prod
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
@@ -105,14 +106,7 @@ class _Forms:
         if kind in (Kind.SUM, Kind.PRODUCT):
             return (_sum if kind == Kind.SUM else _product)([values[arg] for arg in args])
         if kind == Kind.RUN:
-            terms = []
-            for head, _, tail in data.terms():
-                above = [values[data.above[t]] if t in data.above else (one * fmpq(t), one) for t in head.split("*")]
-                below = [
-                    values[data.below[t]] if t in data.below else (one / fmpq(t), one) for t in tail.split("*") if t
-                ]
-                terms.append(_product(above + below))
-            return _sum(terms)
+            return _sum(list(map(_product, data.factors(values.__getitem__, lambda number: (one * number, one)))))
         self.algebraic |= kind in (Kind.RAISE, Kind.IMAGINARY)
         parts = [values[arg] for arg in args]
         number = (
@@ -147,11 +141,11 @@ def _crossed(factors: Iterable[Shapes]) -> Shapes:
 
 
 def _of_run(run: Run, values: dict[int, Shapes]) -> Shapes:
-    above = {token: values[node] for token, node in run.above.items() if values[node] != PLAIN}.get
-    below = {token: values[node] for token, node in run.below.items() if values[node] != PLAIN}.get
-    if all(values[node] == PLAIN for node in run.above.values()):
-        tails = {tail for _, _, tail in run.terms()} if run.below else {""}
-        terms = {frozenset(map(below, tail.split("*"))) for tail in tails}
+    above = {token: values[node] for token, node in run.above.items() if values[node] != PLAIN}
+    below = {token: values[node] for token, node in run.below.items() if values[node] != PLAIN}
+    tails = map(map, repeat(below.get), run.tails or [()] * len(run.heads))
+    if above:
+        terms = {(*map(above.get, head.split("*")), *tail) for head, tail in zip(run.heads, tails)}
     else:
-        terms = {(*map(above, head.split("*")), *map(below, tail.split("*"))) for head, _, tail in run.terms()}
+        terms = set(map(tuple, tails))
     return frozenset().union(*(_crossed(filter(None, term)) for term in terms))

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import lru_cache
 from hashlib import blake2b
+from itertools import repeat
 from math import prod
+from operator import mul
 
 from flint import fmpq, fmpz
 
@@ -72,23 +74,30 @@ class Point:
         return top if number.q == 1 else top * self.inverse(int(number.q % self.prime)) % self.prime
 
     def _run(self, run: Run, values: dict[int, int]) -> int:
+        """All loops over terms are in C: a table's result has tens of millions of them."""
         above = _Tokens(self, {token: values[node] for token, node in run.above.items()}, False).__getitem__
-        below = _Tokens(self, {"": 1} | {token: values[node] for token, node in run.below.items()}, True).__getitem__
-        products = [
-            prod(map(above, head.split("*"))) * prod(map(below, tail.split("*"))) for head, _, tail in run.terms()
-        ]
-        return sum(products) % self.prime
+        if run.above:
+            terms = map(prod, map(map, repeat(above), map(str.split, run.heads, repeat("*"))))
+        else:
+            terms = map(above, run.heads)
+        if run.tails:
+            below = _Tokens(self, {token: values[node] for token, node in run.below.items()}, True).__getitem__
+            terms = map(mul, terms, map(prod, map(map, repeat(below), run.tails)))
+        return sum(terms) % self.prime
 
 
 class _Tokens(dict[str, int]):
-    """The value of each token of a run. Those that it does not list are numbers."""
+    """The value of each token of a run. Those that it does not list are numbers, or products of them."""
 
     def __init__(self, point: Point, known: dict[str, int], inverted: bool) -> None:
         super().__init__(known)
         self.point, self.inverted = point, inverted
 
     def __missing__(self, token: str) -> int:
-        value = int(token) if len(token) < 40 and "/" not in token else self.point.number(fmpq(token))
+        if len(token) < 40 and "/" not in token and "*" not in token:
+            value = int(token)
+        else:
+            value = prod(self.point.number(fmpq(factor)) for factor in token.split("*"))
         self[token] = self.point.inverse(value) if self.inverted else value
         return self[token]
 
