@@ -6,6 +6,8 @@ shows there is certain. One that hides there by chance (below 1e-9) changes the 
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
+from math import prod
 
 from flint import fmpq_mpoly_ctx, fmpz, nmod_poly
 
@@ -16,8 +18,20 @@ from .ring import Factor, Poly, Ring
 MOST_PRIMES = 20_000
 
 
+class Terms(list[Fraction]):
+    """The terms of a sum that is not going to change, and so can remember its poles."""
+
+    @cached_property
+    def orders(self) -> Powers:
+        return _orders(self)
+
+
 def true_poles(terms: Sequence[Fraction]) -> Powers:
     """The order of the sum's pole at each denominator of its cancelled terms; 0 where the pole cancels."""
+    return terms.orders if isinstance(terms, Terms) else _orders(terms)
+
+
+def _orders(terms: Sequence[Fraction]) -> Powers:
     highest = {factor: -power for factor, power in lowest_powers(terms).items() if factor.pole}
     holders = Counter(pole for term in terms for pole, power in term.poles().items() if power == highest[pole])
     doubtful = [pole for pole, count in holders.items() if count > 1]
@@ -52,6 +66,7 @@ class _Line:
         self.prime = prime
         self.context = fmpq_mpoly_ctx.get(("t",), "lex")
         self.factors: dict[Factor, nmod_poly] = {}
+        self.generators: dict[int, nmod_poly] = {}
         numbers = [pow(5 + i, 2**40 + 15, prime) >> 20 for i in range(2 * len(ring.gens))]
         moving = [g.variable or g.opaque for g in ring.generators]
         self.images = [self.context.gen(0) * numbers.pop() * moves + numbers.pop() for moves in moving]
@@ -63,7 +78,17 @@ class _Line:
             self.images[index] = self.context.constant(int(found[0][0]))
 
     def of(self, poly: Poly) -> nmod_poly:
-        image = poly if poly.is_constant() else poly.compose(*self.images, ctx=self.context)
+        if len(poly) == 1 and not poly.is_constant():
+            powers = [self.of_generator(i) ** int(e) for i, e in enumerate(poly.degrees()) if e]
+            return prod(powers, start=self.of(self.context.constant(poly.leading_coefficient())))
+        return self._reduced(poly if poly.is_constant() else poly.compose(*self.images, ctx=self.context))
+
+    def of_generator(self, index: int) -> nmod_poly:
+        if index not in self.generators:
+            self.generators[index] = self._reduced(self.images[index])
+        return self.generators[index]
+
+    def _reduced(self, image: Poly) -> nmod_poly:
         coefficients = [0] * (int(image.total_degree()) + 1)
         for monomial, coefficient in image.terms():
             if coefficient.q % self.prime == 0:

@@ -77,6 +77,7 @@ class NestedReader:
         self.path: list[int] = []
         self.left: Left | None = None
         self.signed = False  # whether the next cell may be read as part of the one before
+        self.warned = False
         self.joins = bool(re.search(r"\n\s*\+", source.head()))
 
     def __iter__(self) -> Iterator[Item]:
@@ -230,7 +231,8 @@ class NestedReader:
         if first not in ("+", "-"):
             return not first or (first not in "*/^" and not source.match(OPERATOR, after))
         joined = self.signs == "join" or (self.signs == "guess" and (self.joins or first == "+" or bool(self.left)))
-        if self.signs == "guess":
+        if self.signs == "guess" and not self.warned:
+            self.warned = True
             mathematica = self.dialect.juxtaposition
             flag = ("mathematica" if mathematica else "lines") if joined else "notebook" if mathematica else "plain"
             reading, other = ("continuing the line before", "a new expression")[:: 1 if joined else -1]

@@ -24,7 +24,7 @@ from .reading import Parsed
 from .report import Report
 from .schedule import Entry, Scheduler, Steps, is_tiny
 from .settings import Settings
-from .tasks import Decompose, Split, Verify, assembled, unchanged
+from .tasks import Decompose, Split, Verify, assembled, is_long_sum, unchanged
 
 WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")
 SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
@@ -221,7 +221,9 @@ class Decomposing:
         return entry
 
     def _steps(self, cell: Cell) -> Steps[Outcome]:
-        values = yield [Decompose(cell, most_shares=self.most_shares)]
+        # The workers read a long sum side by side, instead of waiting for one of them to find that it is heavy.
+        long = self.most_shares > 1 and is_long_sum(cell, self.settings)
+        values = [Split(self.most_shares // 3)] if long else (yield [Decompose(cell, most_shares=self.most_shares)])
         if not isinstance(values, Fault) and isinstance(values[0], Split):
             count = values[0].shares
             values = yield [Decompose(cell, (share, count)) for share in range(count)]

@@ -47,7 +47,7 @@ class Inspect(NamedTuple):
             return Findings(Outcome(FAILED, message=str(error)))
         generators = problem.ring.generators
         return Findings(
-            Outcome(DONE, seconds=sum(problem.seconds()), notes=tuple(parsed.parser.doubts.items())),
+            Outcome(DONE, seconds=sum(problem.seconds), notes=tuple(parsed.parser.doubts.items())),
             tuple(g.label for g in generators if not g.root or g.opaque),
             tuple({node.data[0] for node in parsed.nodes if node.kind == Kind.CALL and node.data[0]}),
             tuple(g.label for g in generators if g.variable),

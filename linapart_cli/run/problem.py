@@ -1,12 +1,13 @@
 """The way of one expression through the algebra: from its program to the result for each product of functions."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from math import comb, prod
 
 from ..algebra.collect import Collected, Collector
 from ..algebra.fraction import Fraction
 from ..algebra.letters import groups, variables_of
-from ..algebra.poles import true_poles
+from ..algebra.poles import Terms, true_poles
 from ..algebra.result import Result
 from ..algebra.ring import Factor, natural_key
 from ..algebra.sums import Functions
@@ -55,7 +56,9 @@ class Problem:
                     scale = inverse.times(inverse.poles()).inverse().canonical()
                     self.scales.setdefault(poles[0], scale)
         self.scales = {pole: scale for pole, scale in self.scales.items() if scale.factors or not scale.top.is_one()}
-        products = [(functions, [term.canonical() for term in terms]) for functions, terms in collected.items()]
+        products = [
+            (functions, Terms(filter(None, map(Fraction.canonical, terms)))) for functions, terms in collected.items()
+        ]
         self.products = sorted(products, key=lambda item: [(natural_key(label), power) for label, power in item[0]])
         order = tuple(dict.fromkeys(pole for poles in self.letters.values() for pole in poles))
         self.options = Options(
@@ -89,18 +92,20 @@ class Problem:
         complete = self.settings.method == "residue" and self.options.one_variable
         return pole.opaque or (linear_method and not complete and not pole.linear)
 
+    @cached_property
     def seconds(self) -> list[float]:
         """A rough prediction for each product. It only decides how work is shared out."""
-        return [sum(map(_seconds, terms)) for _, terms in self.products]
+        # Of a long sum, some 50 terms stand for all.
+        samples = ((terms[:: 1 + len(terms) // 50], len(terms)) for _, terms in self.products)
+        return [sum(map(_seconds, sample)) * count / max(len(sample), 1) for sample, count in samples]
 
     def results(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, Result]]:
         """For share (i, n), the i-th n-th of the work: whole light products, and stretches of the heavy ones."""
         decompose = method(self.settings.method)
-        seconds = self.seconds() if share != WHOLE else [0.0] * len(self.products)
+        seconds = self.seconds if share != WHOLE else [0.0] * len(self.products)
         divisible = self.settings.method == "residue" and not self.settings.compact
         fair = sum(seconds) / share[1]
         for position, (functions, terms) in enumerate(self.products):
-            terms = [term for term in terms if term]
             if divisible and seconds[position] > fair and terms:
                 yield position, functions, decompose(terms, self.options._replace(share=share))
             elif position % share[1] == share[0] and terms:

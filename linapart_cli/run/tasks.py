@@ -50,6 +50,7 @@ class Decompose(NamedTuple):
 
     def run(self, settings: Settings) -> Outcome | Split | Printed:
         cell, started = self.cell, time.perf_counter()
+        kept = self.share != WHOLE  # whether more shares of this cell may come
         try:
             if is_prose(cell):
                 return unchanged(cell, settings, TEXT)
@@ -62,6 +63,7 @@ class Decompose(NamedTuple):
             if cell.optional and settings.target is None and not _divides(problem):
                 return unchanged(cell, settings, TEXT)
             if self.most_shares > 1 and (shares := _shares(problem, self.most_shares)) > 1:
+                kept = True
                 return Split(shares)
             printed = _printed(problem, self.share)
         except ParseError as error:
@@ -72,7 +74,7 @@ class Decompose(NamedTuple):
                 message=str(error), retry=isinstance(error, LimitExceeded)
             )
         finally:
-            if self.share == WHOLE:
+            if not kept:
                 _problem.cache_clear()
         printed = printed._replace(seconds=time.perf_counter() - started)
         if self.share != WHOLE:
@@ -188,13 +190,22 @@ def _divides(problem: Problem) -> bool:
     return any(not variables or power_of_variable(parsed.speller.key(index), variables) for index in below)
 
 
+def is_long_sum(cell: Cell, settings: Settings) -> bool:
+    """Whether a cell is heavy on the face of it: a thousand fractions take about a second."""
+    divisible = settings.method == "residue" and not settings.compact and settings.target != "terms"
+    return divisible and len(cell.text) > 20_000 and cell.text.count("/(") + cell.text.count("en(") > 1000
+
+
 def _shares(problem: Problem, most: int) -> int:
-    settings, seconds = problem.settings, sum(problem.seconds())
+    settings, seconds = problem.settings, sum(problem.seconds)
     if seconds < LEAST_SPLIT_SECONDS or settings.target == "terms":
         return 1
     if settings.method != "residue" or settings.compact:
         most = min(most, len(problem.products))
-    # Every worker that takes a share must read the whole cell first.
+    # Every share of a sum passes over all of its terms.
+    longest = max(len(terms) for _, terms in problem.products)
+    if longest > 100:
+        most = max(2, most // 3)
     return min(most, int(seconds / SHARE_SECONDS))
 
 

@@ -13,7 +13,7 @@ from ..algebra.program import Kind, Node, Run, fold
 from ..errors import DivisionByZero
 
 Fold = Callable[[str, bool], str]  # (a name, whether it is that of a function) -> what it is compared by
-PRIME_BITS = 127
+PRIME_BITS = 90  # three digits of Python's integers; with 127 bits a large check takes a tenth longer
 
 
 def drawn(*seed: object) -> int:

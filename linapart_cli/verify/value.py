@@ -6,7 +6,7 @@ from . import balls
 from .balls import Expression
 from .modular import Fold, Point
 
-# A point is a pole with a chance below 1e-30, so an expression that fails this often divides by zero everywhere.
+# A point is a pole with a chance below 1e-20, so an expression that fails this often divides by zero everywhere.
 MOST_POLES = 4
 
 
