@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
+from ..syntax.lexer import STRING
 from . import FORMATS, form, json_text, terms
 from .nested import NestedReader
 from .pieces import Item
@@ -15,7 +16,6 @@ Warn = Callable[[str, str], None]  # (a key under which it is said only once, th
 
 # Evidence is looked for in a sample from each end of the head: searching all of it costs more than a small run.
 SAMPLE = 6000
-STRING = r'"(?:[^"\\]|\\.)*+"'
 COMMENTS = re.compile(rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)|(?m:^[ \t]*(?:#|//)[^\n]*)", re.DOTALL)
 JSON = rf'\s*(?:\[[\s\[\]\d,.eE+-]*(?:null[\s\[\],]*)*(?:"|\{{\s*(?:\}}|{STRING}\s*:))|\{{\s*{STRING}\s*:|"[^\n]*"\s*(?:\n|\Z)(?!\s*[^"\s]))'
 FIRE = r'\s*\{\s*\{\s*\{\s*\d+\s*,\s*\{(?s:.*?)\{\s*\d+\s*,\s*"'

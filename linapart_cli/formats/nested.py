@@ -15,7 +15,7 @@ from .source import Source
 
 BLANKS = "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
 SPACE = re.compile(rf"(?:[\s{BLANKS}]|\\\n)*")
-QUOTED = re.compile(r'"(?:[^"\\]|\\.)*+(?:"|\\?\Z)', re.DOTALL)
+QUOTED = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|\\?\Z)', re.DOTALL)
 NESTED_COMMENT = re.compile(r"\(\*|\*\)")
 COMMENT_ENDS = {"/*": re.compile(r"\*/"), "//": re.compile(r"\n"), "#": re.compile(r"\n")}
 OPERATOR = re.compile(r"->|:>|\u2192|\\\[Rule(?:Delayed)?\]|\^?:?={1,3}")

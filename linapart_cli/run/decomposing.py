@@ -86,7 +86,7 @@ class Decomposing:
     def run(self, executor: Executor, resources: Resources) -> None:
         self.report = Report(self.plan.report)
         self.most_shares = SHARES_PER_WORKER * executor.size if executor.size > 1 else 1
-        scheduler = Scheduler(executor, self.settings, resources)
+        scheduler = Scheduler(executor, self.settings, resources, self.notices.slow)
         try:
             for entry in scheduler.in_order(self._entries()):
                 assert isinstance(entry, _Entry)

@@ -74,6 +74,14 @@ class Notices:
                 raise UsageError(f"{where}: the input has a symbol {text}, which --abbreviate needs; rename it")
         return new
 
+    def slow(self) -> None:
+        if self.settings.method in ("groebner", "leinartas") and self.settings.engine == "embedded":
+            self.once(
+                "engine",
+                "a cell is slow with the embedded Groebner engine; Singular is often quicker on hard ideals: put it "
+                "on PATH (apt-get install singular) and leave out --engine",
+            )
+
     def renamed(self, name: str, new: str) -> None:
         other = self.spelled.setdefault(new, name)
         if stripped(other) != stripped(name) or (

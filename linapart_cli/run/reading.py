@@ -53,7 +53,7 @@ def is_prose(cell: Cell) -> bool:
 
 def is_other_text(cell: Cell, error: ParseError) -> bool:
     """Whether a cell that does not parse was never meant as an expression, or has nothing to decompose."""
-    text = re.sub(r'"(?:[^"\\]|\\.)*"', '""', cell.text)
+    text = re.sub(r'"(?:[^"\\]++|\\.)*"', '""', cell.text)
     if cell.optional or cell.inert or (cell.bare and SENTENCE.search(text)):
         return True
     return not DIVISION.search(text) and (

@@ -3,7 +3,7 @@
 import re
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
 from .outcome import Fault
@@ -22,6 +22,7 @@ BATCH_SECONDS, LARGEST_BATCH = 0.005, 64
 INLINE_SECONDS = 0.03
 # Finished entries that wait for an earlier one are put on disk after this long, or beyond half of MOST_BYTES.
 PARKING_SECONDS = 0.5
+STALL_SECONDS = 3
 
 
 class Entry(Generic[Result]):
@@ -50,8 +51,11 @@ def is_tiny(text: str) -> bool:
 
 
 class Scheduler:
-    def __init__(self, executor: Executor, settings: Settings, resources: Resources) -> None:
+    def __init__(
+        self, executor: Executor, settings: Settings, resources: Resources, stalled: Callable[[], None] = lambda: None
+    ) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources
+        self.stalled = stalled  # called while one entry has held up the output for STALL_SECONDS
         self.ready: deque[tuple[tuple[Entry[Any], int], Task]] = deque()
         self.unparked: dict[Entry[Any], float] = {}  # finished entries that wait, and since when
         self.held = 0
@@ -61,6 +65,7 @@ class Scheduler:
     def in_order(self, entries: Iterable[Entry[Result]]) -> Iterator[Entry[Result]]:
         source: Iterator[Entry[Result]] | None = iter(entries)
         window: deque[Entry[Result]] = deque()
+        moved = time.monotonic()
         while source or window:
             self._dispatch(keep=source is not None and self._may_read(window))
             if window and window[0].steps is None:
@@ -68,6 +73,7 @@ class Scheduler:
                 self.held -= entry.size
                 self.unparked.pop(entry, None)
                 yield entry
+                moved = time.monotonic()
             elif source and self._may_read(window):
                 if (new := next(source, None)) is None:
                     source = None
@@ -78,6 +84,8 @@ class Scheduler:
                     self._advance(new, None)
             else:
                 self.park(PARKING_SECONDS)
+                if time.monotonic() - moved > STALL_SECONDS:
+                    self.stalled()
                 for answer in self.executor.answers(PARKING_SECONDS):
                     self._receive(answer)
 

@@ -7,7 +7,7 @@ from .names import GREEK, spelled
 from .printer import Parts, Printer
 
 FRACTION, OVER, END = "\x04", "\x05", "\x06"
-TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|(?:\\\[\w+\]|[^\W\d]|[$`])(?:\\\[\w+\]|[\w$`])*|\^\d+|\^\(?|.', re.DOTALL)
+TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*"|(?:\\\[\w+\]|[^\W\d]|[$`])(?:\\\[\w+\]|[\w$`])*|\^\d+|\^\(?|.', re.DOTALL)
 SYMBOLS = {"*": " ", "{": r"\{", "}": r"\}", FRACTION: r"\frac{", OVER: "}{", END: "}"}
 SPECIAL = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "\n": " "}
 SPECIAL |= {character: "\\" + character for character in "{}$&#_%"}

@@ -11,7 +11,7 @@ from .names import PASTED
 
 # Stand-ins that `runs` puts into a text: a bracketed group that is parsed already, and an awkward name or string.
 GROUP, ALIAS, STAND_IN_END = "\x01", "\x02", "\x03"
-STRING = r'"(?:[^"\\]|\\.)*+"'
+STRING = r'"(?:[^"\\]++|\\.)*+"'
 LETTER = r"\\\[(?!Rule|Equal|Element|Integral|PartialD|Sqrt|Center|Cross|Circle|Star|Wedge|Conj|Transp)\w+\]"
 NAMES = {
     "mathematica": rf"(?:[^\W\d_]|[$`]|{LETTER})(?:[^\W_]|[$`]|_(?=[^\W_])|{LETTER})*",

@@ -143,7 +143,7 @@ def _run(parser: Parser, terms: list[str], divided: bool) -> int:
             raise ParseError("a term goes on after its denominator")
         # One object for each distinct token: a quarter of the memory, and the rest stays in the processor's cache.
         tails = [tuple(map(intern, end[:-1].split("*"))) if end else () for end in ends]
-    above = {t for t in set("*".join(set(heads)).split("*")) if not RATIONAL.fullmatch(t)}
+    above = {t for t in set("*".join(set(heads) if divided else heads).split("*")) if not RATIONAL.fullmatch(t)}
     below = {t for t in set(chain.from_iterable(tails)) if not WHOLE.fullmatch(t)}
     if not all(map(FACTOR.fullmatch, above | below)):
         raise ParseError("a token is a sum")
