@@ -36,7 +36,8 @@ def ranks() -> Iterator[Any]:
         for number in STOPPING_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
         with MPICommExecutor(world, root=0):
-            sys.exit(0)
+            pass  # entering serves rank 0 until it is done, and leaving would swallow an exit
+        sys.exit(0)
     manager = MPICommExecutor(world, root=0)
     executor = manager.__enter__()
     yield executor
