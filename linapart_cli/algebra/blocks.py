@@ -51,6 +51,11 @@ class BlockRing:
         return fmpz_mpoly_vec(list(polys), self.context)
 
 
+def remainder(poly: fmpz_mpoly, divisors: fmpz_mpoly_vec) -> fmpz_mpoly:
+    """Up to a numerical factor."""
+    return poly.reduction_primitive_part(divisors)  # type: ignore[attr-defined]
+
+
 def groebner_basis(ring: BlockRing, generators: Iterable[fmpz_mpoly], marked: bool = False) -> list[fmpz_mpoly]:
     """A minimal Groebner basis, by Buchberger's algorithm with the sugar strategy and Gebauer-Moeller's criteria.
 
@@ -73,7 +78,7 @@ def groebner_basis(ring: BlockRing, generators: Iterable[fmpz_mpoly], marked: bo
             right = ring.term(list(map(sub, common, heads[j])), polys[i].leading_coefficient())
             poly = polys[i] * left - polys[j] * right
         if poly and active:
-            poly = poly.reduction_primitive_part(reducers)
+            poly = remainder(poly, reducers)
         if not poly or (marked and not ring.leading(poly)[0]):
             continue
         head = ring.leading(poly)

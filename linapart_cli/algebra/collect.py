@@ -131,7 +131,7 @@ class Collector:
             groups.setdefault((tail, tuple(special)), []).append(head)
         products = []
         for (below, above), heads in groups.items():
-            factors = [self.ring.reduce(Poly("+".join(heads), self.ring.context))]
+            factors: list[Value] = [self.ring.reduce(Poly("+".join(heads), self.ring.context))]
             factors += [values[run.above[token]] for token in above]
             for token in below:
                 factors.append(values[run.below[token]] if token in run.below else self.ring.one / fmpq(token))

@@ -54,7 +54,8 @@ def power_of_variable(key: str, variables: Variables) -> int:
 
 
 def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: Variables) -> Symbols:
-    dependent, algebraic = set(), set()
+    dependent: set[int] = set()
+    algebraic: set[int] = set()
     candidates = (Kind.NAME, Kind.CALL) if any("[" in key for key in variables) else (Kind.NAME,)
     for index in reachable(nodes, roots):
         node = nodes[index]

@@ -60,7 +60,6 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
         console.close()
     cells, failed = counted(run.counts[DONE] + run.counts[FAILED], "cell"), run.counts[FAILED]
     verdict = f"{failed:,} of {cells} failed" if failed else f"{cells} passed"
-    console.summary(
-        f"{verdict} the check of value{' and form' * bool(settings.variables)} in {console.seconds()} (seed {settings.seed})"
-    )
+    what = "value and form" if settings.variables else "value"
+    console.summary(f"{verdict} the check of {what} in {console.seconds()} (seed {settings.seed})")
     return EXIT_CHECK_FAILED if failed else 0

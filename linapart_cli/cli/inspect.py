@@ -48,5 +48,6 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
     yield "\nheaviest cells:"
     for cell in found["heaviest"]:
         name = f" ({cell['name']})" if cell["name"] else ""
-        yield f"  cell {cell['cell']}{name}, line {cell['line']}: {cell['bytes']:,} bytes, total power {cell['total_power']}"
+        weight = f"{cell['bytes']:,} bytes, total power {cell['total_power']}"
+        yield f"  cell {cell['cell']}{name}, line {cell['line']}: {weight}"
     yield f"\nsuggested command:\n  {found['command']}"

@@ -1,5 +1,7 @@
 """`linapart report`."""
 
+from typing import Any
+
 import click
 
 from . import options as shared
@@ -19,7 +21,7 @@ def report(reports: tuple[str, ...], plot: str | None, slowest: int) -> None:
     from ..run.report import read, summary
 
     shared.distinct(list(reports), {"--plot": plot})
-    records = []
+    records: list[dict[str, Any]] = []
     for path in reports:
         torn: list[int] = []
         records += read(path, torn)

@@ -24,6 +24,8 @@ def converted(items: Iterable[Item], target: str, translate: Translate) -> Itera
     for item in items:
         if isinstance(item, Cell):
             yield from map(writer.comment, (comment.content for comment in item.comments))
+            if item.quoted and item.left:
+                writer.left = Piece(Role.RULE, "", item.left.text, item.dialect)
             before, after = writer.cell(item)
             yield from (before, item, after)
         elif item.role == Role.COMMENT:
@@ -195,7 +197,7 @@ class _Form(_Flat):
 
     def statement(self, cell: Cell, left: str | None) -> tuple[str, str]:
         own, outer = self.lefts[-1], self.lefts[0]
-        if own and cell.left and not cell.quoted and (own[1] or not own[0].isalnum()):
+        if own and cell.left and (own[1] or not own[0].isalnum()):
             return f"id {own[0]} = ", ";\n"
         named = outer and not outer[1] and outer[0].isalnum()
         name = outer[0] if outer and named else f"expr{self.counts[0]}"

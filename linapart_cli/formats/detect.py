@@ -17,7 +17,10 @@ Warn = Callable[[str, str], None]  # (a key under which it is said only once, th
 # Evidence is looked for in a sample from each end of the head: searching all of it costs more than a small run.
 SAMPLE = 6000
 COMMENTS = re.compile(rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)|(?m:^[ \t]*(?:#|//)[^\n]*)", re.DOTALL)
-JSON = rf'\s*(?:\[[\s\[\]\d,.eE+-]*(?:null[\s\[\],]*)*(?:"|\{{\s*(?:\}}|{STRING}\s*:))|\{{\s*{STRING}\s*:|"[^\n]*"\s*(?:\n|\Z)(?!\s*[^"\s]))'
+JSON = (
+    rf'\s*(?:\[[\s\[\]\d,.eE+-]*(?:null[\s\[\],]*)*(?:"|\{{\s*(?:\}}|{STRING}\s*:))'  # an array
+    rf'|\{{\s*{STRING}\s*:(?![=>])|"[^\n]*"\s*(?:\n|\Z)(?!\s*[^"\s]))'  # an object, or strings alone
+)
 FIRE = r'\s*\{\s*\{\s*\{\s*\d+\s*,\s*\{(?s:.*?)\{\s*\d+\s*,\s*"'
 FORM_MARKS = (
     r"(?m)\A\s*^\*|;\s*^\*|^\s*\.(?:sort|end|store|global)\b|^\s*#(?:-|\+|include\s+[\w.]|procedure|define|call|do\s+\w+\s*=)"

@@ -122,7 +122,7 @@ def _cell(
     if chosen:
         return cell
     listed = not stack or stack[-1].bracket == "["
-    if not guessing or not ARITHMETIC.fullmatch(text) or (not listed and text.isidentifier()):
+    if not guessing or path[-1:] == ("left",) or not ARITHMETIC.fullmatch(text) or (not listed and text.isidentifier()):
         return Piece(Role.OTHER, raw)
     # A product of inverse symbols is decomposed already, and is far more often a path or a date.
     divides = re.search(r"/|(?:\^|\*\*)\s*\(?\s*[-\u2212]|[dD]en\(", text) and not NAME_OR_PATH.fullmatch(text)

@@ -60,7 +60,8 @@ def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Parti
     scale = Fraction(ring, ring.one, fraction.factors).times(fraction.poles())
     result: Partial = {}
     if not proper:
-        result.update({(): whole * scale for whole in _at_infinity(numerator, fraction.poles(), variables[0], options)})
+        for whole in _at_infinity(numerator, fraction.poles(), variables[0], options):
+            result[()] = whole * scale
     exact = [[letter.row[i] for i in columns] for letter in letters]
     units = [[unit_row(ring, variable)[i] for i in columns] for variable in [*variables, ring.n]]
     for basis in admissible_bases(rows, powers, WHOLE):
@@ -72,7 +73,8 @@ def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Parti
         series = product(series, vertex.taylor(numerator, local[len(others) :], box_of(series)))
         for index, terms in series.items():
             poles = tuple((letters[i], -exponent) for i, exponent in zip(basis, index))
-            result.update({poles: term * vertex.scale * scale for term in bracketed(terms)})
+            for term in bracketed(terms):
+                result[poles] = term * vertex.scale * scale
     return result
 
 

@@ -10,7 +10,7 @@ from operator import add, le, sub
 
 from flint import fmpz_mpoly
 
-from ..algebra.blocks import Monomial
+from ..algebra.blocks import Monomial, remainder
 from ..algebra.fraction import Fraction, reciprocal
 from ..algebra.ideals import Ideal
 from ..algebra.letters import groups, ordered
@@ -61,7 +61,7 @@ class _Reducer:
         def block(pole: Factor) -> tuple[int, tuple[int, ...]]:
             return (len(pole.ring.gens) + 1, ()) if pole in false else (len(pole.variables), pole.variables)
 
-        self.poles = sorted(reversed(group), key=block, reverse=True)
+        self.poles = sorted(group[::-1], key=block, reverse=True)
         # The last symbol belongs to no relation. Reducing p + mark shows by which number FLINT scaled the remainder.
         self.ideal = ideal = Ideal(self.poles, [len(list(same)) for _, same in groupby(self.poles, block)], after=1)
         *self.inverses, self.mark = ideal.new
@@ -91,7 +91,7 @@ class _Reducer:
             for step in steps:
                 for i in step:
                     poly *= self.inverses[i]
-                marked = (poly + self.mark).reduction_primitive_part(self.basis)
+                marked = remainder(poly + self.mark, self.basis)
                 unit = marked[self.mark.monomial(0)]
                 poly, content = marked - unit * self.mark, content / unit
             factor = source.monomial(unused, outer) * content

@@ -7,7 +7,7 @@ from ..algebra.fraction import Fraction, Powers, factorize, lowest_powers, recip
 from ..algebra.ring import Factor, Poly, exact_quotient
 from ..limits import Limits
 
-# Up to this order an expansion is left to run: the bounds below are for dense polynomials, and too gloomy for real ones.
+# Up to this order an expansion is left to run: the bounds below are for dense polynomials, too gloomy for real ones.
 SAFE_ORDER = 60
 
 

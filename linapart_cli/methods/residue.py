@@ -17,7 +17,7 @@ from ..algebra.result import Grid, Layout, Partial, Poles, Result
 from . import WHOLE, Options, chains, factored, vertices
 from .carry import carrying
 
-# Combining a sum to find out whether it is one short fraction takes about a second up to this bound on its partial sums.
+# Finding out whether a sum is one short fraction takes about a second, with this bound on its partial sums.
 LARGEST_TRIAL = 1_000_000
 
 

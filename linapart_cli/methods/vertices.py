@@ -8,7 +8,7 @@ of a quotient, so each other letter costs one division in FLINT for each of its 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from math import comb, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
@@ -92,12 +92,13 @@ def _simple_residue(matrix: fmpz_mat, rows: list[Row], powers: list[int], basis:
     return fmpq(scale ** (sum(powers) - rank), prod([value if m == 1 else value**m for value, m in values]))
 
 
-def _square(basis: list[Row] | tuple[Row, ...]) -> fmpz_mat:
+def _square(basis: list[Row] | tuple[Row, ...]) -> Any:
+    """The basis and the constant 1 as a matrix. The stubs of FLINT lose the types of its inverse and solutions."""
     return fmpz_mat([*map(list, basis), [0] * len(basis) + [1]])
 
 
 class _Divisor(NamedTuple):
-    """1 / letter = unit * q_level * shift / poly, where shift / poly = 1 + ... is a power series in the small ratios."""
+    """1 / letter = unit * q_level * shift / poly, where shift / poly = 1 + ... is a series in the small ratios."""
 
     level: int  # the position of the largest coordinate in the letter; n, with no q, if it misses the vertex
     unit: fmpq

@@ -11,6 +11,7 @@ from .comparing import Compare
 from .notices import Console, Notices, named, place
 from .outcome import DONE, FAILED, MALFORMED, Fault, Outcome
 from .pool import Executor, Resources
+from .reading import items_of
 from .report import Report
 from .schedule import Entry, Scheduler, Steps
 from .settings import Definitions, Settings
@@ -73,7 +74,8 @@ class Checking:
                 lacking, other = (self.original, self.decomposed)[:: 1 if original is None else -1]
                 message = f"{lacking.name} ends before this cell of {other.name}; a cell was dropped or added"
             elif alike and original.path != decomposed.path:
-                message = f"in {self.decomposed.name} it stands at {decomposed.name or 'the top'}; a cell was dropped or added"
+                there = decomposed.name or "the top"
+                message = f"in {self.decomposed.name} it stands at {there}; a cell was dropped or added"
             else:
                 yield self._compared(entry, alike)
                 continue
@@ -106,7 +108,7 @@ def _steps(task: Compare) -> Steps[Outcome]:
 
 
 def _cells(document: Document) -> Iterator[Cell]:
-    return (item for item in document.items if isinstance(item, Cell))
+    return (item for item in items_of(document) if isinstance(item, Cell))
 
 
 def read_definitions(path: str, reading: Reading) -> Definitions:

@@ -16,7 +16,7 @@ from ..syntax.printer import LETTER_END, LETTER_START
 from ..verify import form, value
 from ..verify.modular import Fold
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from .reading import Parsed, is_other_text, keys_of, variables_from
+from .reading import Parsed, is_other_text, keys_of, variables_from, without_type
 from .settings import Settings
 
 
@@ -27,7 +27,8 @@ class Compare(NamedTuple):
 
     def run(self, settings: Settings) -> Outcome:
         """A MALFORMED outcome says in `terms` which of the two cells it is about."""
-        started, sides = time.perf_counter(), []
+        started = time.perf_counter()
+        sides: list[Parsed] = []
         cells = self.original, self.decomposed
         same = self.original.text == self.decomposed.text
         try:
@@ -56,7 +57,7 @@ class Compare(NamedTuple):
         )
 
     def _lefts(self, settings: Settings) -> str | None:
-        texts = [cell.left.text if cell.left else "" for cell in (self.original, self.decomposed)]
+        texts = [without_type(cell.left.text) if cell.left else "" for cell in (self.original, self.decomposed)]
         if not self.lefts or "".join(texts[0].split()) == "".join(texts[1].split()):
             return None
         try:

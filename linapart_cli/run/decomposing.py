@@ -20,7 +20,7 @@ from .notices import Console, Notices, named, place
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Fault, Outcome
 from .output import Stream, open_output, write_whole
 from .pool import Executor, Resources
-from .reading import Parsed
+from .reading import Parsed, items_of, without_type
 from .report import Report
 from .schedule import Entry, Scheduler, Steps, is_tiny
 from .settings import Settings
@@ -145,7 +145,8 @@ class Decomposing:
         return {"input": [size, checksum], **reading, **self.settings.decisive()}
 
     def _file_entries(self, file: _File) -> Iterator[_Entry]:
-        dealer = shards.Dealer(self.plan.shard[1]) if self.plan.shard else None
+        share, shares = self.plan.shard or (1, 1)
+        dealer = shards.Dealer(shares)
         texts: list[str] = []
         length = 0
 
@@ -153,7 +154,7 @@ class Decomposing:
             before, file.segments = encoded("".join(texts)), file.segments + 1
             texts.clear()
             file.counts["cells"] += cell is not None and not cell.inert
-            if dealer is None or (dealer.deal(cell.text if cell else ""), self.plan.shard[1]) == self.plan.shard:
+            if dealer.deal(cell.text if cell else "") == share:
                 yield self._entry(file, file.segments - 1, before, cell)
 
         ended = True  # whether the text so far ends in a newline
@@ -177,7 +178,7 @@ class Decomposing:
             raise UsageError(f"{document.name} is decomposed already; name a format with --to to convert it")
 
         def counted() -> Iterator[Piece | Cell]:
-            for item in document.items:
+            for item in items_of(document):
                 if isinstance(item, Piece) and item.role in (Role.OPEN, Role.COMMENT, Role.OTHER):
                     file.counts["lists" if item.role == Role.OPEN else "other"] += 1
                 yield item
@@ -189,9 +190,7 @@ class Decomposing:
     def _translated(self, text: str, dialect: Dialect) -> str:
         target = target_dialect(self.settings.target, dialect, self.settings.den_name)
         try:
-            parsed = Parsed(
-                text.split()[-1] if re.fullmatch(r"\w+\s+\w+", text) else text, dialect, target, self.settings.limits
-            )
+            parsed = Parsed(without_type(text), dialect, target, self.settings.limits)
             label = parsed.speller.label(parsed.root)
         except (ParseError, Refused) as error:
             if self.settings.target in ("json", "terms") or target.name == dialect.name:
@@ -223,7 +222,9 @@ class Decomposing:
     def _steps(self, cell: Cell) -> Steps[Outcome]:
         # The workers read a long sum side by side, instead of waiting for one of them to find that it is heavy.
         long = self.most_shares > 1 and is_long_sum(cell, self.settings)
-        values = [Split(self.most_shares // 3)] if long else (yield [Decompose(cell, most_shares=self.most_shares)])
+        values: Any = (
+            [Split(self.most_shares // 3)] if long else (yield [Decompose(cell, most_shares=self.most_shares)])
+        )
         if not isinstance(values, Fault) and isinstance(values[0], Split):
             count = values[0].shares
             values = yield [Decompose(cell, (share, count)) for share in range(count)]
@@ -253,7 +254,8 @@ class Decomposing:
                 dialect = target_dialect(self.settings.target, cell.dialect, self.settings.den_name)
                 outcome = outcome._replace(data=self.abbreviations.numbered(outcome.data, outcome.letters, dialect))
             if outcome.status == FAILED:
-                failure = f"{named(file.document.name, entry.number, cell, outcome.offset)} is copied unchanged: {outcome.message}"
+                where = named(file.document.name, entry.number, cell, outcome.offset)
+                failure = f"{where} is copied unchanged: {outcome.message}"
         output.write(
             shards.segment(entry.segment, entry.before, outcome.data, failure) if self.plan.shard else entry.before
         )

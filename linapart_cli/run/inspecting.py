@@ -14,7 +14,7 @@ from .notices import Console, Notices, named, place
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Fault, Outcome
 from .pool import Executor, Resources
 from .problem import Problem
-from .reading import Parsed, is_other_text, is_prose
+from .reading import Parsed, is_other_text, items_of
 from .schedule import Entry, Scheduler, Steps, is_tiny
 from .settings import Settings
 
@@ -36,8 +36,7 @@ class Inspect(NamedTuple):
         cell = self.cell
         try:
             parsed = Parsed(cell.text, cell.dialect, cell.dialect, settings.limits)
-            kind = parsed.nodes[parsed.root].kind
-            if is_prose(cell) or kind == Kind.STRING or (cell.bare and kind == Kind.CALL):
+            if parsed.nodes[parsed.root].kind == Kind.STRING:
                 return Findings(Outcome(TEXT))
             problem = Problem(parsed, settings)
         except ParseError as error:
@@ -107,7 +106,7 @@ def inspect(
 
 
 def _entries(document: Document) -> Iterator[Entry[tuple[Cell, Findings]]]:
-    for cell in document.items:
+    for cell in items_of(document):
         if isinstance(cell, Cell) and cell.text.isdigit() and not cell.inert:
             yield Entry(len(cell.raw), result=(cell, Findings(Outcome(DONE))))
         elif isinstance(cell, Cell) and not cell.inert:

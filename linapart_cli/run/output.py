@@ -142,7 +142,9 @@ class JournaledFile(Stream):
         Where letters are numbered as they appear, the later cells are redone instead.
         """
         first = min((cell for cell, record in self.records.items() if record.outcome.retry), default=None)
-        for cell, record in list(self.records.items()) if first is not None else ():
+        if first is None:
+            return
+        for cell, record in list(self.records.items()):
             if record.outcome.retry or (cell > first and not record.parked):
                 del self.records[cell]
                 if keep_later and not record.outcome.retry and (outcome := self.fetch(record)):

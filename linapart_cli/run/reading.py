@@ -1,12 +1,14 @@
 """Parse the text of a cell, and the expressions that options hold."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from ..algebra.program import Kind
 from ..algebra.symbols import Variables
-from ..errors import ForeignSyntax, LinapartError, ParseError, UsageError
-from ..formats.pieces import Cell
+from ..errors import ForeignSyntax, LinapartError, ParseError, Refused, UsageError
+from ..formats.detect import Document
+from ..formats.pieces import Cell, Item, Piece, Role
 from ..limits import Limits
 from ..syntax import runs
 from ..syntax.builder import Builder
@@ -18,6 +20,12 @@ from .settings import Definitions
 DIVISION = re.compile(r"/(?![./@;])(?<!//)|(?:\^|\*\*)\s*\(?\s*-|\b(?:[dD]en|rat|prf)\(")
 TWO_WORDS = re.compile(r"\b[A-Za-z]{3,}\b[:.,!]?[ \t]+\w|\w[ \t]+[a-z]{3,}\b")
 SENTENCE = re.compile(r"(?:\b[A-Za-z][a-z]+\b[:,]?[ \t]+){2}[a-z]{2,}\b")
+COMMAND = re.compile(
+    r'"[^"]*"|\w+(?:\[\]|\(\))'
+    r"|(?:Begin\w*|Get|Needs|Clear\w*|Set\w+|Print|Export|with|print|read)[\[(].*[\])]",
+    re.DOTALL,
+)
+LONGEST_TEXT = 2000
 
 
 class Parsed:
@@ -46,9 +54,35 @@ class Parsed:
         return runs.parse(Parser(self.builder, last), text)
 
 
-def is_prose(cell: Cell) -> bool:
-    """Whether a statement is a few words, which Mathematica's syntax would take for a product."""
-    return cell.bare and not re.search(r"[/*^(\[+]", cell.text) and bool(TWO_WORDS.search(cell.text))
+def items_of(document: Document) -> Iterator[Item]:
+    """The items of a file, with the commands and prose that look like cells turned into text."""
+    for item in document.items:
+        is_text = isinstance(item, Cell) and (item.bare or item.optional) and _is_text(item)
+        yield Piece(Role.OTHER, item.raw) if is_text and isinstance(item, Cell) else item
+
+
+def _is_text(cell: Cell) -> bool:
+    """Decided in the main process, so only short texts are parsed, and only those that raise a doubt."""
+    text = cell.text
+    if len(text) > LONGEST_TEXT or text.isalnum():
+        return text in ("restart", "quit", "exit")
+    # A few words would pass for a product in Mathematica's syntax.
+    if COMMAND.fullmatch(text) or (not re.search(r"[/*^(\[+]", text) and TWO_WORDS.search(text)):
+        return True
+    if cell.bare and DIVISION.search(text) and not SENTENCE.search(text) and '"' not in text:
+        return False
+    try:
+        Parsed(text, cell.dialect, cell.dialect, Limits(digits=1000))
+    except ParseError as error:
+        return is_other_text(cell, error)
+    except Refused:
+        return False
+    return False
+
+
+def without_type(left: str) -> str:
+    """The name in a declaration such as Singular's `poly f`."""
+    return left.split()[-1] if re.fullmatch(r"\w+\s+\w+", left) else left
 
 
 def is_other_text(cell: Cell, error: ParseError) -> bool:
@@ -63,7 +97,7 @@ def is_other_text(cell: Cell, error: ParseError) -> bool:
 
 @lru_cache(maxsize=16)
 def variables_from(texts: tuple[str, ...]) -> Variables:
-    variables = {}
+    variables: Variables = {}
     for text in texts:
         dialect = MATHEMATICA if "\\" in text or "`" in text else FORM if text[0] in "[$" or "." in text else PLAIN
         try:

@@ -88,8 +88,10 @@ def summary(records: list[dict[str, Any]], slowest: int) -> Iterator[str]:
     )
     yield f"cells    {len(records):,}, of which {len(failed):,} failed"
     yield f"work     {seconds:,.2f} s, for {terms:,} terms"
-    change = "" if not before or not after else f", {max(before, after) / min(before, after):,.1f} times "
-    yield f"size     {size_text(before)} in, {size_text(after)} out{change and change + ('smaller' if after <= before else 'larger')}"
+    sizes = f"size     {size_text(before)} in, {size_text(after)} out"
+    if before and after:
+        sizes += f", {max(before, after) / min(before, after):,.1f} times {'smaller' if after <= before else 'larger'}"
+    yield sizes
     if failed:
         yield "\nfailed:"
         yield from (f"  {place(record)}: {record['message']}" for record in failed)

@@ -27,7 +27,8 @@ class Dealer:
 
     def deal(self, text: str) -> int:
         load, share = self.loads[0]
-        heapq.heapreplace(self.loads, (load + weight(text), share))
+        if len(self.loads) > 1:
+            heapq.heapreplace(self.loads, (load + weight(text), share))
         return share
 
 

@@ -20,7 +20,7 @@ from ..syntax.dialects import Dialect
 from ..syntax.printer import Printer, grouped, joined, raised
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Note, Outcome
 from .problem import Problem
-from .reading import Parsed, is_other_text, is_prose, keys_of, variables_from
+from .reading import Parsed, is_other_text, keys_of, variables_from
 from .settings import Settings
 
 # A share costs a few milliseconds on top of its work, so cells that are predicted to be quicker than this stay whole.
@@ -52,11 +52,11 @@ class Decompose(NamedTuple):
         cell, started = self.cell, time.perf_counter()
         kept = self.share != WHOLE  # whether more shares of this cell may come
         try:
-            if is_prose(cell):
-                return unchanged(cell, settings, TEXT)
             problem = _problem(cell.text, cell.dialect, settings, lone_stays=settings.target is None)
             if isinstance(problem, Parsed):
-                is_text = cell.bare or problem.nodes[problem.root].kind == Kind.STRING
+                if settings.target == "form":
+                    raise Refused("FORM has no strings; remove this one")
+                is_text = problem.nodes[problem.root].kind == Kind.STRING
                 return unchanged(cell, settings, TEXT if is_text else DONE)._replace(
                     terms=1, notes=_notes(problem, settings)
                 )
@@ -67,7 +67,10 @@ class Decompose(NamedTuple):
                 return Split(shares)
             printed = _printed(problem, self.share)
         except ParseError as error:
-            status = TEXT if is_other_text(cell, error) else FAILED if isinstance(error, ForeignSyntax) else MALFORMED
+            status = FAILED if isinstance(error, ForeignSyntax) else MALFORMED
+            if is_other_text(cell, error):
+                # Code of one language cannot be written in another.
+                status = TEXT if settings.target in (None, cell.dialect.name, "json", "terms", "latex") else FAILED
             return unchanged(cell, settings, status)._replace(message=str(error), offset=error.offset)
         except Refused as error:
             return unchanged(cell, settings, FAILED)._replace(

@@ -37,10 +37,10 @@ def settings_from(
     if settings.target == "latex" and (settings.compact or settings.check):
         raise UsageError("--to latex is for reading, and takes neither --compact nor --check")
     variables_from(settings.variables)
-    for flag, field in (("--order", "order"), ("--extension", "extension")):
-        for text in getattr(settings, field):
+    for flag, texts in (("--order", settings.order), ("--extension", settings.extension)):
+        for text in texts:
+            only = Settings(settings.variables, (text,)) if flag == "--order" else Settings(extension=(text,))
             try:
-                only = settings._replace(**{"order": (), "extension": (), field: (text,)})
                 Problem(Parsed("1", PLAIN, PLAIN, settings.limits), only)
             except (ParseError, Refused) as error:
                 raise UsageError(f"{flag}: cannot use {text!r}: {error}") from None
