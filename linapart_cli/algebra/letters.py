@@ -33,7 +33,7 @@ def groups(letters: Iterable[Factor]) -> list[list[Factor]]:
         touched = [span for span in spans if span.intersection(variables)]
         spans = [span for span in spans if span not in touched] + [set(variables).union(*touched)]
     found = [[letter for letter in letters if letter.variables[0] in span] for span in spans]
-    return sorted(found, key=lambda group: (-len(variables_of(group)), -len(group), variables_of(group)))
+    return sorted(found, key=lambda group: (len(variables_of(group)), len(group), variables_of(group)), reverse=True)
 
 
 def variables_of(letters: Iterable[Factor]) -> list[int]:

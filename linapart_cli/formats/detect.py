@@ -30,6 +30,9 @@ FORM_NAMES = r"\b(?:den|Den|rat|prf|sqrt_)\(|\b(?:i|pi)_(?!\w)"
 MATHEMATICA_MARKS = r"->|\\\[\w+\]|<\||\*\^|\b(?:Sqrt|Log|Exp|Zeta|PolyLog|Gamma|Subscript|Begin|BeginPackage)\[|\w`\w"
 PLAIN_MARKS = r"\*\*|\b(?:sqrt|log|ln|exp|polylog|Matrix|matrix)\(|\w\([^()\[\]{}]*,|(?m:(?:^|=)\s*\[)"
 JUXTAPOSED = r"[\w)\]][ \t\xa0]+[\w(]|\)\(|\)\w|(?<![\w.])\d+(?![eE][-+]?\d)(?:[^\W\d]|\()"
+# Two words with a space between them, one of which no one would call a symbol.
+_COMMON = "(?i:the|and|are|is|of|for|from|with|this|these|that|see|was|were|not)"
+PROSE = re.compile(rf"\b{_COMMON} [A-Za-z]{{2}}|[A-Za-z]{{2}} {_COMMON}\b")
 DECLARATION = r"(?m)^\s*(?:poly|number|ring|ideal|list|def|int|ex|from|import)\s+\w[^\n/]*"
 
 
@@ -61,6 +64,8 @@ class Document:
         self.format, self.certain = Guess(given, True) if given and not like else guess(head, path, reading.den_name)
         if like is not None and _may_be(self.format, self.certain, like.format, head):
             self.format = like.format
+            # Results on lines of their own may start with a minus, which the lines of the original did not.
+            reading = reading._replace(format=None) if reading.format in ("plain", "notebook") else reading
         elif like is not None:
             reading = Reading(den_name=reading.den_name)
         self.family = FORMATS[self.format]
@@ -160,4 +165,5 @@ def _sample(text: str) -> str:
 
 
 def _without_prose(code: str) -> str:
-    return re.sub(r"(?m)^[^\n/*^+]*[a-z]{3}[^\n/*^+]*$", "", code)
+    lines = "\n".join(line for line in code.split("\n") if len(line) > 500 or not PROSE.search(line))
+    return re.sub(r"(?m)^[^\n/*^+]*[a-z]{3}[^\n/*^+]*$", "", lines)

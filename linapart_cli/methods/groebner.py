@@ -61,7 +61,7 @@ class _Reducer:
         def block(pole: Factor) -> tuple[int, tuple[int, ...]]:
             return (len(pole.ring.gens) + 1, ()) if pole in false else (len(pole.variables), pole.variables)
 
-        self.poles = sorted(group[::-1], key=block, reverse=True)
+        self.poles = sorted(group, key=block)[::-1]
         # The last symbol belongs to no relation. Reducing p + mark shows by which number FLINT scaled the remainder.
         self.ideal = ideal = Ideal(self.poles, [len(list(same)) for _, same in groupby(self.poles, block)], after=1)
         *self.inverses, self.mark = ideal.new

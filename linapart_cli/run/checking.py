@@ -73,7 +73,7 @@ class Checking:
             if original is None or decomposed is None:
                 lacking, other = (self.original, self.decomposed)[:: 1 if original is None else -1]
                 message = f"{lacking.name} ends before this cell of {other.name}; a cell was dropped or added"
-            elif alike and original.path != decomposed.path:
+            elif alike and _moved(original, decomposed):
                 there = decomposed.name or "the top"
                 message = f"in {self.decomposed.name} it stands at {there}; a cell was dropped or added"
             else:
@@ -100,6 +100,11 @@ class Checking:
             entry.tiny = entry.size < TINY and not any("^(" in cell.text or "Sqrt" in cell.text for cell in entry.cells)
             entry.steps = _steps(Compare(original, decomposed, lefts))
         return entry
+
+
+def _moved(original: Cell, decomposed: Cell) -> bool:
+    """Converting JSON to JSON puts its objects into arrays, so there only paths of one depth can be compared."""
+    return original.path != decomposed.path and (len(original.path) == len(decomposed.path) or not original.quoted)
 
 
 def _steps(task: Compare) -> Steps[Outcome]:

@@ -221,10 +221,9 @@ class Decomposing:
 
     def _steps(self, cell: Cell) -> Steps[Outcome]:
         # The workers read a long sum side by side, instead of waiting for one of them to find that it is heavy.
-        long = self.most_shares > 1 and is_long_sum(cell, self.settings)
-        values: Any = (
-            [Split(self.most_shares // 3)] if long else (yield [Decompose(cell, most_shares=self.most_shares)])
-        )
+        values: Any = [Split(self.most_shares // 3)]
+        if self.most_shares == 1 or not is_long_sum(cell, self.settings):
+            values = yield [Decompose(cell, most_shares=self.most_shares)]
         if not isinstance(values, Fault) and isinstance(values[0], Split):
             count = values[0].shares
             values = yield [Decompose(cell, (share, count)) for share in range(count)]

@@ -7,7 +7,7 @@ from functools import lru_cache
 from ..algebra.program import Kind
 from ..algebra.symbols import Variables
 from ..errors import ForeignSyntax, LinapartError, ParseError, Refused, UsageError
-from ..formats.detect import Document
+from ..formats.detect import PROSE, Document
 from ..formats.pieces import Cell, Item, Piece, Role
 from ..limits import Limits
 from ..syntax import runs
@@ -67,7 +67,7 @@ def _is_text(cell: Cell) -> bool:
     if len(text) > LONGEST_TEXT or text.isalnum():
         return text in ("restart", "quit", "exit")
     # A few words would pass for a product in Mathematica's syntax.
-    if COMMAND.fullmatch(text) or (not re.search(r"[/*^(\[+]", text) and TWO_WORDS.search(text)):
+    if COMMAND.fullmatch(text) or PROSE.search(text) or (not re.search(r"[/*^(\[+]", text) and TWO_WORDS.search(text)):
         return True
     if cell.bare and DIVISION.search(text) and not SENTENCE.search(text) and '"' not in text:
         return False

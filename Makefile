@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: demo test lint bench fuzz clean
+
+demo: $(VENV)/.installed
+	mkdir -p build
+	$(BIN)/linapart decompose data/matrix.m -v eps,s,t -o build/matrix.m
+	$(BIN)/linapart check data/matrix.m build/matrix.m -v eps,s,t
+
+test: $(VENV)/.developing
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.developing
+	$(BIN)/python scripts/bench.py
+	$(BIN)/python scripts/scaling.py
+
+fuzz: $(VENV)/.developing
+	$(BIN)/pip install -q atheris
+	$(BIN)/python scripts/fuzz.py
+
+clean:
+	rm -rf $(VENV) build
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.developing: $(VENV)/.installed
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@

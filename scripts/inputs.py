@@ -1,0 +1,71 @@
+"""Seeded generators of inputs: the paper's benchmark families (its section 5), and tables shaped like IBP output."""
+
+import random
+
+from flint import fmpq_mpoly_ctx
+
+# Letters of a one-mass box in eps, s and t, and of a five-point process in eps and four ratios of invariants.
+BOX = ["s", "t", "s+t", "s-1", "t-1", "s+t-1"], ["eps", "2*eps-1", "eps-1", "2*eps-3"]
+FIVE_POINT = (
+    ["a", "b", "c", "d", "a+1", "a+b", "b+c", "c-1", "a-c+1", "b+c-1", "a+b-d", "a-c-d", "b-d-1"],
+    ["eps-1", "2*eps-1", "3*eps-1", "4*eps-1"],
+)
+
+
+def names(stem: str, count: int) -> list[str]:
+    return [f"{stem}{i}" for i in range(1, count + 1)]
+
+
+def _row(rng: random.Random, length: int) -> list[int]:
+    return [rng.randint(10**4, 10**5) for _ in range(length + 1)]
+
+
+def _form(row: list[int], symbols: list[str]) -> str:
+    return f"({row[0]}+" + "+".join(f"{number}*{symbol}" for number, symbol in zip(row[1:], symbols)) + ")"
+
+
+def family(
+    n: int, powers: list[int], spectators: int = 0, relations: int = 0, degree: int = 0, seed: int = 1
+) -> tuple[str, str]:
+    """(expression, variables): random letters with these powers, and more that are combinations of the first n."""
+    rng, variables = random.Random(seed), names("x", n)
+    symbols = variables + names("a", spectators)
+    rows = [_row(rng, len(symbols)) for _ in powers]
+    for _ in range(relations):
+        weights = [rng.randint(1, 99) for _ in range(n)]
+        rows.append([sum(w * row[i] for w, row in zip(weights, rows)) for i in range(len(symbols) + 1)])
+    letters = [_form(row, symbols) + (f"^{m}" if m > 1 else "") for row, m in zip(rows, powers + [1] * relations)]
+    top = _form(_row(rng, n), [f"{x}^{degree}" for x in variables]) if degree else "1"
+    return f"{top}/({'*'.join(letters)})", ",".join(variables)
+
+
+def denominators(rng: random.Random, alphabet: tuple[list[str], list[str]], weight: int) -> str:
+    """A cell with numerator 1 and the given total power."""
+    powers: dict[str, int] = {}
+    for _ in range(weight):
+        letter = rng.choice(alphabet[rng.random() < 0.2])
+        powers[letter] = powers.get(letter, 0) + 1
+    return "1/(" + "*".join(f"({letter})" + (f"^{m}" if m > 1 else "") for letter, m in powers.items()) + ")"
+
+
+def coefficient(rng: random.Random, alphabet: tuple[list[str], list[str]], variables: str, terms: int) -> str:
+    """A short sum of partial fractions, put over one denominator as a reduction program would leave it."""
+    context = fmpq_mpoly_ctx.get(tuple(variables.split(",")), "lex")
+    letters = {text: type(context.gen(0))(text, context) for part in alphabet for text in part}
+    summands = []
+    for _ in range(terms):
+        chosen = [*rng.sample(alphabet[0], min(3, context.nvars() - 1)), rng.choice(alphabet[1])]
+        summands.append((rng.choice([-6, -3, -2, -1, 1, 2, 3, 4]), {text: rng.choice([1, 1, 2]) for text in chosen}))
+    highest = {text: max(powers.get(text, 0) for _, powers in summands) for text in letters}
+    top = context.constant(0)
+    for number, powers in summands:
+        term = context.constant(number)
+        for text, letter in letters.items():
+            term *= letter ** (highest[text] - powers.get(text, 0))
+        top += term
+    bottom = "*".join(f"({text})" + (f"^{m}" if m > 1 else "") for text, m in highest.items() if m)
+    return f"({str(top).replace(' ', '')})/({bottom})"
+
+
+def matrix(rows: list[list[str]]) -> str:
+    return "{" + ",\n ".join("{" + ",\n  ".join(row) + "}" for row in rows) + "}\n"

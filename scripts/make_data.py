@@ -1,0 +1,49 @@
+"""Write the samples of data/. They are seeded, so running this again changes nothing."""
+
+import random
+import sys
+from pathlib import Path
+
+from inputs import BOX, coefficient, matrix
+
+PAPER = """(* The small examples of Fekeshazy and Kardos, "LinApart3", sections 3 and 4. The variables are x, y and z. *)
+{1/(x^2 y (x + y) (x + y - 1)),
+ 1/(x y (x + y - 1)),
+ 1/(x y z (x + y + z - 1)),
+ 1/((s - x) (t - y) (s + t - x - y - 1)),
+ (x + 2 y)/((x - y) y (x + y - 1)),
+ x^3/((x - y) y (x + y - 1)),
+ 1/((x^2 + y^2) (x + 1) (y - 2)),
+ 1/((x^2 + y^2) (x + y) (x - y + 1)),
+ x^2/(y (x + y) (x + y - 1)),
+ 1/(y (x + y) (x + y - 1)),
+ 1/(x y z (x + y)^2 (y + z - 1)^3 (x + z - 2)^5 (x + y + z - 3)^3)}
+"""
+
+
+def samples() -> dict[str, str]:
+    rng = random.Random(1)
+
+    def cell(terms: int) -> str:
+        return coefficient(rng, BOX, "eps,s,t", terms)
+
+    rows = [[cell(rng.randint(3, 8)) if column <= row else "0" for column in range(4)] for row in range(4)]
+    masters = ["box(1,1,1,1)", "box(1,0,1,0)", "box(0,1,0,1)"]
+    rules = [
+        f"id box({indices}) =\n"
+        + "".join(f" + {master}*({cell(2).replace('/(', '*den(')})\n" for master in masters)
+        + ";\n"
+        for indices in ("2,1,1,1", "1,2,1,1")
+    ]
+    return {
+        "matrix.m": "(* A generated matrix in eps, s and t, shaped like the output of an IBP reduction. *)\n"
+        + matrix(rows),
+        "rules.h": "* Generated reduction rules in eps, s and t.\n" + "".join(rules),
+        "paper_examples.m": PAPER,
+    }
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1] if sys.argv[1:] else Path(__file__).parent.parent / "data")
+    for name, text in samples().items():
+        (folder / name).write_text(text)

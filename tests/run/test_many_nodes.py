@@ -1,0 +1,84 @@
+"""MPI and shards give the bytes of one process."""
+
+import subprocess
+import zlib
+
+import pytest
+from support import BIN, COMMAND, ENVIRONMENT, HEAVY, ROOT, SLOW, run
+
+from linapart_cli.run.journal import framed
+
+TEXT = (ROOT / "data" / "matrix.m").read_text() + f"heavy = {HEAVY};\n"
+needs_mpi = pytest.mark.skipif(not (BIN / "mpiexec.gforker").exists(), reason="mpich is not installed")
+
+
+def on_three_ranks(*args):
+    command = [BIN / "mpiexec.gforker", "-n", "3", *COMMAND, *args, "--mpi"]
+    return subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, timeout=120)
+
+
+@needs_mpi
+def test_mpi(tmp_path):
+    (tmp_path / "in.m").write_text(TEXT)
+    done = on_three_ranks("decompose", "in.m", "-o", "out.m")
+    assert (done.returncode, done.stderr.count("17 cells")) == (0, 1), done.stderr
+    assert (tmp_path / "out.m").read_text() == run("decompose", "in.m", "-j", 1).stdout
+    assert on_three_ranks("check", "in.m", "out.m").returncode == 0
+
+
+@needs_mpi
+def test_mpi_survives_an_impossible_cell_and_ends_on_bad_input(tmp_path):
+    (tmp_path / "in.m").write_text(f"{{{SLOW}, 1/(x*(x+1))}}\n")
+    flags = ["--method", "groebner", "--engine", "embedded", "--cell-timeout", "0.5"]
+    assert on_three_ranks("decompose", "in.m", "-o", "out.m", *flags).returncode == 3
+    assert (tmp_path / "out.m").read_text() == f"{{{SLOW}, 1/x - 1/(x+1)}}\n"
+    (tmp_path / "in.m").write_text("{1/(x+")
+    assert on_three_ranks("decompose", "in.m", "-o", "out.m").returncode == 2
+
+
+def test_mpi_without_the_extra_says_what_to_install(tmp_path):
+    (tmp_path / "mpi4py.py").write_text("raise ImportError")
+    assert "[mpi]" in run("decompose", "--mpi", code=2).stderr
+
+
+@pytest.fixture
+def parts(tmp_path):
+    (tmp_path / "in.m").write_text(TEXT)
+    for i in (1, 2, 3):
+        run("decompose", "in.m", "--shard", f"{i}/3", "-o", f"p{i}")
+
+
+def test_merge_needs_nothing_but_the_parts(parts, tmp_path):
+    whole = run("decompose", "in.m", "-j", 1).stdout
+    (tmp_path / "in.m").unlink()
+    run("merge", "p3", "p1", "p2", "-o", "out.m")
+    assert (tmp_path / "out.m").read_text() == whole
+
+
+def test_merge_refuses_what_does_not_fit(parts, tmp_path):
+    run("decompose", "in.m", "--shard", "3/3", "-o", "foreign", "--compact")
+    (tmp_path / "cut").write_bytes((tmp_path / "p3").read_bytes()[:-30])
+    for last, said in (
+        ([], "missing: 3"),
+        (["p3", "p1"], "twice"),
+        (["cut"], "cut off"),
+        (["foreign"], "foreign"),
+        (["in.m"], "not a part"),
+    ):
+        assert said in run("merge", "p1", "p2", *last, "-o", "out.m", code=2).stderr
+        assert not list(tmp_path.glob("out.m*"))
+
+
+def test_more_shards_than_cells_and_a_failed_cell(tmp_path):
+    (tmp_path / "in.m").write_text("{1/0}\n")
+    for i, code in ((1, 3), (2, 0), (3, 0)):
+        run("decompose", "in.m", "--shard", f"{i}/3", "-o", f"p{i}", code=code)
+    done = run("merge", "p1", "p2", "p3", code=3)
+    assert done.stdout == "{1/0}\n" and "division by zero" in done.stderr
+
+
+def test_version_1_of_a_part_opens(tmp_path):
+    header = framed({"format": "linapart-part", "version": 1, "part": 1, "parts": 1, "run": {}})
+    segment = framed({"segment": 0, "size": 4, "checksum": zlib.crc32(b"1/x\n"), "failure": None})
+    (tmp_path / "p").write_bytes(header + segment + b"1/x\n" + framed({"segments": 1}))
+    assert run("merge", "p").stdout == "1/x\n"

@@ -1,0 +1,46 @@
+import pytest
+import symengine
+import sympy
+
+import linapart_cli
+from linapart_cli import LinapartError, check, decompose
+
+
+def test_the_public_names():
+    assert sorted(linapart_cli.__all__) == ["Decomposition", "LinapartError", "check", "decompose"]
+
+
+def test_terms_and_conversion():
+    x, y, a = symengine.symbols("x y a")
+    result = decompose(a / (x**2 * (x + y)), [x])
+    assert str(result) == "a/(y*x**2) - a/(y**2*x) + a/(y**2*(x+y))"
+    assert result.terms == [(a / y, [(x, 2)]), (-a / y**2, [(x, 1)]), (a / y**2, [(x + y, 1)])]
+    assert symengine.sympify(result) == result.to_symengine() == a / (y * x**2) - a / (y**2 * x) + a / (y**2 * (x + y))
+    assert decompose("1/x-1/x").terms == []
+
+
+def test_sympy_expressions_with_awkward_atoms():
+    x, odd, named = sympy.Symbol("x"), sympy.Symbol("m_{t}"), sympy.Symbol("I")
+    factor = sympy.Function("G")(1, x) * sympy.log(x) * sympy.polylog(2, x) * sympy.sqrt(2) * sympy.I * sympy.pi * named
+    expression = factor * sympy.Float(0.5) / (x * (x + odd))
+    result = decompose(expression, x)
+    assert sympy.simplify(sympy.sympify(result) - factor / (2 * x * (x + odd))) == 0
+    assert "m_{t}" in str(result)
+    assert check(expression, result, x)
+    assert not check(2 * expression, result, x)
+
+
+def test_text_is_never_evaluated_on_the_way_to_symengine():
+    expression = decompose("e*zeta(2)*gamma/x", "x").to_symengine()
+    assert {str(symbol) for symbol in expression.free_symbols} == {"e", "gamma", "x"}
+    assert "zeta(2)" in str(expression)
+
+
+def test_errors_and_warnings():
+    with pytest.warns(UserWarning, match="not linear"):
+        decompose("1/(x*(x^2+y))")
+    for arguments in ({"method": "magic"}, {"syntax": "cobol"}, {"variables": "1"}):
+        with pytest.raises(LinapartError):
+            decompose("1/x", **arguments)
+    with pytest.raises(LinapartError, match="not a finite"):
+        decompose(symengine.zoo)

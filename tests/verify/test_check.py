@@ -1,0 +1,84 @@
+"""The check must fail on every kind of damage."""
+
+import json
+
+import pytest
+from support import ROOT, run, through
+
+from linapart_cli import check
+
+ORIGINAL = "{G[1,1] -> G[0,1]/(x (x+1)) + G[1,0] 123456/(y (x+y) x),\n G[2,1] -> 1/(x^2-1), G[3,1] -> 5}\n"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("123456/(x^2*y)", "123457/(x^2*y)", "cell 1"),
+        ("1/(2*(x-1))", "(1+10^-60)/(2*(x-1))", "cell 2"),
+        (" - 1/(2*(x+1))", "", "cell 2"),
+        ("G[0,1]", "G[0,2]", "cell 1"),
+        ("G[2,1]", "G[2,2]", "cell 2"),
+        (", G[3,1] -> 5", "", "cell 3"),
+        ("-> 5", "-> 5, G[4,1] -> 0", "cell 4"),
+        ("-> 5", "-> 6", "cell 3"),
+    ],
+)
+def test_damage_is_found_and_named(old, new, named, tmp_path):
+    result = through(ORIGINAL)
+    assert old in result
+    (tmp_path / "a.m").write_text(ORIGINAL)
+    (tmp_path / "b.m").write_text(result.replace(old, new))
+    assert named in run("check", "a.m", "b.m", "--report", "r.jsonl", code=1).stderr
+    assert [json.loads(line)["check"] for line in (tmp_path / "r.jsonl").read_text().splitlines()].count(False) == 1
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "equal"),
+    [
+        ("Sqrt[6]/x", "Sqrt[2] Sqrt[3]/x", True),
+        ("Sqrt[6]/x", "Sqrt[2] Sqrt[3] (1+10^-60)/x", False),
+        ("Sqrt[6]/x + 10^900", "Sqrt[2] Sqrt[3]/x + 10^900 + 10^-900", False),
+        ("Sqrt[2]/x", "-Sqrt[2]/x", False),
+        ("1/(x^2+1)", "I/(2 (x+I)) - I/(2 (x-I))", True),
+        ("f[x,y]", "f[y,x]", False),
+        ("f[x+1] Sqrt[4 a]", "2 f[1+x] Sqrt[a]", True),
+        ("f[x] Sqrt[4 a]", "2 g[x] Sqrt[a]", False),
+        ("1/x", f"{2**61}/x", False),
+        ("1/(x-1)", "1/(x-1) + 1/x - 1/x", True),
+    ],
+)
+def test_values(left, right, equal):
+    assert all(check(left, right, seed=seed, syntax="mathematica") is equal for seed in range(5))
+
+
+def test_a_long_result_with_one_wrong_digit():
+    text = "1/(x^4*y^3*(x+y)^3*(x+y-1)^4*(2*x-y+3)^2)"
+    result = through(text)
+    assert len(result) > 2300
+    assert check(text, result, "x,y")
+    assert not check(text, result[:2000] + result[2000:].replace("^2", "^3", 1))
+
+
+def test_the_form_is_checked_only_with_variables():
+    assert check("1/(x*(x+1))", "1/(x^2+x)")
+    assert not check("1/(x*(x+1))", "1/(x^2+x)", "x")
+    assert not check("1/(y*(x+y))", "1/(x*y) - 1/(x*(x+y))", "x,y")
+    assert check("1/(x*(x+a))", "1/(a*x) - 1/(a*(x+a))", "x")
+
+
+def test_a_wrong_result_is_not_written(monkeypatch):
+    from linapart_cli.formats.pieces import Cell
+    from linapart_cli.run.settings import Settings
+    from linapart_cli.run.tasks import Decompose
+    from linapart_cli.syntax.dialects import PLAIN
+    from linapart_cli.syntax.printer import Printer
+
+    monkeypatch.setattr(Printer, "sum", lambda *_: " + 1/x")
+    outcome = Decompose(Cell("1/(x*(x+1))", "1/(x*(x+1))", PLAIN, 1, 1)).run(Settings(check=True))
+    assert (outcome.checked, outcome.data) == (False, b"1/(x*(x+1))")
+
+
+def test_verify_imports_no_method():
+    for path in (ROOT / "linapart_cli" / "verify").glob("*.py"):
+        imports = {line.split()[1] for line in path.read_text().splitlines() if line.startswith("from ..")}
+        assert imports <= {"..algebra.program", "..errors"}
