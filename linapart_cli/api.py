@@ -35,7 +35,7 @@ class Decomposition:
         self._dialect = problem.parsed.speller.target
         self._results: list[tuple[Functions, Result]] = [(f, list(result)) for _, f, result in problem.results()]
         printer = self._printer(CompactPrinter if problem.settings.compact else Printer)
-        sums = [(product_text(functions), printer.sum(result)) for functions, result in self._results]
+        sums = [(product_text(functions), [printer.sum(result)]) for functions, result in self._results]
         self._text = styled(expression(sums), self._dialect)
         self._carried = [text for pole, text in printer.letters.items() if problem.is_carried(pole)]
 

@@ -5,6 +5,7 @@ cut out so far, which is what it means to hold no broken circuit.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple, TypeVar
 
@@ -15,7 +16,7 @@ Row = tuple[int, ...]
 Classes = dict[Row, tuple[int, int]]  # a primitive row -> (its earliest letter, the total power of its letters)
 
 # With this many independent units, the heaviest is a few percent of the work on the paper's families.
-UNITS = 300
+UNITS = 200
 
 
 class Chain(NamedTuple):
@@ -35,13 +36,18 @@ def admissible_bases(rows: Sequence[Row], powers: Sequence[int], share: tuple[in
 
     The rows must have full rank. Share (i, n) is the i-th of n consecutive stretches.
     """
-    rank = len(rows[0]) - 1
-    units = [Chain((), _merged(zip(rows, enumerate(powers))), rank)]
-    while share[1] > 1 and 0 < len(units) < UNITS and units[0].missing:
-        units = [longer for chain in units for longer in _extensions(chain, restrict=chain.missing > 1)]
-    for unit in stretch(units, share):
+    for unit in stretch(_units(tuple(rows), tuple(powers), UNITS if share[1] > 1 else 1), share):
         for chain in _completions(unit, restrict_last=False):
             yield chain.letters
+
+
+@lru_cache(maxsize=1)
+def _units(rows: tuple[Row, ...], powers: tuple[int, ...], wanted: int) -> list[Chain]:
+    """The beginnings of all chains. Cached, since a worker does several shares of one cell."""
+    units = [Chain((), _merged(zip(rows, enumerate(powers))), len(rows[0]) - 1)]
+    while 0 < len(units) < wanted and units[0].missing:
+        units = [longer for chain in units for longer in _extensions(chain, restrict=chain.missing > 1)]
+    return units
 
 
 def lightest_direction(rows: Sequence[Row], powers: Sequence[int]) -> int:

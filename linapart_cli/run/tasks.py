@@ -126,9 +126,7 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
     if settings.target == "terms":
         text = sums[0][1][0]
     else:
-        text = styled(
-            expression((functions, "".join(terms)) for _, (functions, terms) in sorted(sums.items())), dialect
-        )
+        text = styled(expression(sums[position] for position in sorted(sums)), dialect)
         if settings.target == "json":
             text = json.dumps(text)[1:-1]
         elif settings.target is None:
@@ -149,15 +147,19 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
     )
 
 
-def expression(sums: Iterable[tuple[str, str]]) -> str:
-    """Products of functions, each with the signed terms of its coefficient, as one sum."""
-    parts = []
-    for functions, terms in sums:
-        if terms and functions:
-            parts.append(terms[:3] + functions if terms[3:] == "1" else f" + {functions}*({joined(terms)})")
-        elif terms:
-            parts.append(terms)
-    return joined("".join(parts))
+def expression(sums: Iterable[tuple[str, list[str]]]) -> str:
+    """Products of functions, each with the stretches of signed terms of its coefficient, as one sum.
+
+    A result can have hundreds of megabytes, so its text is copied only once.
+    """
+    parts: list[str] = []
+    for functions, stretches in sums:
+        first, *rest = [stretch for stretch in stretches if stretch] or [""]
+        if first and functions and not rest and first in (" + 1", " - 1"):
+            parts.append(first[:3] + functions)
+        elif first:
+            parts += [f" + {functions}*(", joined(first), *rest, ")"] if functions else [first, *rest]
+    return "".join([joined(parts[0]), *parts[1:]]) if parts else "0"
 
 
 def product_text(functions: Functions) -> str:
@@ -245,7 +247,7 @@ def term_rows(printer: Printer, results: Iterable[tuple[Functions, Result]]) -> 
     for functions, result in results:
         for term in terms_of(result):
             coefficient = printer.term(Term(printer.scaled(term), ()))
-            rows.append((expression([(product_text(functions), coefficient)]), dict(term.poles)))
+            rows.append((expression([(product_text(functions), [coefficient])]), dict(term.poles)))
     return rows
 
 

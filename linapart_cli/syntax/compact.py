@@ -5,7 +5,6 @@ Multiplied out, it is the flat result term by term. The text depends on the term
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import reduce
 from itertools import groupby
 
 from flint import fmpq
@@ -79,8 +78,7 @@ class CompactPrinter(Printer):
         cofactors = [Term(numerator.scaled(1 / unit), poles) for numerator, poles in cofactors]
         one = Fraction(cofactors[0].numerator.ring, cofactors[0].numerator.ring.one)
         if len(rows) > LONGEST_SEARCH and not self.scales:
-            content = abs(reduce(fmpq.gcd, (number for _, number in rows)))
-            content = content if content.q < 1000 else fmpq(1)
+            content = _common([number for _, number in rows])
             main = self._in_order([(poles, number / content) for poles, number in rows], 0)
             factors = [(content * unit, {(ABOVE, f"({joined(main)})"): 1})]
         else:
@@ -143,7 +141,7 @@ class CompactPrinter(Printer):
         for _, factors in items[1:]:
             shared = {key: min(power, factors[key]) for key, power in shared.items() if key in factors}
         numbers = [number for number, _ in items]
-        common = abs(reduce(fmpq.gcd, numbers)) * (-1 if all(number < 0 for number in numbers) else 1)
+        common = _common(numbers) * (-1 if all(number < 0 for number in numbers) else 1)
         if common != 1 and _length([common, *(number / common for number in numbers)]) >= _length(numbers) + 1:
             common = fmpq(1)
         rest = [
@@ -152,6 +150,16 @@ class CompactPrinter(Printer):
         ]
         inner = ABOVE, f"({joined(self._nested(rest))})"
         return common, {**shared, inner: shared.get(inner, 0) + 1}
+
+
+def _common(numbers: list[fmpq]) -> fmpq:
+    """Their gcd, or 1 as soon as its denominator is far longer than that of the first: no one wants it taken out."""
+    common, longest = abs(numbers[0]), 2 * numbers[0].q.bit_length() + 30
+    for number in numbers:
+        common = common.gcd(number)
+        if common.q.bit_length() > longest:
+            return fmpq(1)
+    return common
 
 
 def _content(term: Term, ratio: fmpq | int = 1) -> tuple[object, ...]:

@@ -20,7 +20,7 @@ Parts = list[str]
 
 def joined(terms: str) -> str:
     """A sum of signed terms as an expression."""
-    return ("-" if terms[1] == "-" else "") + terms[3:] if terms else "0"
+    return terms.replace(terms[:3], terms[1].strip("+"), 1) if terms else "0"
 
 
 def grouped(text: str) -> str:
