@@ -1,4 +1,4 @@
-(* The small examples of Fekeshazy and Kardos, "LinApart3", sections 3 and 4. The variables are x, y and z. *)
+(* The small examples of Fekeshazy and Kardos, "LinApart3", sections 3 and 4, in x, y and z. *)
 {1/(x^2 y (x + y) (x + y - 1)),
  1/(x y (x + y - 1)),
  1/(x y z (x + y + z - 1)),

@@ -43,7 +43,8 @@ FILES = {
     "json lines": ("json", '{"id": 1e400, "expr": "%"}\n{"expr": "%", "path": "runs/x/1"}\n'),
     "form": (
         "form",
-        "#-\nSymbols x;\n* a comment; with a semicolon\nLocal F = %;\nid f(1,[]) =\n %\n;\nid g(x?) = den(x)*den(x+1);\n.end\n",
+        "#-\nSymbols x;\n* a comment; with a semicolon\nLocal F = %;\n"
+        "id f(1,[]) =\n %\n;\nid g(x?) = den(x)*den(x+1);\n.end\n",
     ),
     "fill": ("form", "Fill t(1,2) = %;\n"),
     "bare form": ("form", "   %\n"),

@@ -4,7 +4,8 @@ import pytest
 from support import ROOT, run, through, value
 
 SOURCES = {
-    "mathematica": "(* a note *)\nm = {{Log[y] \\[Epsilon]/(x (x+y) y), 0}, {I Pi/(x^2-2), Sqrt[3]/x}};\n{G[1, {2}] -> {1/(x (x+1))}}\n",
+    "mathematica": "(* a note *)\nm = {{Log[y] \\[Epsilon]/(x (x+y) y), 0}, {I Pi/(x^2-2), Sqrt[3]/x}};\n"
+    "{G[1, {2}] -> {1/(x (x+1))}}\n",
     "form": "* a note\nid INT(F,1,[],2) = INT(F,0,[],1)*i_*Den(x*y+x^2)*(D-4);\nLocal F = den(x)*den(x+1);\n",
     "plain": "restart;\nc := log(s_12)/(x*(x+s_12));\n[1/(x^2-1), 2]\n",
     "fire": '{{{12,{{34,"1/(x*(x+1))"}}}},{{12,{1,{0,1}}}}}\n',
