@@ -3,7 +3,7 @@
     fuzz.py [SECONDS] [CORPUS]
 
 The first byte of an input picks the target. Anything but one of our own errors is a finding, and so is a reader that
-loses text or a result that fails its check. Turn each finding into a case of tests/test_findings.py.
+loses text or a result that fails its check. Turn each finding into a test.
 """
 
 import sys

@@ -1,5 +1,6 @@
 """q1, q2, ... for the inverse letters, with one numbering for a whole run."""
 
+import json
 from collections.abc import Iterable
 
 from ..syntax.dialects import Dialect
@@ -22,7 +23,9 @@ class Abbreviations:
             name = self.names.setdefault(
                 letter, f"{PREFIX}_{{{index}}}" if dialect.name == "latex" else f"{PREFIX}{index}"
             )
-            data = data.replace(encoded(f"{LETTER_START}{letter}{LETTER_END}"), name.encode())
+            # In a string of JSON the letter is escaped.
+            for spelling in {letter, *(json.dumps(letter, ensure_ascii=flag)[1:-1] for flag in (False, True))}:
+                data = data.replace(encoded(f"{LETTER_START}{spelling}{LETTER_END}"), name.encode())
         return data
 
     def definitions(self) -> str:

@@ -21,6 +21,8 @@ PRINTED = re.compile(
 )
 BARE = re.compile(r"[-+(\d\u2212]|(?!(?i:if|elseif|while|switch|inside|term)\b)[^\W\d]\w*(?:\(|\s*[-+*/^])")
 END = re.compile(r";|\n(?:\*|[ \t]*[#.])")
+# Preprocessor lines that add nothing to the expression around them, and so can move in front of it.
+HARMLESS = re.compile(r"(?i)\s*#(?:[-+:]|message|(?:re|un)?define|write)")
 NONCOMMUTING = re.compile(r"(?i:f|fun|n?functions?|ntensors?|nf)[\s,]+([^;=]*);")
 LOG = re.compile(r"(?m)^(?:T|Par)?FORM \d|^\s*W?Time =\s+[\d.]+ sec|^\s*[\d.]+ sec out of")
 
@@ -80,7 +82,7 @@ def _expression(source: Source, dialect: Dialect, left: Left | None) -> Iterator
         if found in (";", "") or found[-1] == ".":
             break
         end = at + 1 + len(source.span(LINE, at + 1))
-        if found[-1] == "*" or source.peek(at, end).strip() in ("#-", "#+"):
+        if found[-1] == "*" or HARMLESS.match(source.peek(at, end)):
             spans.append((at + 1, end))
         at = end
     whole = blanked(source.peek(0, at), spans)

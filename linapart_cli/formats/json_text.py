@@ -58,6 +58,7 @@ def read(source: Source, dialect_of: Callable[[str], Dialect], key: str | None) 
                 item = Piece(Role.LAYOUT, '"')
         elif token in "[{":
             stack.append(_Container(token, source.line, source.column, len(waiting)))
+            source.check_nesting(len(stack))
             item = Piece(Role.OPEN, token, "object" * (token == "{"))
         elif token in "]}":
             closed = stack.pop()

@@ -103,6 +103,7 @@ class NestedReader:
                 self.left = self.left and self.left._replace(direct=False)
                 self.lists.append(_List(CLOSING.get(mark[0][-1], "|>"), source.line, source.column, self.left))
                 self.path.append(1)
+                source.check_nesting(len(self.path))
                 yield Piece(Role.OPEN, source.take(len(mark[0])), mark[1] or "")
             else:
                 yield from self._item(after_list)

@@ -15,6 +15,7 @@ from ..errors import InputError
 BLOCK = 1 << 18
 HEAD = 1 << 16  # characters from which the format is guessed
 LOOKAHEAD = 64  # characters that a pattern may need in order to tell that it does not match
+DEEPEST_LIST = 1000  # every cell carries its position in all lists around it
 STDIN = "-"
 COMPRESSIONS = {"gzip": (b"\x1f\x8b", ".gz"), "bz2": (b"BZh", ".bz2"), "lzma": (b"\xfd7zXZ\0", ".xz")}
 MARKS = {
@@ -96,6 +97,10 @@ class Source:
         self.start += length
         self.line, self.column = position(text, self.line, self.column)
         return text
+
+    def check_nesting(self, depth: int) -> None:
+        if depth > DEEPEST_LIST:
+            raise self.error(0, f"lists are nested more than {DEEPEST_LIST:,} deep here; flatten the table")
 
     def at_end(self) -> bool:
         return self.start == len(self.text) and not self.more()

@@ -152,7 +152,9 @@ def _pole_part(vertex: _Vertex, powers: list[int], others: list[tuple[_Divisor, 
         number *= divisor.unit**power
     if others and sum(exponents) > 200:
         moved = {i for divisor, _ in others for i, d in enumerate(divisor.poly.degrees()) if d and i != divisor.level}
-        limits.check_terms(prod(exponents[i] + 1 for i in moved), sum(exponents))
+        # Each power of a letter adds a few bits to every coefficient, and is one more pass over all of them.
+        bits = 4 * (sum(exponents) + sum(power for _, power in others))
+        limits.check_terms(prod(exponents[i] + 1 for i in moved), bits)
     poly = vertex.context.term(1, tuple(exponents[:-1]))
     # A letter lowers the powers before its level and raises the one at it. So in this order no lost pole comes back.
     for divisor, power in sorted(others, key=lambda other: other[0].level):

@@ -22,7 +22,7 @@ from .output import Stream, open_output, write_whole
 from .pool import Executor, Resources
 from .reading import Parsed, items_of, without_type
 from .report import Report
-from .schedule import Entry, Scheduler, Steps, is_tiny
+from .schedule import MOST_BYTES, Entry, Scheduler, Steps, is_tiny
 from .settings import Settings
 from .tasks import Decompose, Split, Verify, assembled, is_long_sum, unchanged
 
@@ -169,7 +169,8 @@ class Decomposing:
         texts.append("" if ended else "\n")
         yield from entry(None)
         last = _Entry(file, file.segments, b"", None)
-        last.last = True
+        # A file stays open until this entry is written, so its size keeps the open files to about a hundred.
+        last.last, last.size = True, MOST_BYTES // 100
         yield last
 
     def _items(self, file: _File) -> Iterator[str | Cell]:

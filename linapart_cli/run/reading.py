@@ -88,7 +88,7 @@ def without_type(left: str) -> str:
 def is_other_text(cell: Cell, error: ParseError) -> bool:
     """Whether a cell that does not parse was never meant as an expression, or has nothing to decompose."""
     text = re.sub(r'"(?:[^"\\]++|\\.)*"', '""', cell.text)
-    if cell.optional or cell.inert or (cell.bare and SENTENCE.search(text)):
+    if cell.optional or cell.inert or (cell.bare and SENTENCE.search(text) and "/(" not in text):
         return True
     return not DIVISION.search(text) and (
         isinstance(error, ForeignSyntax) or (cell.bare and bool(TWO_WORDS.search(text)))

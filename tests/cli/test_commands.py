@@ -55,6 +55,7 @@ def test_bad_usage(flags, said):
         ("(x+y+z+w+1)^100000", "--max-exponent"),
         ("(x+y+z+w+1)^5000/(x y z w)", "--max-terms"),
         ("1/(x^9999 y^9999 (x+y+1)^9999)", "--max-terms"),
+        ("1/(x^49999 (x+1)^49999)", "--max-terms"),
         ("(" * 200_000 + "x" + ")" * 200_000, "--max-depth"),
         ("Map[#/2&, l]", "not arithmetic"),
     ],

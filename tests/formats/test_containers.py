@@ -104,6 +104,12 @@ def test_comments_inside_an_expression_are_kept():
     assert through("Local F = den(x)\n* why\n *den(x+1);\n") == f"Local F = \n* why\n{DEN_OUT};\n"
 
 
+def test_preprocessor_lines_inside_an_expression():
+    assert through("Local F = den(x)\n#message a;b\n *den(x+1);\n") == f"Local F = \n#message a;b\n{DEN_OUT};\n"
+    unknown = "Local F = den(x)\n#include more.h\n *den(x+1);\n"
+    assert through(unknown, code=3) == unknown
+
+
 def test_the_key_of_json():
     text = f'{{"expr": "{IN}", "c": "{IN}"}}\n'
     assert json.loads(through(text, "--key", "c")) == {"expr": IN, "c": OUT}

@@ -72,5 +72,12 @@ def test_abbreviations_have_one_numbering(flags, tmp_path):
     assert "--abbreviations" in run("check", source, "out1", code=1).stderr
 
 
+def test_abbreviations_of_escaped_letters_in_json():
+    assert json.loads(through(json.dumps({"expr": "1/(\\[Epsilon] x)"}), "--abbreviate", "q"))["expr"] in (
+        "q1*q2",
+        "q2*q1",
+    )
+
+
 def test_abbreviations_never_capture_a_symbol():
     assert "q1" in run("decompose", "--abbreviate", "q", stdin="q1/x", code=2).stderr

@@ -68,10 +68,14 @@ def test_an_empty_file_is_an_empty_result():
         (b"Local F = den(x)", "lacks its ';'"),
         (b'{"a": ["1/x",', "in:1:7: this '[' is never closed; the file is cut off"),
         (gzip.compress(CLEAN.encode())[:-12], "cut off"),
+        (b"{" * 5000, "nested more than 1,000 deep"),
+        (b'{"a":' + b"[" * 5000, "nested more than 1,000 deep"),
+        (b"1/x\nalpha beta gamma/(x+*y)\n", "in:2:21: an operand is missing"),
         (b"\x7fELF\x02\x01\x00\x00\x00\x00\x03\x00>\x00", "binary"),
         (b"Dear colleague, the tables follow tomorrow.\n", "no expression was recognised"),
         (b'{"name": "run"}', "no expression was recognised"),
     ],
+    ids=lambda value: repr(value)[:40],
 )
 def test_unreadable_input_names_the_place_and_leaves_no_output(data, said, tmp_path):
     (tmp_path / "in").write_bytes(data)
