@@ -5,6 +5,7 @@
 Real samples are taken from ../shared/samples where that exists. Otherwise each is replaced by a generated one.
 """
 
+import compileall
 import hashlib
 import random
 import re
@@ -15,6 +16,8 @@ from pathlib import Path
 
 import inputs
 from measuring import HAS_SINGULAR, bytes_without_spaces, hardware, measure, singular
+
+import linapart_cli
 
 SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
 SCRATCH = tempfile.TemporaryDirectory()
@@ -222,6 +225,7 @@ if __name__ == "__main__":
     sections = {section.__name__: section for section in (speed, methods, size, workers, spectators, memory)}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
+    compileall.compile_dir(Path(linapart_cli.__file__).parent, quiet=1)  # as pip does when it installs
     print(hardware() + ("" if HAS_SINGULAR else "; Singular is not installed, so there are no ratios"))
     for name in sys.argv[1:] or sections:
         sections[name]()

@@ -6,7 +6,7 @@ from math import comb, prod
 from flint import fmpq
 
 from ..errors import DivisionByZero
-from .ring import Factor, Poly, Ring, exact_quotient, rational_content
+from .ring import Factor, Poly, Ring, exact_quotient, is_number, rational_content
 
 Powers = dict[Factor, int]
 
@@ -83,7 +83,7 @@ class Fraction:
             return Fraction(self.ring, self.top)
         result = self
         for factor in self.factors if among is None else among:
-            while result.factors.get(factor, 0) < 0 and not result.top.is_constant():
+            while result.factors.get(factor, 0) < 0 and not is_number(result.top):
                 quotient = divide(result.top, factor)
                 if quotient is None:
                     break
@@ -91,7 +91,7 @@ class Fraction:
         return result
 
     def canonical(self) -> "Fraction":
-        if self.top.is_constant():
+        if is_number(self.top):
             return self
         ring, result = self.ring, self.cancelled()
         if not ring.spectators:
@@ -191,7 +191,7 @@ def divide(top: Poly, factor: Factor) -> Fraction | None:
 
 def factorize(ring: Ring, poly: Poly) -> Fraction:
     """A non-zero polynomial as a number times its irreducible factors over Q, with any roots taken as symbols."""
-    if poly.is_constant():
+    if is_number(poly):
         return Fraction(ring, poly)
     if poly.total_degree() == 1:
         content = rational_content(poly)

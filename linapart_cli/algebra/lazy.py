@@ -6,7 +6,7 @@ from typing import Any
 from flint import fmpq
 
 from .fraction import Fraction, size_of_total, total
-from .ring import Factor, Poly, Ring
+from .ring import Factor, Poly, Ring, is_number
 
 # The first prime after 3^161. A non-zero polynomial of degree d vanishes at a random point with chance d / 2^255.
 PRIME = 3**161 + 304
@@ -26,7 +26,7 @@ class Bracket(Factor):
 
 def sample(poly: Poly, ring: Ring) -> fmpq:
     """The value at a pseudo-random point of 255-bit integers, which depends on the names of the symbols alone."""
-    if poly.is_constant():
+    if is_number(poly):
         return poly.leading_coefficient() if poly else fmpq(0)
     if "point" not in ring.memo:
         from hashlib import shake_256

@@ -12,7 +12,7 @@ from math import prod
 from flint import fmpq_mpoly_ctx, fmpz, nmod_poly
 
 from .fraction import Fraction, Powers, lowest_powers
-from .ring import Factor, Poly, Ring
+from .ring import Factor, Poly, Ring, is_number
 
 # Each root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
 MOST_PRIMES = 20_000
@@ -78,10 +78,10 @@ class _Line:
             self.images[index] = self.context.constant(int(found[0][0]))
 
     def of(self, poly: Poly) -> nmod_poly:
-        if len(poly) == 1 and not poly.is_constant():
+        if len(poly) == 1 and not is_number(poly):
             powers = [self.of_generator(i) ** int(e) for i, e in enumerate(poly.degrees()) if e]
             return prod(powers, start=self.of(self.context.constant(poly.leading_coefficient())))
-        return self._reduced(poly if poly.is_constant() else poly.compose(*self.images, ctx=self.context))
+        return self._reduced(poly if is_number(poly) else poly.compose(*self.images, ctx=self.context))
 
     def of_generator(self, index: int) -> nmod_poly:
         if index not in self.generators:

@@ -32,6 +32,11 @@ def natural_key(text: str) -> tuple[Any, ...]:
     return tuple((len(part), part) if position % 2 else part for position, part in enumerate(parts))
 
 
+def is_number(poly: Poly) -> bool:
+    """FLINT's own test passes over all terms, which took a tenth of the time on real cells."""
+    return len(poly) < 2 and poly.is_constant()
+
+
 def exact_quotient(top: Poly, bottom: Poly) -> Poly | None:
     try:
         return top / bottom

@@ -78,7 +78,10 @@ def main() -> NoReturn:
     except (LinapartError, OSError, MemoryError) as error:
         Console().error(str(error) or "out of memory; give the job more, or split its largest cell")
         code = _ended_early(EXIT_BAD_INPUT)
-    sys.exit(code or 0)
+    if "mpi4py.MPI" in sys.modules:
+        sys.exit(code or 0)
+    # Every file is closed and every worker gone. Taking the interpreter apart would add a twentieth to a short run.
+    os._exit(code or 0)
 
 
 def _ended_early(code: int) -> int:

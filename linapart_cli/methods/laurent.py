@@ -4,7 +4,7 @@ from math import comb
 
 from ..algebra.arrangement import Restriction, restrict
 from ..algebra.fraction import Fraction, Powers, factorize, lowest_powers, reciprocal
-from ..algebra.ring import Factor, Poly, exact_quotient
+from ..algebra.ring import Factor, Poly, exact_quotient, is_number
 from ..limits import Limits
 
 # Up to this order an expansion is left to run: the bounds below are for dense polynomials, too gloomy for real ones.
@@ -14,7 +14,7 @@ SAFE_ORDER = 60
 def polynomial_part(fraction: Fraction, poles: Powers, limits: Limits) -> Fraction | None:
     """The polynomial part of the expansion at infinity with x1 >> x2 >> ..., or None if it is zero."""
     ring = fraction.ring
-    result = fraction.times(poles)
+    result = fraction
     for pivot in sorted({pole.variables[0] for pole in poles}):
         letters = {pole: power for pole, power in poles.items() if pole.variables[0] == pivot}
         weight, x = sum(letters.values()), ring.gens[pivot]
@@ -27,13 +27,13 @@ def polynomial_part(fraction: Fraction, poles: Powers, limits: Limits) -> Fracti
         result = result.with_top(result.top // x**weight)
         for letter, power in letters.items():
             for _ in range(power):
-                if letter.lead.is_constant():
+                if is_number(letter.lead):
                     result = result.with_top(result.top * x // letter.poly)
                 else:
                     scale = reciprocal(ring, letter.lead) ** (excess + 1)
                     top = result.top * x * letter.lead ** (excess + 1) // letter.poly
                     result = (result.with_top(top) * scale).cancelled(scale.factors)
-    return result or None
+    return result.times(poles) if result else None
 
 
 def pole_part(fraction: Fraction, plane: Factor, poles: Powers, limits: Limits) -> dict[int, Fraction]:
@@ -44,7 +44,7 @@ def pole_part(fraction: Fraction, plane: Factor, poles: Powers, limits: Limits) 
         limits.check_terms(order * comb((len(moving) - 1) * order + _symbols(moving) - 1, _symbols(moving) - 1), order)
     top, leads = fraction.top, sum(moving.values())
     scale = Fraction(ring, ring.one, fraction.factors).times({plane: order, **moving})
-    if not lead.is_constant():
+    if not is_number(lead):
         degree = int(top.degrees()[pivot])
         top, leads = top * lead**degree, leads - degree
     if not lead.is_one():
@@ -90,7 +90,7 @@ def _series_quotient(series: list[Poly], restriction: Restriction) -> list[Poly]
     for poly in series:
         if quotient:
             poly = ring.reduce(poly - restriction.slope * quotient[-1])
-        if poly.is_constant() and poly and not restriction.image.is_constant():
+        if is_number(poly) and poly and not is_number(restriction.image):
             return None
         if (coefficient := exact_quotient(poly, restriction.image)) is None:
             return None

@@ -9,7 +9,7 @@ from flint import fmpq, fmpz
 from ..algebra.fraction import Fraction
 from ..algebra.lazy import Bracket
 from ..algebra.result import Grid, Poles, Result, Term
-from ..algebra.ring import Factor, Poly, Ring, is_atomic, rational_content
+from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, rational_content
 from .dialects import CLOSING, Dialect
 
 # An abbreviated letter is printed between these, since only the writer of the whole table knows its number.
@@ -39,10 +39,10 @@ class Printer:
         self.letters: dict[Factor, str] = {}
         self.count = 0  # terms printed
         self._bases: dict[Factor, str] = {}
-        self._frames: dict[int, _Frames] = {}
 
     def sum(self, result: Result) -> str:
-        return "".join([self._grid(item) if isinstance(item, Grid) else self.term(item) for item in result])
+        frames: dict[int, _Frames] = {}  # by the id of a cofactor, which all grids of one result share
+        return "".join([self._grid(item, frames) if isinstance(item, Grid) else self.term(item) for item in result])
 
     def term(self, term: Term) -> str:
         self.count += 1
@@ -109,13 +109,13 @@ class Printer:
         powers = [(self._factor(factor), power) for factor, power in numerator.factors.items()]
         if len(powers) > 1:
             powers.sort(key=lambda item: (len(item[0]), item))
-        if top.is_constant():
+        if is_number(top):
             return top.leading_coefficient(), powers
         number, monomial = rational_content(top), top.term_content()
         if not monomial.is_one():
             top = top / monomial
             powers += [(grouped(g.label), int(d)) for g, d in zip(ring.generators, monomial.degrees()) if d]
-        return number, powers if top.is_constant() else powers + self.primitive(ring, top / number)
+        return number, powers if is_number(top) else powers + self.primitive(ring, top / number)
 
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
         return [(f"({ring.text(poly)})", 1)]
@@ -156,12 +156,12 @@ class Printer:
             return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels these by itself
         return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
 
-    def _grid(self, grid: Grid) -> str:
+    def _grid(self, grid: Grid, known: dict[int, "_Frames"]) -> str:
         """FLINT prints the monomials. Each distinct coefficient is then framed once for each cofactor."""
         scales = [self.scales.get(letter) for letter in grid.letters]
         # With a single letter, the parentheses around the denominator depend on the coefficient.
         short = len(grid.poly) == 1 or len(grid.letters) == 1
-        if short or any(s and (s.factors or not s.top.is_constant()) for s in scales):
+        if short or any(s and (s.factors or not is_number(s.top)) for s in scales):
             return "".join(map(self.term, grid.terms()))
         poly, context = grid.poly, grid.poly.context()
         if any(scales):
@@ -176,9 +176,9 @@ class Printer:
         width = 3 * len(grid.cofactors)
         pieces = [""] * (width * len(numbers))
         for column, cofactor in enumerate(grid.cofactors):
-            if id(cofactor) not in self._frames:
-                self._frames[id(cofactor)] = _Frames(self, cofactor)
-            frames = self._frames[id(cofactor)]
+            if id(cofactor) not in known:
+                known[id(cofactor)] = _Frames(self, cofactor)
+            frames = known[id(cofactor)]
             pieces[3 * column :: width] = map(frames.__getitem__, numbers)
             pieces[3 * column + 1 :: width] = monomials
             pieces[3 * column + 2 :: width] = [frames.tail] * len(numbers)
