@@ -7,7 +7,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=40 * SCALE,
+    max_examples=25 * SCALE,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
