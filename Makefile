@@ -11,6 +11,7 @@ demo: $(VENV)/.installed
 	$(BIN)/linapart check data/matrix.m build/matrix.m -v eps,s,t
 
 test: $(VENV)/.developing
+	$(BIN)/python -m compileall -q linapart_cli
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/.developing

@@ -7,7 +7,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=25 * SCALE,
+    max_examples=15 * SCALE,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

@@ -12,7 +12,7 @@ from flint import fmpq
 from ..algebra.fraction import Fraction, factorize
 from ..algebra.letters import groups
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
-from ..algebra.ring import Poly, Ring, rational_content
+from ..algebra.ring import Poly, Ring, is_atomic, rational_content
 from .printer import Printer, grouped, joined, raised
 
 ABOVE, BELOW, POLE = range(3)
@@ -86,7 +86,8 @@ class CompactPrinter(Printer):
         if len(cofactors) == 1:
             factors.append(self._item(cofactors[0]))
         else:
-            factors.append((fmpq(1), {(ABOVE, f"({joined(self._terms(cofactors))})"): 1}))
+            text = joined(self._terms(cofactors))
+            factors.append((fmpq(1), {(ABOVE, text if text[0] == "(" and is_atomic(text) else f"({text})"): 1}))
         return self._print((factors[0][0] * factors[1][0], dict(Counter(factors[0][1]) + Counter(factors[1][1]))))
 
     def _in_order(self, rows: Iterable[tuple[Poles, fmpq]], depth: int) -> str:

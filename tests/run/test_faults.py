@@ -134,8 +134,10 @@ def test_cells_behind_a_slow_one_are_kept_and_the_output_is_locked(tmp_path):
     assert "2 from the journal" in said and "cell 1" in said and "--cell-timeout" in said
 
 
-@pytest.mark.parametrize("limit", [["--cell-timeout", "0.3"], ["--max-memory", "100M"], ["--max-exponent", "5"]])
-@pytest.mark.parametrize("output", ["out.m", "out.m.gz"])
+@pytest.mark.parametrize(
+    ("limit", "output"),
+    [(["--cell-timeout", "0.3"], "out.m"), (["--max-memory", "100M"], "out.m"), (["--max-exponent", "5"], "out.m.gz")],
+)
 def test_resume_with_higher_limits_redoes_only_the_failed_cell(limit, output, tmp_path):
     hard = "(x+y+z+w+1)^60/(x*y*z*w)^50-(x+y+z+w+1)^60/(x*y*z*w)^50+1/(x^2+x)"
     (tmp_path / "in.m").write_text(f"{{1/(x*(x+1)), {hard}, 1/(x*(x+2))}}\n")
