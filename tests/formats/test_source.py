@@ -20,7 +20,7 @@ VARIANTS = {
     "tabs and blank lines": CLEAN.replace("x (x - 1)", "x\t(x\n\n-\t1)").encode(),
     "non-breaking spaces": (CLEAN[:14] + CLEAN[14:].replace(" ", "\u00a0")).encode(),
     "unicode minus": CLEAN.replace("-2", "\u22122").replace("- 1", "\u2212 1").encode(),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode("utf-16")),
 }
@@ -67,7 +67,7 @@ def test_an_empty_file_is_an_empty_result():
         (b"Local F = den(x)*den(x+", "in:1:21: this '(' is never closed; the file is cut off"),
         (b"Local F = den(x)", "lacks its ';'"),
         (b'{"a": ["1/x",', "in:1:7: this '[' is never closed; the file is cut off"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut off"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut off"),
         (b"{" * 5000, "nested more than 1,000 deep"),
         (b'{"a":' + b"[" * 5000, "nested more than 1,000 deep"),
         (b"1/x\nalpha beta gamma/(x+*y)\n", "in:2:21: an operand is missing"),
