@@ -33,7 +33,7 @@ def natural_key(text: str) -> tuple[Any, ...]:
 
 
 def is_number(poly: Poly) -> bool:
-    """FLINT's own test passes over all terms, which took a tenth of the time on real cells."""
+    """The length settles it for a long polynomial, without a look at its terms."""
     return len(poly) < 2 and poly.is_constant()
 
 

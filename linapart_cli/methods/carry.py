@@ -13,6 +13,8 @@ from . import WHOLE, Options
 # A common carried denominator makes the result unique. Beyond numerators of this size it costs more than a second
 # and multiplies the size of the result, so the terms then keep their own.
 LARGEST_COFACTOR = 50_000
+# A sum is first combined if its numerator stays below this size; the result then does not depend on its spelling.
+LARGEST_COMBINED_SUM = 2000
 
 Kernel = Callable[[list[Fraction], Options], Result]
 
@@ -38,6 +40,13 @@ def carrying(kernel: Kernel, carried: Callable[[Factor], bool], terms: list[Frac
         options = options._replace(share=WHOLE)
     ordered = sorted(classes.values(), key=lambda item: sorted((pole.key, power) for pole, power in item[0].items()))
     return [_under(term, powers) for powers, sums in ordered for term in terms_of(kernel(sums, options))]
+
+
+def with_true_poles_only(terms: list[Fraction]) -> list[Fraction]:
+    """A sum made ready for a method whose results do not add: one fraction if it is short, and no term for zero."""
+    if len(terms) > 1 and size_of_total(terms) <= LARGEST_COMBINED_SUM:
+        terms = [term for term in [total(terms).canonical()] if term]
+    return without_false_poles(terms, lambda _: True) if terms else []
 
 
 def without_false_poles(terms: list[Fraction], among: Callable[[Factor], bool]) -> list[Fraction]:

@@ -12,21 +12,18 @@ from typing import Any
 
 import symengine
 
-from ..algebra.fraction import Fraction, reciprocal, size_of_total, total
+from ..algebra.fraction import Fraction, reciprocal
 from ..algebra.letters import groups, ordered, variables_of
 from ..algebra.matrix import coordinates, echelon, null_vector, unit_row
 from ..algebra.result import Layout, Poles, Result
 from ..algebra.ring import Factor, Poly
 from ..algebra.symbolic import Expr, Translator
 from . import Options
-from .carry import carrying, without_false_poles
+from .carry import carrying, with_true_poles_only
 
 Exponents = tuple[int, ...]  # the power of each letter of a group, in order of priority
 Support = tuple[int, ...]
 State = dict[Exponents, Expr]
-
-# A sum is first combined if its numerator stays below this size; the result then does not depend on its spelling.
-LARGEST_COMBINED_SUM = 2000
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
@@ -34,9 +31,7 @@ def decompose(terms: list[Fraction], options: Options) -> Result:
 
 
 def _linear(terms: list[Fraction], options: Options) -> Result:
-    if len(terms) > 1 and size_of_total(terms) <= LARGEST_COMBINED_SUM:
-        terms = [term for term in [total(terms).canonical()] if term]
-    terms = without_false_poles(terms, lambda _: True) if terms else []
+    terms = with_true_poles_only(terms)
     if not terms:
         return []
     highest: dict[Factor, int] = {}

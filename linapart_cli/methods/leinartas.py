@@ -11,20 +11,17 @@ from itertools import combinations
 from flint import fmpq_mpoly_ctx
 
 from ..algebra.blocks import groebner_basis
-from ..algebra.fraction import Fraction, reciprocal, size_of_total, total
+from ..algebra.fraction import Fraction, reciprocal, total
 from ..algebra.ideals import Ideal
 from ..algebra.letters import groups, ordered, variables_of
 from ..algebra.matrix import echelon, null_vector
 from ..algebra.result import Layout, Poles, Result
 from ..algebra.ring import Factor, Poly
 from . import Options
-from .carry import carrying, without_false_poles
+from .carry import carrying, with_true_poles_only
 
 Subset = tuple[Factor, ...]
 One = list[tuple[dict[Factor, int], Fraction]]  # 1 = sum of coefficient * prod denominator^power
-
-# A sum is first combined if its numerator stays below this size; the result then does not depend on its spelling.
-LARGEST_COMBINED_SUM = 2000
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
@@ -32,9 +29,7 @@ def decompose(terms: list[Fraction], options: Options) -> Result:
 
 
 def _polynomial_denominators(terms: list[Fraction], options: Options) -> Result:
-    if len(terms) > 1 and size_of_total(terms) <= LARGEST_COMBINED_SUM:
-        terms = [total(terms).canonical()]
-    terms = without_false_poles(terms, lambda _: True)
+    terms = with_true_poles_only(terms)
     poles = ordered({pole: 1 for term in terms for pole in term.poles()}, options.order, "default")
 
     def rank(powers: tuple[int, ...]) -> tuple[int, int, tuple[int, ...]]:

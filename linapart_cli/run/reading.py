@@ -13,6 +13,7 @@ from ..limits import Limits
 from ..syntax import runs
 from ..syntax.builder import Builder
 from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
+from ..syntax.lexer import STRING
 from ..syntax.parser import Parser
 from ..syntax.spelling import Speller
 from .settings import Definitions
@@ -87,7 +88,7 @@ def without_type(left: str) -> str:
 
 def is_other_text(cell: Cell, error: ParseError) -> bool:
     """Whether a cell that does not parse was never meant as an expression, or has nothing to decompose."""
-    text = re.sub(r'"(?:[^"\\]++|\\.)*"', '""', cell.text)
+    text = re.sub(STRING, '""', cell.text)
     if cell.optional or cell.inert or (cell.bare and SENTENCE.search(text) and "/(" not in text):
         return True
     return not DIVISION.search(text) and (
