@@ -43,7 +43,7 @@ def run(*args, stdin="", code=0, **options):
         env=ENVIRONMENT,
         **options,
     )
-    assert done.returncode == code, done.stderr
+    assert code is None or done.returncode == code, done.stderr
     assert "Traceback" not in str(done.stderr) and "internal error" not in str(done.stderr)
     return done
 
