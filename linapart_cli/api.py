@@ -9,17 +9,18 @@ from typing import Any
 from .algebra.result import Result
 from .algebra.sums import Functions
 from .errors import InputError, LinapartError, ParseError
+from .formats.declarations import of_form_cell
 from .formats.detect import dialect_of
 from .formats.source import position
 from .run.comparing import difference
 from .run.problem import Problem
 from .run.reading import Parsed
 from .run.settings import Settings
-from .run.tasks import expression, product_text, styled, term_rows
+from .run.tasks import LONGEST_VERIFIED, expression, product_text, styled, term_rows
 from .run.validation import settings_from
 from .syntax.compact import CompactPrinter
 from .syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
-from .syntax.objects import Expr, Objects
+from .syntax.objects import OBJECTS, Expr, Objects
 from .syntax.printer import Printer
 
 __all__ = ["Decomposition", "LinapartError", "check", "decompose"]
@@ -69,14 +70,18 @@ class Decomposition:
     _symengine_ = to_symengine
 
     def _sympy_(self) -> Any:
-        return self.to_symengine()._sympy_()
+        return self._convert(self._text, "sympy")
 
     def _printer(self, kind: type[Printer]) -> Printer:
         return kind(self._dialect, self._problem.scales)
 
-    def _convert(self, text: str) -> Expr:
-        parsed = Parsed(text, self._dialect, self._dialect, self._problem.settings.limits)
-        return self._objects.expression(parsed.builder, parsed.root)
+    def _convert(self, text: str, library: str = "symengine") -> Expr:
+        parsed = self._parsed(text)
+        return self._objects.expression(parsed.speller, parsed.root, library)
+
+    def _parsed(self, text: str) -> Parsed:
+        limits = self._problem.settings.limits
+        return Parsed(text, self._dialect, self._dialect, limits._replace(exponent=100 * limits.exponent))
 
 
 def decompose(
@@ -93,11 +98,13 @@ def decompose(
     factor: bool = True,
     compact: bool = False,
     syntax: str | None = None,
+    verify: bool = True,
 ) -> Decomposition:
     """The partial fractions of a string, or of a SymEngine or SymPy expression.
 
     `variables`, `order` and `extension` are a string with commas, or a list of strings or expressions. The options
     are those of `linapart decompose`. `syntax` ("mathematica", "plain" or "form") overrides the guess for a string.
+    The result is verified as the command does by default, unless `verify` is false.
     Raises LinapartError for what cannot be read or decomposed, and warns of denominators that are carried along.
     """
     objects = Objects()
@@ -113,8 +120,13 @@ def decompose(
         iterative=iterative,
         factor=factor,
         compact=compact,
+        seed=int.from_bytes(os.urandom(6)),
     )
-    result = Decomposition(Problem(_parsed(text, dialect, settings), settings), objects)
+    parsed = _parsed(text, dialect, settings)
+    result = Decomposition(Problem(parsed, settings), objects)
+    short = len(result._text) <= max(len(text), LONGEST_VERIFIED)
+    if verify and short and (fault := difference(parsed, result._parsed(result._text), settings, with_form=False)):
+        raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")
     for letter in result._carried:
         warnings.warn(f"the denominator {letter} is not linear in the variables, and is carried along", stacklevel=2)
     return result
@@ -137,17 +149,18 @@ def check(
     seed = int.from_bytes(os.urandom(6)) if seed is None else seed
     settings = settings_from(_texts(variables, objects), points=points, seed=seed)
     left, right = (_parsed(text, dialect, settings) for text, dialect in sources)
-    return difference(left, right, settings) is None
+    return difference(left, right, settings, with_form=True) is None
 
 
 def _source(value: Any, objects: Objects, syntax: str | None) -> tuple[str, Dialect]:
     if isinstance(value, Decomposition):
         return value._text, value._dialect
     if not isinstance(value, str):
-        return objects.text(value), PLAIN._replace(power="**", sqrt="sqrt")
+        return objects.text(value), OBJECTS
     if syntax is not None and syntax not in DIALECTS:
         raise LinapartError(f"syntax {syntax!r} is not one of {', '.join(DIALECTS)}")
-    return value, dialect_of(value) if syntax is None else DIALECTS[syntax]
+    dialect = dialect_of(value) if syntax is None else DIALECTS[syntax]
+    return value, of_form_cell(dialect, value) if syntax == "form" else dialect
 
 
 def _texts(values: Any, objects: Objects) -> list[str]:

@@ -25,6 +25,10 @@ class ForeignSyntax(ParseError):
     """The text may be valid code of its own language, but it is not an arithmetic expression."""
 
 
+class MissingOperator(ParseError):
+    """Two operands stand side by side, in a dialect where that is no product."""
+
+
 class Refused(LinapartError):
     """A well-formed expression cannot be decomposed. Its cell is copied unchanged. Exit code 3."""
 

@@ -7,4 +7,4 @@
 #SBATCH --signal=TERM@60
 set -euo pipefail
 
-srun linapart decompose "$1" -o "$2" -v "$3" --mpi --resume --check --max-memory 3G --report "$2.report.jsonl"
+srun --mpi=pmix linapart decompose "$1" -o "$2" -v "$3" --mpi --resume --check --max-memory 3G --report "$2.report.jsonl"

@@ -12,7 +12,7 @@ from .horner import Deferred
 from .program import ARITHMETIC, MONOMIAL_FACTOR, Kind, Node, Run, fold
 from .radicals import IMAGINARY, Radicand, Roots, split_radicand
 from .ring import Poly, Ring, ring_of
-from .sums import Arithmetic, Functions, Value
+from .sums import Arithmetic, Functions, Sum, Value
 from .symbols import Speller, Variables, classify
 
 Collected = dict[Functions, list[Fraction]]
@@ -29,9 +29,10 @@ class Collector:
         variables: Variables,
         limits: Limits,
         factor: bool = True,
+        inside: set[int] | None = None,
     ) -> None:
         self.nodes, self.speller, self.limits, self.factor = nodes, speller, limits, factor
-        self.symbols = symbols = classify(nodes, roots, speller, variables)
+        self.symbols = symbols = classify(nodes, roots, speller, variables, inside)
         self.radicals: dict[int, Fraction] = {}
         self._enter(ring_of(symbols.generators.values()))
         if not symbols.radicals and not symbols.imaginary:
@@ -50,7 +51,7 @@ class Collector:
 
     def collect(self, root: int) -> Collected:
         collected: Collected = {}
-        for functions, fraction in self.arithmetic.as_sum(self._value(root)):
+        for functions, fraction in self._with_powers_multiplied(self.arithmetic.as_sum(self._value(root))):
             collected.setdefault(functions, []).append(fraction)
         for label in self.symbols.unsafe:
             index = [g.label for g in self.ring.generators].index(label) if label in self.gens else None
@@ -58,6 +59,34 @@ class Collector:
             if index is not None and any(pole.degrees[index] for pole in poles):
                 raise Refused(f"the root {label} in a denominator is nested or complex; give it a name")
         return collected
+
+    def _with_powers_multiplied(self, terms: Sum) -> Sum:
+        """Sqrt[x]^3 and x Sqrt[x] become one: of exponents that differ by integers, the lowest stays."""
+        powers, arithmetic = self.symbols.powers, self.arithmetic
+        if not powers:
+            return terms
+        exponents: list[dict[int, fmpq]] = []
+        lowest: dict[tuple[int, fmpq], fmpq] = {}
+        for functions, _ in terms:
+            exponents.append({})
+            for base, exponent in (
+                (powers[label][0], powers[label][1] * m) for label, m in functions if label in powers
+            ):
+                exponents[-1][base] = exponents[-1].get(base, fmpq(0)) + exponent
+            for base, exponent in exponents[-1].items():
+                key = base, exponent - exponent.floor()
+                lowest[key] = min(exponent, lowest.get(key, exponent)) if key[1] else fmpq(0)
+        products: list[Value] = []
+        for (functions, fraction), own in zip(terms, exponents):
+            kept, factors = [item for item in functions if item[0] not in powers], []
+            for base, exponent in own.items():
+                rest = lowest[base, exponent - exponent.floor()]
+                kept += [(self.speller.power(base, rest), 1)] if rest else []
+                if whole := int((exponent - rest).p):
+                    value = self._value(base)
+                    factors.append(arithmetic.power(value if whole > 0 else self._inverse(value), abs(whole)))
+            products.append(arithmetic.multiply([[(tuple(sorted(kept)), fraction)], *factors]))
+        return arithmetic.as_sum(arithmetic.add(products))
 
     def _enter(self, ring: Ring) -> None:
         self.ring = ring

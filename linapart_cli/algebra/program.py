@@ -31,6 +31,7 @@ class Kind(IntEnum):
     RUN = 10  # data: a Run
 
 
+DOT = ("Dot", ".")  # the data of the call that a dot product is
 ATOMS = (Kind.NAME, Kind.CALL, Kind.RAISE)
 ARITHMETIC = (Kind.SUM, Kind.PRODUCT, Kind.POWER, Kind.RUN)
 

@@ -12,7 +12,7 @@ from flint.utils.flint_exceptions import DomainError
 from ..errors import Refused
 
 Poly = fmpq_mpoly
-ATOMIC_LABEL = re.compile(r"(?:\\\[\w+\]|[\w$`.])*(?:[\[(].*[\])])?", re.DOTALL)
+ATOMIC_LABEL = re.compile(r"(?:\\\[\w+\]|[\w$`.%])*(?:[\[(].*[\])])?", re.DOTALL)
 
 
 class Generator(NamedTuple):

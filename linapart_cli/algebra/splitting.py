@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import count
+from math import prod
 
 from . import euclid
 from .collect import Collected
-from .fraction import Fraction, divide, reciprocal_of_irreducible
+from .fraction import Fraction, divide, reciprocal, reciprocal_of_irreducible
 from .ring import Factor, Poly, Ring
 
 
@@ -32,6 +33,29 @@ def split_over_roots(collected: Collected, requested: Iterable[int]) -> Collecte
         return ring.memo[key]
 
     return _rewritten(collected, [pole for pole in poles if not pole.linear], parts) if roots else collected
+
+
+def join_conjugates(collected: Collected) -> Collected:
+    """Where mt^2 is a variable, write 1/(mt-mw) over mt^2-mw^2, if that or mt+mw is a denominator too."""
+    poles = list({pole: None for terms in collected.values() for term in terms for pole in term.poles()})
+    families: dict[frozenset[Factor], dict[Factor, Fraction]] = {}
+    for pole in poles:
+        ring = pole.ring
+        if pole.opaque and all(i in ring.roots for i in ring.opaque if pole.degrees[i]):
+            cofactor, norm = ring.one, pole.poly
+            for index in (i for i in ring.opaque if i in ring.roots):
+                if norm.degrees()[index] > 0:
+                    more, norm = ring.rationalize(norm, [index])
+                    cofactor = ring.reduce(cofactor * more)
+            inverse = Fraction(ring, cofactor) * reciprocal(ring, norm)
+            families.setdefault(frozenset(inverse.poles()), {})[pole] = inverse
+    inverses: dict[Factor, Fraction] = {}
+    for norms, family in families.items():
+        ring = next(iter(family)).ring
+        product = ring.reduce(prod((pole.poly for pole in family), start=ring.one))
+        if norms <= set(poles) or not any(product.degrees()[i] for i in ring.opaque):
+            inverses |= family
+    return _replaced(collected, inverses) if inverses else collected
 
 
 def make_coprime(collected: Collected) -> Collected:
@@ -77,7 +101,10 @@ def _rewritten(collected: Collected, poles: list[Factor], parts: Callable[[Facto
             while (quotient := divide(rest.top, part)) is not None:
                 rest, powers[part] = quotient.times(rest.factors), powers.get(part, 0) - 1
         inverses[pole] = rest.inverse().times(powers)
+    return _replaced(collected, inverses)
 
+
+def _replaced(collected: Collected, inverses: dict[Factor, Fraction]) -> Collected:
     def rewrite(term: Fraction) -> Fraction:
         for pole, power in term.poles().items():
             if pole in inverses:

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
+from flint import fmpq
+
 from .program import ARITHMETIC, ATOMS, MONOMIAL_FACTOR, Kind, Node, reachable
 from .ring import Generator, natural_key
-
-CONSTANTS = frozenset({"Pi", "E"})
-KNOWN_FUNCTIONS = ("Log[", "Zeta[", "Exp[", "Gamma[", "PolyLog[", "Sin[", "Cos[")
 
 Variables = dict[str, int]  # the key of each variable's atom, and the power of it that is the variable: mt^2
 
@@ -17,6 +16,8 @@ class Speller(Protocol):
 
     def label(self, index: int) -> str: ...
     def key(self, index: int) -> str: ...
+    def is_symbol(self, index: int) -> bool: ...
+    def power(self, base: int, exponent: fmpq) -> str: ...
     def root(self, radicand: str, degree: int) -> str: ...
 
 
@@ -25,6 +26,8 @@ class Symbols(NamedTuple):
     radicals: list[int]  # rational powers of numbers and spectators, which become roots of the ring
     unsafe: list[str]  # labels of roots whose relations the ring does not know
     imaginary: bool
+    atoms: dict[str, int]  # the node of each generator that is an atom of the input, by label
+    powers: dict[str, tuple[int, fmpq]]  # base and exponent of the rational powers that are collected like functions
 
 
 def in_denominators(nodes: list[Node], roots: Iterable[int]) -> tuple[list[int], list[int]]:
@@ -36,16 +39,16 @@ def in_denominators(nodes: list[Node], roots: Iterable[int]) -> tuple[list[int],
 
 
 def default_variables(nodes: list[Node], roots: Iterable[int], speller: Speller) -> Variables:
-    """Every symbol in a denominator, indexed ones such as s[1,2] included."""
-    found = {}
-    for index in in_denominators(nodes, roots)[0]:
-        node = nodes[index]
-        indexed = node.kind == Kind.CALL and all(nodes[arg].kind == Kind.NUMBER for arg in node.args)
-        if node.kind == Kind.NAME or indexed:
-            key = speller.key(index)
-            if key not in CONSTANTS and not key.startswith(KNOWN_FUNCTIONS):
-                found[key] = 1
-    return found
+    """Every symbol in a denominator. Indexed ones such as sp[k,p] count, unless they are functions of another."""
+    symbols = [index for index in in_denominators(nodes, roots)[0] if speller.is_symbol(index)]
+    calls = [index for index in symbols if nodes[index].kind == Kind.CALL]
+    functions = {index for index in calls if not set(symbols).isdisjoint(reachable(nodes, nodes[index].args))}
+    return {speller.key(index): 1 for index in symbols if index not in functions}
+
+
+def kinds_of(variables: Variables) -> tuple[Kind, ...]:
+    """The kinds of nodes that can be one of `variables`."""
+    return (Kind.NAME, Kind.CALL) if any("[" in key or "." in key for key in variables) else (Kind.NAME,)
 
 
 def power_of_variable(key: str, variables: Variables) -> int:
@@ -53,10 +56,13 @@ def power_of_variable(key: str, variables: Variables) -> int:
     return variables.get(key) or variables.get(key.rpartition("`")[2], 0)
 
 
-def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: Variables) -> Symbols:
+def classify(
+    nodes: list[Node], roots: list[int], speller: Speller, variables: Variables, inside: set[int] | None = None
+) -> Symbols:
+    """If `inside` is given, spectators that are not among these nodes are collected like functions where they can."""
     dependent: set[int] = set()
     algebraic: set[int] = set()
-    candidates = (Kind.NAME, Kind.CALL) if any("[" in key for key in variables) else (Kind.NAME,)
+    candidates = kinds_of(variables)
     for index in reachable(nodes, roots):
         node = nodes[index]
         named = node.kind in candidates and power_of_variable(speller.key(index), variables)
@@ -68,26 +74,29 @@ def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: V
     outer = reachable(nodes, roots, ARITHMETIC)
     below, summed = map(set, in_denominators(nodes, roots))
     radicals, unsafe = [], []
-    for index in outer:
+    rational = [i for i in outer if nodes[i].kind == Kind.RAISE and nodes[nodes[i].args[1]].kind == Kind.NUMBER]
+    for index in rational:
         node = nodes[index]
-        if node.kind == Kind.RAISE and index not in dependent and nodes[node.args[1]].kind == Kind.NUMBER:
+        if index not in dependent:
             base = nodes[node.args[0]]
             negative = base.kind == Kind.NUMBER and base.data < 0 and nodes[node.args[1]].data.q != 2
             if node.args[0] in algebraic or negative:
                 unsafe.append(speller.label(index))
             elif index in below or not in_denominators(nodes, node.args[:1])[0]:
                 radicals.append(index)
-    radicands = set(reachable(nodes, [nodes[index].args[0] for index in radicals], ARITHMETIC))
+    radicands = set(reachable(nodes, [nodes[index].args[0] for index in rational], ARITHMETIC))
 
     found: dict[str, Generator] = {}
+    atoms: dict[str, int] = {}
     for index in sorted(radicands.union(outer).difference(radicals)):
         node = nodes[index]
         if node.kind not in ATOMS:
             continue
         power = power_of_variable(speller.key(index), variables) if node.kind in candidates else 0
         needed = index in summed or index in radicands or (index in below and index not in dependent)
-        if node.kind == Kind.NAME or power or needed:
+        if power or needed or (node.kind == Kind.NAME and (inside is None or index in inside)):
             label, key = speller.label(index), speller.key(index)
+            atoms[label] = index
             name = node.data if node.kind == Kind.NAME and MONOMIAL_FACTOR.fullmatch(node.data) else f"_a{len(found)}"
             if power > 1 and label not in found:
                 square = f"{label}^{power}"
@@ -95,4 +104,9 @@ def classify(nodes: list[Node], roots: list[int], speller: Speller, variables: V
                 found[label] = Generator(name, label, key, opaque=True, root=(power, found[square].name))
             found.setdefault(label, Generator(name, label, key, power == 1, index in dependent and not power))
     ordered = sorted(found.items(), key=lambda item: (not item[1].variable, natural_key(item[1].key), item[0]))
-    return Symbols(dict(ordered), radicals, unsafe, any(nodes[index].kind == Kind.IMAGINARY for index in outer))
+    imaginary = any(nodes[index].kind == Kind.IMAGINARY for index in radicands.union(outer))
+    collected = {speller.label(index): nodes[index].args for index in rational if index not in radicals}
+    powers = {
+        label: (base, nodes[exponent].data) for label, (base, exponent) in collected.items() if label not in found
+    }
+    return Symbols(dict(ordered), radicals, unsafe, imaginary, atoms, powers)

@@ -33,17 +33,18 @@ def check(**options: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
-    from ..formats.detect import Reading
     from ..run.checking import Checking, read_definitions
     from ..run.outcome import DONE, FAILED
     from ..run.reading import variables_from
+    from ..run.report import is_report
     from ..run.settings import Settings, listed
 
     paths = options["original"], options["decomposed"]
     if paths == ("-", "-"):
         raise UsageError("only one of the two files can be stdin")
     shared.distinct([*paths, options["abbreviations"] or "-"], {"--report": options["report"]})
-    reading = Reading(options["format_"], options["key"], options["den_name"])
+    shared.replaceable("--report", options["report"], is_report)
+    reading = shared.reading_from(options)
     settings = Settings(
         listed(options["variables"], "-v", spaces_separate=True),
         limits=shared.limits_from(options),

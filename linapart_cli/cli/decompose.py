@@ -23,11 +23,21 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str | None)
     return (int(match[1]), int(match[2])) if match else None
 
 
+def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z]+", text):
+        raise click.BadParameter("give one or more letters, such as inv")
+    return text
+
+
 @click.command(short_help="Replace each expression of a file by its partial fractions.")
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @shared.variables("The variables, such as eps,s,t.  [default: all symbols in each cell's denominators]")
 @click.option("-o", "--output", metavar="OUT", help="The output; a folder for several inputs.  [default: stdout]")
-@click.option("--check", is_flag=True, help="Verify each result as it is printed.")
+@click.option(
+    "--check/--no-check",
+    default=None,
+    help="Verify every result, with its form; or none.  [default: the value of each that is not far longer]",
+)
 @shared.report
 @click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")
 @click.option("--method", type=click.Choice(METHODS), default=METHODS[0], show_default=True, help="The algorithm.")
@@ -41,6 +51,7 @@ def _shard(context: click.Context, parameter: click.Parameter, text: str | None)
 @shared.reading
 @click.option("--to", "target", type=click.Choice(TARGETS), help="The output's format.  [default: the input's]")
 @click.option("--abbreviate", metavar="FILE", help="Write q1, q2, ... for inverse letters, and define them in FILE.")
+@click.option("--prefix", default="q", callback=_prefix, show_default=True, help="The start of those abbreviations.")
 @click.option("--resume", is_flag=True, help="Go on from the journal of an earlier run with this -o.")
 @click.option("--shard", metavar="I/N", callback=_shard, help="Do the i-th of n shares, and write a part to merge.")
 @shared.running
@@ -57,7 +68,6 @@ def decompose(**options: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
-    from ..formats.detect import Reading
     from ..run.decomposing import Decomposing, Plan
     from ..run.outcome import DONE, FAILED
     from ..run.report import size_text
@@ -65,14 +75,16 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
 
     settings = settings_from(
         **{name: options[name] for name in ("variables", "order", "order_by", "method", "iterative", "engine")},
-        **{name: options[name] for name in ("gaussian", "extension", "compact", "target", "den_name", "check")},
+        **{name: options[name] for name in ("gaussian", "extension", "compact", "target", "den_name", "prefix")},
+        check=options["check"] is True,
+        verify=options["check"] is not False,
         factor=not options["no_factor"],
         abbreviate=bool(options["abbreviate"]),
         limits=shared.limits_from(options),
         seed=shared.random_seed(),
     )
     files = _files(options)
-    reading = Reading(options["format_"], options["key"], options["den_name"])
+    reading = shared.reading_from(options)
     plan = Plan(files, reading, options["resume"], options["shard"], options["report"], options["abbreviate"])
     run = Decomposing(plan, settings, console)
     try:
@@ -91,7 +103,7 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
         for key, text in ((FAILED, "copied unchanged"), ("resumed", "from the journal"))
         if counts[key]
     ]
-    remarks += ["checked"] * (settings.check and not counts["check failed"])
+    remarks.append(f"{counts['verified']:,} verified" + " and checked" * settings.check)
     cells = counted(counts[DONE] + counts[FAILED], "cell") + (f" ({', '.join(remarks)})" if remarks else "")
     console.summary(
         f"{cells} in {console.seconds()}, {size_text(counts['bytes in'])} in, {size_text(counts['bytes out'])} out"
@@ -105,6 +117,7 @@ def _files(options: dict[str, Any]) -> list[tuple[str, str | None]]:
     inputs, output = list(options["inputs"] or ["-"]), None if options["output"] == "-" else options["output"]
     folder = len(inputs) > 1 or os.path.isdir(inputs[0])
     inputs = [file for path in inputs for file in _in_folder(path)]
+    _keep_users_files(options)
     if inputs == ["-"] and sys.stdin.isatty() and not options["inputs"]:
         raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
     for path in inputs:
@@ -133,6 +146,14 @@ def _files(options: dict[str, Any]) -> list[tuple[str, str | None]]:
     if options["abbreviate"] and not os.access(os.path.dirname(options["abbreviate"]) or ".", os.W_OK):
         raise UsageError(f"cannot write {options['abbreviate']}: its folder is missing or not writable")
     return list(zip(inputs, outputs))
+
+
+def _keep_users_files(options: dict[str, Any]) -> None:
+    from ..formats.abbreviations import are_definitions
+    from ..run.report import is_report
+
+    shared.replaceable("--report", options["report"], is_report)
+    shared.replaceable("--abbreviate", options["abbreviate"], lambda head: are_definitions(head, options["prefix"]))
 
 
 def _in_folder(path: str) -> list[str]:

@@ -23,12 +23,11 @@ def inspect(**options: Any) -> None:
     linapart inspect table.m
     """
     with shared.mpi_ranks(options) as ranks:
-        from ..formats.detect import Reading
         from ..run import inspecting
         from ..run.validation import settings_from
 
         settings = settings_from(options["variables"], limits=shared.limits_from(options))
-        reading = Reading(options["format_"], options["key"], options["den_name"])
+        reading = shared.reading_from(options)
         with shared.workers(options, settings, ranks) as (executor, resources):
             found = inspecting.inspect(
                 options["file"], reading, settings, executor, resources, Console(options["quiet"])

@@ -22,7 +22,7 @@ def merge(parts: tuple[str, ...], output: str | None, quiet: bool) -> int:
 
     console, failures = Console(quiet), []  # type: Console, list[str]
     shared.distinct(list(parts), {"-o": output})
-    size = write_whole(None if output == "-" else output, merged(list(parts), failures.append))
+    size = write_whole(None if output == "-" else output, merged(list(parts), failures.append, console.warn))
     for failure in failures:
         console.error(failure)
     console.summary(f"merged {counted(len(parts), 'part')} in {console.seconds()}, {size_text(size)} out")

@@ -2,17 +2,20 @@
 
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..errors import UsageError
+from ..errors import InputError, UsageError
 from ..formats import FORMATS
 from ..limits import Limits
+from .console import Console
 
 if TYPE_CHECKING:
+    from ..formats.detect import Reading
     from ..run.pool import Executor, Resources
     from ..run.settings import Settings
 
@@ -57,6 +60,8 @@ reading = together(
     ),
     click.option("--key", metavar="KEY", help="In JSON, the key that holds the expressions.  [default: expr]"),
     click.option("--den-name", metavar="NAME", callback=_name, help="The function that stands for 1/x, as den does."),
+    click.option("--num-name", metavar="NAME", callback=_name, help="The function that stands for x, as num does."),
+    click.option("--rat-name", metavar="NAME", callback=_name, help="The function that stands for x/y, as rat does."),
 )
 running = together(
     click.option("-j", "--jobs", type=COUNT, metavar="N", help="Workers.  [default: the cores that the job may use]"),
@@ -83,6 +88,12 @@ def variables(text: str) -> Callable[[Command], Command]:
     return click.option("-v", "--vars", "--variables", "variables", metavar="VARS", multiple=True, help=text)
 
 
+def reading_from(options: dict[str, Any]) -> "Reading":
+    from ..formats.detect import Reading
+
+    return Reading(*(options[name] for name in ("format_", "key", "den_name", "num_name", "rat_name")))
+
+
 def limits_from(options: dict[str, Any]) -> Limits:
     return Limits(*(options[f"max_{name}"] for name in Limits._fields))
 
@@ -100,6 +111,20 @@ def distinct(reads: list[str], writes: dict[str, str | None]) -> None:
         taken.add(os.path.realpath(path or os.devnull))
 
 
+def replaceable(flag: str, path: str | None, is_own_kind: Callable[[str], bool]) -> None:
+    """Refuse to write a side file over one of the user's, which a slip in the order of the arguments would name."""
+    if path is None or not os.path.isfile(path) or not os.path.getsize(path) or path.startswith("/dev/"):
+        return
+    from ..formats.source import Source
+
+    try:
+        own = is_own_kind(Source(path).head())
+    except InputError:
+        own = False
+    if not own:
+        raise UsageError(f"{flag} would overwrite {path}, which it has not written; give it the name of a new file")
+
+
 @contextmanager
 def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
     """Entered first of all, so that only rank 0 goes on to read, write and speak."""
@@ -114,9 +139,12 @@ def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
 
 @contextmanager
 def workers(options: dict[str, Any], settings: "Settings", ranks: Any) -> Iterator[tuple["Executor", "Resources"]]:
-    from ..run.pool import Pool, Resources, available_cores
+    from ..run.cores import available_cores
+    from ..run.pool import Pool, Resources
 
     resources = Resources(options["jobs"] or available_cores(), options["cell_timeout"], options["max_memory"])
+    if resources.memory and sys.platform == "darwin":
+        Console(options["quiet"]).warn("macOS does not enforce --max-memory")
     executor: Executor
     if ranks is None:
         executor = Pool(settings, resources)

@@ -1,6 +1,7 @@
 """q1, q2, ... for the inverse letters, with one numbering for a whole run."""
 
 import json
+import re
 from collections.abc import Iterable
 
 from ..syntax.dialects import Dialect
@@ -8,10 +9,14 @@ from ..syntax.printer import LETTER_END, LETTER_START
 from .pieces import encoded
 
 PREFIX = "q"
+# A line of what `definitions` writes, in any dialect.
+DEFINITION = r"(?:[{ ]?%s -> 1/\(.*\)[,}]|(?:id )?%s (?::|:?=) \w+/?\(.*\);|\\\[ %s = \\frac.*)"
 
 
 class Abbreviations:
-    def __init__(self) -> None:
+    def __init__(self, prefix: str) -> None:
+        self.prefix = prefix
+        self.taken = re.compile(rf"\b[0-9]*({prefix}[1-9][0-9]*)\b")  # a name of the input that would be captured
         self.names: dict[str, str] = {}
         self.dialect: Dialect | None = None
 
@@ -21,7 +26,7 @@ class Abbreviations:
         for letter in letters:
             index = len(self.names) + 1
             name = self.names.setdefault(
-                letter, f"{PREFIX}_{{{index}}}" if dialect.name == "latex" else f"{PREFIX}{index}"
+                letter, f"{self.prefix}_{{{index}}}" if dialect.name == "latex" else f"{self.prefix}{index}"
             )
             # In a string of JSON the letter is escaped.
             for spelling in {letter, *(json.dumps(letter, ensure_ascii=flag)[1:-1] for flag in (False, True))}:
@@ -42,4 +47,12 @@ class Abbreviations:
         if dialect.name == "form":
             inverse = f"{dialect.den}(" if dialect.den else f"{dialect.rat}(1," if dialect.rat else "1/("
             return "".join(f"id {name} = {inverse}{letter});\n" for name, letter in pairs)
-        return "".join(f"{name} = 1/({letter});\n" for name, letter in pairs)
+        return "".join(f"{name} {dialect.assign} 1/({letter});\n" for name, letter in pairs)
+
+
+def are_definitions(head: str, prefix: str) -> bool:
+    """Whether a file that starts so was written by --abbreviate, with this prefix or the default."""
+    lines = head.split("\n")[:-1]
+    names = (rf"(?:{prefix}|{PREFIX})(?:{i}|_\{{{i}\}})" for i in range(1, len(lines) + 1))
+    defined = (re.fullmatch(DEFINITION % (name, name, name), line) for name, line in zip(names, lines))
+    return head == "{}\n" or (bool(lines) and all(defined))

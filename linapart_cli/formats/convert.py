@@ -1,27 +1,40 @@
 """Write the structure of one format in another. Each writer turns items into the text around the cells."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from ..errors import UsageError
 from ..syntax.dialects import FORM, LATEX, MATHEMATICA, PLAIN, Dialect
 from . import terms
+from .grammars import WRAPPERS
+from .lines import outermost
 from .pieces import Cell, Item, Piece, Role
 
 Translate = Callable[[str, Dialect], str]  # a left side in the target's syntax
 DIALECTS = {"mathematica": MATHEMATICA, "form": FORM._replace(den="den"), "plain": PLAIN, "latex": LATEX}
 
 
+class Unconvertible(UsageError):
+    """Something at this line of the input affects a value, and the target cannot say it."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
+
+
 def target_dialect(target: str | None, source: Dialect, den_name: str | None) -> Dialect:
-    if target is None or (target == source.name and (source.den or target != "form")):
+    if target is None or (target == source.language and (source.den or target != "form")):
         return source
-    dialect = DIALECTS.get(target, PLAIN._replace(sqrt="sqrt"))
+    dialect = DIALECTS.get(target, PLAIN._replace(sqrt="sqrt", numbers_first=False))
+    if source.language == "python" and target == "plain":
+        return dialect._replace(power=source.power, sqrt=source.sqrt)
     return dialect._replace(den=den_name or dialect.den) if target == "form" else dialect
 
 
 def converted(items: Iterable[Item], target: str, translate: Translate) -> Iterator[str | Cell]:
     writer = WRITERS[target](translate)
-    for item in items:
+    for item in _unwrapped(items, target):
         if isinstance(item, Cell):
             yield from map(writer.comment, (comment.content for comment in item.comments))
             if item.quoted and item.left:
@@ -30,17 +43,57 @@ def converted(items: Iterable[Item], target: str, translate: Translate) -> Itera
             yield from (before, item, after)
         elif item.role == Role.COMMENT:
             yield writer.comment(item.content)
+        elif item.role in (Role.OTHER, Role.CODE) and item.dialect and item.dialect.name == target == "form":
+            yield f"{item.text}\n"
+        elif item.role == Role.CODE:
+            raise _refusal(item, target, "evaluate it before saving, or leave out --to")
         elif item.role == Role.OTHER:
             yield writer.other(item.text)
         elif item.role == Role.OPEN:
-            if item.content in ("SparseArray", "SeriesData"):
-                raise UsageError(f"{item.content} has no counterpart in {target}; apply Normal before saving it")
             yield writer.open()
         elif item.role == Role.CLOSE:
             yield writer.close()
         elif item.role != Role.LAYOUT:
+            if writer.left is not None and writer.left.dialect is not None:
+                raise _refusal(item, target, "give each left side a statement of its own")
             writer.left = item
     yield writer.end()
+
+
+def _refusal(piece: Piece, target: str, remedy: str) -> Unconvertible:
+    text = " ".join(piece.text[:60].split()) or piece.content
+    return Unconvertible(f"{text!r} affects a value, and has no counterpart in {target}; {remedy}", piece.line)
+
+
+def _unwrapped(items: Iterable[Item], target: str) -> Iterator[Item]:
+    """Without heads such as Matrix(...) around a list. Any sizes in them must be those of that list."""
+    opened: list[tuple[Piece, list[list[int]]]] = []  # each open list, and the shapes of its elements so far
+    for item in items:
+        if isinstance(item, Piece) and item.role == Role.OPEN:
+            if item.content in ("SparseArray", "SeriesData", "Function", "table"):
+                raise _refusal(item, target, "save it as a plain list or expression, or leave out --to")
+            opened.append((item, []))
+            if WRAPPERS.fullmatch(item.content):
+                continue
+        elif isinstance(item, Piece) and item.role == Role.CLOSE:
+            head, shapes = opened.pop()
+            shape = [len(shapes), *(shapes[0] if shapes else [])]
+            if wrapper := WRAPPERS.fullmatch(head.content):
+                sizes, shape = list(map(int, re.findall(r"\b[0-9]+", head.text))), shape[1:]
+                if len(shapes) != 1 or not shape or sizes not in ([], shape):
+                    raise _refusal(head, target, "save its entries as a plain list of rows")
+            if opened:
+                _note(opened[-1][1], shape)
+            if wrapper:
+                continue
+        elif isinstance(item, Cell) and opened:
+            _note(opened[-1][1], [])
+        yield item
+
+
+def _note(shapes: list[list[int]], shape: list[int]) -> None:
+    """Only the first shape and their number matter, so a long list holds one object."""
+    shapes.append(shapes[0] if shapes else shape)
 
 
 class _Writer:
@@ -197,7 +250,11 @@ class _Form(_Flat):
 
     def statement(self, cell: Cell, left: str | None) -> tuple[str, str]:
         own, outer = self.lefts[-1], self.lefts[0]
+        if own and cell.dialect.name == "form" and cell.left and not cell.left.rule:
+            return f"{'Local ' * ('$' not in own[0])}{own[0]} = ", ";\n"
         if own and cell.left and (own[1] or not own[0].isalnum()):
+            if re.match(r"[0-9(]", own[0]) or re.search(r"[-+/]", outermost(own[0])):
+                raise Unconvertible(f"FORM cannot have {own[0]} on the left of an id; leave out --to", cell.line)
             return f"id {own[0]} = ", ";\n"
         named = outer and not outer[1] and outer[0].isalnum()
         name = outer[0] if outer and named else f"expr{self.counts[0]}"

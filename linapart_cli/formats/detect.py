@@ -1,39 +1,37 @@
-"""Recognise a format from the start of a file, and open the reader for it."""
+"""Recognise the format of a file from its start, and open the reader for it."""
 
 import os
 import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
+from ..syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect
 from ..syntax.lexer import STRING
-from . import FORMATS, form, json_text, terms
+from . import FORMATS, columns, declarations, equations, evidence, json_text, lines, terms
+from .form import FormReader
 from .nested import NestedReader
 from .pieces import Item
+from .prose import without_prose
 from .source import COMPRESSIONS, Source
 
 Warn = Callable[[str, str], None]  # (a key under which it is said only once, the message)
 
-# Evidence is looked for in a sample from each end of the head: searching all of it costs more than a small run.
-SAMPLE = 6000
-COMMENTS = re.compile(rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)|(?m:^[ \t]*(?:#|//)[^\n]*)", re.DOTALL)
 JSON = (
     rf'\s*(?:\[[\s\[\]\d,.eE+-]*(?:null[\s\[\],]*)*(?:"|\{{\s*(?:\}}|{STRING}\s*:))'  # an array
-    rf'|\{{\s*{STRING}\s*:(?![=>])|"[^\n]*"\s*(?:\n|\Z)(?!\s*[^"\s]))'  # an object, or strings alone
+    rf'|\{{\s*{STRING}\s*:(?![=>])|"[^\n"]*"\s*(?:\n|\Z)(?!\s*[^"\s]))'  # an object, or strings alone
 )
 FIRE = r'\s*\{\s*\{\s*\{\s*\d+\s*,\s*\{(?s:.*?)\{\s*\d+\s*,\s*"'
-FORM_MARKS = (
-    r"(?m)\A\s*^\*|;\s*^\*|^\s*\.(?:sort|end|store|global)\b|^\s*#(?:-|\+|include\s+[\w.]|procedure|define|call|do\s+\w+\s*=)"
-    r"|^\s*(?i:l|local|g|global|id|identify|fill)[\s,]+[\w\[][^=;\n]*=|^\s*(?i:s|symbols?|cf|c?functions?)\s+\w[\w\s,]*;"
-)
-FORM_NAMES = r"\b(?:den|Den|rat|prf|sqrt_)\(|\b(?:i|pi)_(?!\w)"
-MATHEMATICA_MARKS = r"->|\\\[\w+\]|<\||\*\^|\b(?:Sqrt|Log|Exp|Zeta|PolyLog|Gamma|Subscript|Begin|BeginPackage)\[|\w`\w"
-PLAIN_MARKS = r"\*\*|\b(?:sqrt|log|ln|exp|polylog|Matrix|matrix)\(|\w\([^()\[\]{}]*,|(?m:(?:^|=)\s*\[)"
-JUXTAPOSED = r"[\w)\]][ \t\xa0]+[\w(]|\)\(|\)\w|(?<![\w.])\d+(?![eE][-+]?\d)(?:[^\W\d]|\()"
-# Two words with a space between them, one of which no one would call a symbol.
-_COMMON = "(?i:the|and|are|is|of|for|from|with|this|these|that|see|was|were|not)"
-PROSE = re.compile(rf"\b{_COMMON} [A-Za-z]{{2}}|[A-Za-z]{{2}} {_COMMON}\b")
-DECLARATION = r"(?m)^\s*(?:poly|number|ring|ideal|list|def|int|ex|from|import)\s+\w[^\n/]*"
+CONTAINERS = {".json": "json", ".jsonl": "json", ".csv": "matrix", ".tsv": "matrix", ".kira": "kira"}
+# The formats that name a language, and what a line with a sign at its start does in each.
+SYNTAXES = {
+    "mathematica": (MATHEMATICA, lines.END),
+    "notebook": (MATHEMATICA, lines.JOIN),
+    "plain": (PLAIN, lines.JOIN),
+    "lines": (PLAIN, lines.END),
+    "python": (LANGUAGES["python"], lines.END),
+    **{name: (LANGUAGES[name], lines.JOIN) for name in ("maple", "maxima", "singular", "form")},
+}
+COEFFICIENTS = PLAIN._replace(numbers_first=False)  # as Fermat and GiNaC write them for FIRE, Kira and Reduze
 
 
 class Reading(NamedTuple):
@@ -42,11 +40,15 @@ class Reading(NamedTuple):
     format: str | None = None
     key: str | None = None
     den_name: str | None = None
+    num_name: str | None = None
+    rat_name: str | None = None
 
+    def named(self, dialect: Dialect) -> Dialect:
+        """With the functions that the user has named."""
+        return dialect._replace(den=self.den_name, num=self.num_name, rat=self.rat_name)
 
-class Guess(NamedTuple):
-    format: str
-    certain: bool  # whether there is evidence for how f(x) is meant
+    def flags(self) -> dict[str, str | None]:
+        return dict(zip(("--from", "--key", "--den-name", "--num-name", "--rat-name"), self))
 
 
 class Document:
@@ -56,114 +58,141 @@ class Document:
     """
 
     def __init__(self, path: str, reading: Reading, warn: Warn, like: "Document | None" = None) -> None:
-        self.source = source = Source(path)
-        self.name = source.name
-        head = source.head()
-        self.empty = not head.strip() and not source.more()
+        self.source = Source(path)
+        self.name, self.reading, self.head = self.source.name, reading, self.source.head()
+        self.empty = not self.head.strip() and not self.source.more()
+        for _, suffix in COMPRESSIONS.values():
+            path = path.removesuffix(suffix)
+        self.extension = os.path.splitext(path)[1].lower()
+        self.signs, self.separator, self.indices = lines.Signs(lines.END), "", 0
         given = reading.format or ("json" if reading.key else None)
-        self.format, self.certain = Guess(given, True) if given and not like else guess(head, path, reading.den_name)
-        if like is not None and _may_be(self.format, self.certain, like.format, head):
-            self.format = like.format
-            # Results on lines of their own may start with a minus, which the lines of the original did not.
-            reading = reading._replace(format=None) if reading.format in ("plain", "notebook") else reading
-        elif like is not None:
-            reading = Reading(den_name=reading.den_name)
+        self._recognise(None if like else given)
+        if like is not None:
+            self._follow(like)
+        if self.dialect.obstacle and not self.empty:
+            raise self.source.error(0, self.dialect.obstacle)
         self.family = FORMATS[self.format]
-        self.items = self._reader(reading, head, warn)
+        self.items = self._reader(warn)
 
-    def _reader(self, reading: Reading, head: str, warn: Warn) -> Iterator[Item]:
-        source, den = self.source, reading.den_name
-        if self.format == "terms":
-            return terms.read(source)
-        if self.format == "json":
-            return json_text.read(source, lambda text: dialect_of(text, den), reading.key)
-        if self.format == "form":
-            return form.read(source, FORM._replace(den=den))
-        plain = _with_own_style(PLAIN._replace(den=den), head)
-        mathematica = MATHEMATICA._replace(den=den)
-        if self.format == "fire":
-            return iter(NestedReader(source, mathematica, "end", warn, tables=plain))
-        dialect = mathematica if self.format in ("mathematica", "notebook") else plain
-        if reading.format:
-            signs = "join" if self.format in ("plain", "notebook") else "end"
+    def _recognise(self, given: str | None) -> None:
+        head = self.head
+        self.format = given or _container(head, self.extension) or ""
+        if self.format in ("json", "terms", "fire", "reduze", "kira"):
+            self.dialect = evidence.styled(COEFFICIENTS, head)
+            return
+        if self.format in ("matrix", "entries"):
+            self._recognise_columns()
+            return
+        if given:
+            dialect, rule = SYNTAXES[given]
+            if dialect is PLAIN:
+                language = evidence.EXTENSIONS.get(self.extension)
+                language = (
+                    language if language in evidence.KEYWORDS else evidence.plain_language(evidence.code_of(head))
+                )
+                dialect = LANGUAGES[language or "plain"]
+            self.dialect, self.signs = evidence.styled(dialect, head), lines.Signs(rule)
+            return
+        self.dialect = evidence.styled(evidence.dialect_of(head, self.extension, self.reading.den_name), head)
+        self.format = self.dialect.name
+        self.signs = lines.signs_of(without_prose(evidence.code_of(head)), head, self.dialect)
+
+    def _recognise_columns(self) -> None:
+        rows = columns.rows_of(self.head)
+        if self.format == "matrix":
+            by_extension = {".csv": ";" if ";" in self.head else ",", ".tsv": "\t"}.get(self.extension)
+            marked = next((mark for mark in "\t,;" if any(mark in row for row in rows)), columns.BLANKS)
+            self.separator = columns.separator_of(rows) or by_extension or marked
+            values = re.sub("[ \t]+" if self.separator == columns.BLANKS else '["\t;]', " , ", self.head)
         else:
-            signs = (
-                "join" if dialect is plain and re.search(r"[;:][ \t]*(?:\n|\Z)", COMMENTS.sub("", head)) else "guess"
-            )
-        return iter(NestedReader(source, dialect, signs, warn))
+            self.indices = columns.index_count(rows[1:] if self.head.startswith("%%") else rows)
+            values = re.sub(rf"(?m)^[ \t]*(?:{columns.INDEX})*", ", ", self.head)
+        dialect = evidence.dialect_of(re.sub(r"(?m)^\W*(?:#|%|//).*", "", values), "", self.reading.den_name)
+        self.dialect = evidence.styled(dialect, self.head)
+
+    def _follow(self, original: "Document") -> None:
+        """Take over the reading of the original, unless this text shows that it was converted."""
+        if self.format != "json":
+            self.reading = self.reading._replace(key=None)
+        if same := not self._is_converted(original):
+            self.format, self.separator, self.indices = original.format, original.separator, original.indices
+            self.dialect = original.dialect
+        # Results on lines of their own may start with a sign, which the lines of the original did not.
+        were_lines = same and (original.signs.rule == lines.END or original.signs.separate)
+        if were_lines or (self.signs.rule == lines.GUESS and (self.signs.separate or not self.signs.sums)):
+            self.signs = lines.Signs(lines.END)
+
+    def _is_converted(self, original: "Document") -> bool:
+        ours, theirs, code = self.dialect, original.dialect, evidence.code_of(self.head)
+        if {self.format, original.format} & {"json", "terms", "fire"} or (self.format == "form" and "=" in code):
+            return self.format != original.format
+        if original.format == "form":
+            return self.format != "form" and (ours.certain or "[" in code or "{" in code)
+        if original.family != "nested":
+            return code.lstrip().startswith(("[", "{"))
+        if ours.name != theirs.name:
+            # Our own results have no products by juxtaposition, so only calls and lists tell the two syntaxes apart.
+            return (ours.certain and self.format in SYNTAXES) or re.search(r"\w\(|[\[{]", code) is not None
+        if ours.language == "plain" and theirs.language != "plain":
+            return "=" in code and theirs.assign not in code if theirs.assign != "=" else "\n#" in "\n" + self.head
+        return False
+
+    def _reader(self, warn: Warn) -> Iterator[Item]:
+        source, dialect = self.source, self.reading.named(self.dialect)
+        match self.format:
+            case "terms":
+                return terms.read(source)
+            case "json":
+                return json_text.read(source, lambda text: self._string_dialect(text, dialect), self.reading.key)
+            case "form":
+                return iter(FormReader(source, dialect))
+            case "matrix":
+                return columns.read_matrix(source, dialect, self.separator)
+            case "entries":
+                return columns.read_entries(source, dialect, self.indices)
+            case "reduze":
+                return equations.read_reduze(source, dialect)
+            case "kira":
+                return equations.read_kira(source, dialect)
+            case "fire":
+                return iter(NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect))
+        return iter(NestedReader(source, dialect, self.signs, warn))
+
+    def _string_dialect(self, text: str, file: Dialect) -> Dialect:
+        """A string without powers of its own takes those of the file's other strings."""
+        dialect = dialect_of(text, self.reading)
+        return (
+            dialect._replace(power="**")
+            if dialect.name == "plain" and "^" not in text and "**" in self.head
+            else dialect
+        )
 
 
-def guess(head: str, path: str = "", den_name: str | None = None) -> Guess:
-    for _, suffix in COMPRESSIONS.values():
-        path = path.removesuffix(suffix)
-    extension = os.path.splitext(path)[1].lower()
-    if head.lstrip().startswith(f'{{"format": "{terms.NAME}"'):
-        return Guess("terms", True)
-    if re.match(JSON, head, re.DOTALL) or extension in (".json", ".jsonl"):
-        return Guess("json", True)
-    if re.match(FIRE, head if "(*" not in head else re.sub(r"(?s)\(\*.*?\*\)", "", head)):
-        return Guess("fire", True)
-    lines = re.sub(r"(?s)\(\*.*?(?:\*\)|\Z)", " ", head) if head.lstrip().startswith("(*") else head
-    lines = _sample(lines)
-    code = _sample(COMMENTS.sub(" ", head))
-    mathematica = re.search(MATHEMATICA_MARKS, re.sub(r"(?m)^\*.*", "", code))
-    if form.LOG.search(lines) or (re.search(FORM_MARKS, lines) and not mathematica):
-        return Guess("form", True)
-    saved = extension in (".m", ".wl", ".wls")
-    names = FORM_NAMES + (rf"|\b{re.escape(den_name)}\(" if den_name else "")
-    if (
-        not mathematica
-        and "{" not in code
-        and ":=" not in code
-        and re.search(names, code)
-        and not code.lstrip().startswith("[")
-    ):
-        return Guess("form", True)
-    if mathematica:
-        return Guess("mathematica", True)
-    if re.search(PLAIN_MARKS, code) or re.search(r"(?m)^\s*(?:#|//|/\*)", lines):
-        return Guess("plain", True)
-    if saved or "(*" in lines or re.search(JUXTAPOSED, re.sub(DECLARATION, "", _without_prose(code))):
-        return Guess("mathematica", saved or "(*" in lines)
-    # Only f(x) is left to tell them apart. It is a product if f also stands alone, as in 1/(x(x+1)).
-    called = set(re.findall(r"([^\W\d]\w*)\(", code))
-    if called:
-        alone = set(re.findall(r"([^\W\d]\w*+)(?!\()", code))
-        return Guess("mathematica" if called & alone else "plain", False)
-    return Guess("mathematica" if "{" in code and ":=" not in code and "_" not in code else "plain", False)
-
-
-def _may_be(guessed: str, certain: bool, original: str, head: str) -> bool:
-    if guessed in ("json", "terms", "fire") or original in ("json", "terms", "fire") or guessed == "form":
-        return guessed == original
-    same_syntax = (guessed == "mathematica") == (original in ("mathematica", "notebook"))
-    if original == "form":
-        return guessed == "plain" and not certain and "[" not in head
-    # Our own results have no products by juxtaposition, so only calls and lists can tell the two syntaxes apart.
-    return same_syntax or not (certain or re.search(r"\w\(|[\[{]", _sample(head)))
-
-
-def dialect_of(text: str, den_name: str | None = None) -> Dialect:
+def dialect_of(text: str, reading: Reading = Reading()) -> Dialect:  # noqa: B008
     """For one expression that stands alone, such as a string of JSON."""
-    name = guess(f"({text[:SAMPLE]}", den_name=den_name).format
-    if name == "form":
-        return form.with_own_names(FORM._replace(den=den_name), text)
-    return (
-        MATHEMATICA._replace(den=den_name)
-        if name == "mathematica"
-        else _with_own_style(PLAIN._replace(den=den_name), text)
-    )
+    dialect = reading.named(evidence.dialect_of(f"({text[: evidence.SAMPLE]}", den_name=reading.den_name))
+    return declarations.of_form_cell(dialect, text) if dialect.name == FORM.name else evidence.styled(dialect, text)
 
 
-def _with_own_style(dialect: Dialect, text: str) -> Dialect:
-    sqrt = next((name for name in ("sqrt", "Sqrt") if f"{name}(" in text), None)
-    return dialect._replace(power="**" if "**" in text and "**" in COMMENTS.sub("", text) else "^", sqrt=sqrt)
-
-
-def _sample(text: str) -> str:
-    return text if len(text) <= 2 * SAMPLE else f"{text[:SAMPLE]}+\n+{text[-SAMPLE:]}"
-
-
-def _without_prose(code: str) -> str:
-    lines = "\n".join(line for line in code.split("\n") if len(line) > 500 or not PROSE.search(line))
-    return re.sub(r"(?m)^[^\n/*^+]*[a-z]{3}[^\n/*^+]*$", "", lines)
+def _container(head: str, extension: str) -> str | None:
+    """The format that shows in the structure of a file, whatever the language of its expressions."""
+    if head.lstrip().startswith(f'{{"format": "{terms.NAME}"'):
+        return "terms"
+    if extension not in (".csv", ".tsv") and re.match(JSON, head, re.DOTALL):
+        return "json"
+    if re.match(FIRE, head if "(*" not in head else re.sub(r"(?s)\(\*.*?\*\)", "", head)):
+        return "fire"
+    if equations.is_reduze(head):
+        return "reduze"
+    if extension in CONTAINERS:
+        return CONTAINERS[extension]
+    if head.startswith("%%MatrixMarket"):
+        return "entries"
+    if extension in evidence.EXTENSIONS or re.match(r"\s*(?:[\[{*]|\(\*)", head):
+        return None
+    rows = columns.rows_of(head)
+    if equations.is_kira(rows) and "[" in head:
+        return "kira"
+    if columns.separator_of(rows):
+        return "matrix"
+    return "entries" if columns.index_count(rows) > 1 else None

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 
 from ..syntax.dialects import Dialect
 from .pieces import Cell, Item, Left, Piece, Role
+from .prose import DIVISION
 from .source import Source
 
 TOKEN = re.compile(
@@ -126,7 +127,7 @@ def _cell(
     if not guessing or path[-1:] == ("left",) or not ARITHMETIC.fullmatch(text) or (not listed and text.isidentifier()):
         return Piece(Role.OTHER, raw)
     # A product of inverse symbols is decomposed already, and is far more often a path or a date.
-    divides = re.search(r"/|(?:\^|\*\*)\s*\(?\s*[-\u2212]|[dD]en\(", text) and not NAME_OR_PATH.fullmatch(text)
+    divides = (DIVISION.search(text) or f"{dialect.den}{dialect.call}" in text) and not NAME_OR_PATH.fullmatch(text)
     return cell._replace(optional=True, inert=not divides)
 
 

@@ -1,47 +1,27 @@
-"""Statements, nested lists, rules and assignments: Mathematica, FIRE's tables, Maple, Singular, SymPy and the like."""
+"""Statements, nested lists, rules and assignments: Mathematica, FIRE's tables, Maple, Maxima, Singular and Python."""
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..syntax.dialects import CLOSING, Dialect
 from ..syntax.lexer import STRING
 from ..syntax.names import PASTED
-from .brackets import blanked, unbalanced
+from . import declarations, lines, prose
+from .brackets import blanked
+from .extent import Extent, Scanner, Span
+from .grammars import WRAPPERS, grammar_of
 from .pieces import Cell, Item, Left, Piece, Role
 from .source import Source
 
-BLANKS = "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
+BLANKS = " \t\n" + "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
 SPACE = re.compile(rf"(?:[\s{BLANKS}]|\\\n)*")
-QUOTED = re.compile(r'"(?:[^"\\]++|\\.)*+(?:"|\\?\Z)', re.DOTALL)
-NESTED_COMMENT = re.compile(r"\(\*|\*\)")
-COMMENT_ENDS = {"/*": re.compile(r"\*/"), "//": re.compile(r"\n"), "#": re.compile(r"\n")}
-OPERATOR = re.compile(r"->|:>|\u2192|\\\[Rule(?:Delayed)?\]|\^?:?={1,3}")
-# Functions whose arguments are a table rather than those of a master integral.
-HEADS = (
-    "List|Association|Dispatch|SparseArray|SeriesData|(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|Vector|Array|lst"
-)
-NEAR = 300  # characters in which a pattern finds the next mark sooner than a search for each mark does
-
-
-class Grammar(NamedTuple):
-    comments: tuple[str, ...]
-    opening: re.Pattern[str]
-    separator: re.Pattern[str]
-    events: str  # the characters at which a cell may end, or a nested bracket begin
-
-
-GRAMMARS = {
-    "mathematica": Grammar(("(*",), re.compile(rf"\{{|<\||({HEADS})\["), re.compile(r"[,;]"), '[]{},;=">\u2192'),
-    "plain": Grammar(
-        ("(*", "/*", "//", "#"),
-        re.compile(rf"[{{\[]|({HEADS})[({{]"),
-        re.compile(r"[,;]|:(?![=:])"),
-        '[]{},;=">:\u2192',
-    ),
-}
+LINE_START = re.compile(r'(?:[^\n"(]|\((?!\*)){0,500}')
+# Operators that bind more weakly than arithmetic, or that look at the form of an expression.
+CODE = re.compile(r"/[./@;:](?![0-9])|[@&#~<>=|!;]")
+PART = re.compile(r"\A\s*[\[(]|\[\[|\\\[Left")
+NAMED_STATEMENT = re.compile(r"(?:\w+[ \t]+)?\w+(?:\[[^]\n]*\])*[ \t]*:?=(?!=)")
 
 
 class _List(NamedTuple):
@@ -49,65 +29,55 @@ class _List(NamedTuple):
     line: int
     column: int
     left: Left | None
-
-
-@cache
-def _events(marks: str, comments: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile("|".join([*map(re.escape, comments), f"[{re.escape(marks)}]"]))
+    counted: bool  # whether it adds a level to the paths of its cells
 
 
 class NestedReader:
-    """`signs` says what a line that starts with + or - does after a complete expression: "join", "end" or "guess".
-
-    With `tables`, quoted strings are the cells, as in FIRE's files.
-    """
+    """With `tables`, quoted strings are the cells, as in FIRE's files."""
 
     def __init__(
         self,
         source: Source,
         dialect: Dialect,
-        signs: str,
+        signs: lines.Signs,
         warn: Callable[[str, str], None],
         tables: Dialect | None = None,
     ) -> None:
         self.source, self.dialect, self.signs, self.warn, self.tables = source, dialect, signs, warn, tables
-        self.grammar = GRAMMARS[dialect.name]
+        self.grammar = grammar_of(dialect.language)
+        self.scanner = Scanner(source, self.grammar, dialect.language)
         self.comment = re.compile("|".join(map(re.escape, self.grammar.comments)))
         self.lists: list[_List] = []
         self.path: list[int] = []
         self.left: Left | None = None
+        self.named = False  # whether the current statement has had a left side
+        self.indented = False  # whether it starts on an indented line
         self.signed = False  # whether the next cell may be read as part of the one before
-        self.warned = False
-        self.joins = bool(re.search(r"\n\s*\+", source.head()))
+        self.after_list = False
 
     def __iter__(self) -> Iterator[Item]:
-        source, after_list = self.source, False
+        source = self.source
         while True:
             if space := source.span(SPACE):
+                self._pass(space)
                 yield Piece(Role.LAYOUT, _plain(source.take(len(space))))
-                after_list &= "\n" not in space
             if source.at_end():
                 break
+            closer = self.lists[-1].closer if self.lists else None
             if mark := source.match(self.comment):
-                yield _comment(source.take(self._comment_end(0, mark[0])), mark[0])
-            elif self.lists and source.peek(0, len(self.lists[-1].closer)) == self.lists[-1].closer:
-                yield Piece(Role.CLOSE, source.take(len(self.lists.pop().closer)))
-                self.path.pop()
-                self.left, after_list = self.lists[-1].left if self.lists else None, True
+                yield _comment(source.take(self.scanner.comment_end(0, mark[0])), mark[0])
+            elif closer and source.peek(0, len(closer)) == closer:
+                yield self._close()
             elif mark := source.match(self.grammar.separator):
-                if self.lists:
-                    self.path[-1] += 1
-                self.left, after_list = self.lists[-1].left if self.lists else None, False
-                yield Piece(Role.LAYOUT, source.take(len(mark[0])))
-            elif mark := source.match(self.grammar.opening):
-                self.left = self.left and self.left._replace(direct=False)
-                self.lists.append(_List(CLOSING.get(mark[0][-1], "|>"), source.line, source.column, self.left))
-                self.path.append(1)
-                source.check_nesting(len(self.path))
-                yield Piece(Role.OPEN, source.take(len(mark[0])), mark[1] or "")
+                yield self._separator(mark[0])
+            elif self.after_list:
+                yield self._suffix()
+            elif not self.lists and (code := self._code()):
+                yield code
+            elif (mark := source.match(self.grammar.opening)) and self._is_table(mark[0]):
+                yield self._open(mark)
             else:
-                yield from self._item(after_list)
-                after_list = False
+                yield from self._item()
         if self.lists:
             last = self.lists[-1]
             raise InputError(
@@ -117,144 +87,210 @@ class NestedReader:
         if self.left is not None:
             raise source.error(0, f"the right side of {self.left.text} is missing; the file is cut off")
 
-    def _item(self, after_list: bool) -> Iterator[Item]:
+    def _pass(self, space: str) -> None:
+        """Note what white space means outside lists."""
+        if self.lists or self.left is not None:
+            return
+        if "\n" in space.replace("\\\n", "") and not (self.after_list and self._continues(len(space))):
+            self.after_list = self.named = False
+        if "\n" in space or self.source.column == 1:
+            self.indented = not space.endswith("\n")
+
+    def _open(self, mark: re.Match[str]) -> Piece:
+        source, head = self.source, mark[1] or ""
+        counted = not WRAPPERS.fullmatch(head)
+        self.left = self.left and self.left._replace(direct=False)
+        bracket = mark[0][mark.end(1) - mark.start() if head else 0]
+        self.lists.append(_List(CLOSING.get(bracket, "|>"), source.line, source.column, self.left, counted))
+        self.path += [1] * counted
+        source.check_nesting(len(self.lists))
+        return Piece(Role.OPEN, source.take(len(mark[0])), head, self.dialect, self.lists[-1].line)
+
+    def _close(self) -> Piece:
+        closed = self.lists.pop()
+        del self.path[len(self.path) - closed.counted :]
+        self.left, self.after_list = self.lists[-1].left if self.lists else None, True
+        return Piece(Role.CLOSE, self.source.take(len(closed.closer)))
+
+    def _separator(self, mark: str) -> Piece:
+        if self.lists and self.lists[-1].counted:
+            self.path[-1] += 1
+        # The ; of a list starts a row, and the comma in `a = b, c` makes a sequence. No other format can say either.
+        structural = mark != "," if self.lists else mark == "," and self.named
+        self.named = self.named and (bool(self.lists) or mark == ",")
+        self.left, self.after_list = self.lists[-1].left if self.lists else None, False
+        return self._piece(Role.CODE if structural else Role.LAYOUT, len(mark))
+
+    def _piece(self, role: Role, length: int) -> Piece:
+        line = self.source.line
+        return Piece(role, self.source.take(length), "", self.dialect, line)
+
+    def _code(self) -> Piece | None:
+        """The statement or right side that starts here, if it is prose or has a keyword of its language."""
+        source, grammar, language = self.source, self.grammar, self.dialect.language
+        start = source.span(LINE_START)
+        block = language == "python" and self.indented and self.left is None
+        if not block and not (grammar.code and grammar.code.search(_before_end(start, language))):
+            if self.left is not None or not prose.is_sentence(start):
+                return None
+            whole = len(source.span(re.compile(r"(?:[^\n(]|\((?!\*))*")))
+            return self._piece(Role.OTHER, whole)
+        harmless = self.left is None and not block and grammar.harmless.match(start)
+        self.left = None
+        piece = self._piece(Role.OTHER if harmless else Role.CODE, max(self.scanner.code(), 1))
+        if language == "singular":
+            self.dialect = declarations.after_singular_statement(self.dialect, piece.text)
+        return piece
+
+    def _is_table(self, opening: str) -> bool:
+        """Whether the elements of the list that starts here may change their form, given what follows it."""
+        end = self.scanner.list_end(opening)
+        if end is None or self._ends_at(end):
+            return True
+        extent = self._extent()
+        suffix = blanked(self.source.peek(0, extent.length), extent.comments)[end:]
+        return not extent.operator and _is_arithmetic(suffix)
+
+    def _ends_at(self, at: int) -> bool:
+        """Whether nothing more belongs to the list that ends here."""
+        after = self._after_blanks(at)
+        if not self.lists and "\n" in self.source.peek(at, after):
+            return not self._continues(after)
+        following = self.source.peek(after, after + 2)
+        return following[:1] in ("", ",", ")", "]", "}") or following == "|>" or self._is_separator(after)
+
+    def _is_separator(self, at: int) -> bool:
+        return self.source.match(self.grammar.separator, at) is not None
+
+    def _continues(self, at: int) -> bool:
+        """Whether the line that starts here goes on with the list before it."""
+        first = self.source.peek(at, at + 1).translate(PASTED)
+        if not first or self.source.match(self.comment, at) or self.dialect.language == "python":
+            return False
+        return first in "*/^" or (first in "+-.[" and self.signs.rule == lines.JOIN and not self.dialect.juxtaposition)
+
+    def _suffix(self) -> Item:
+        """What is done to a list as a whole. Arithmetic stays right, since the elements have kept their values."""
+        self.after_list = False
+        extent = self._extent(operators=False)
+        text = blanked(self.source.peek(0, extent.length), extent.comments).rstrip(BLANKS)
+        if not text:
+            raise self._stray()
+        if _is_arithmetic(text):
+            return self._piece(Role.CODE, len(text))
+        obstacle = "it follows a list too long to look past, whose elements are decomposed; see that it suits them"
+        return self._cell(text, [], self.dialect._replace(obstacle=obstacle))
+
+    def _stray(self) -> InputError:
+        return self.source.error(0, f"'{self.source.peek(0, 1)}' closes nothing that is open here; check the brackets")
+
+    def _extent(self, operators: bool = True) -> Extent:
+        if self.lists:
+            return self.scanner.item(self.lists[-1].closer, None, operators)
+        return self.scanner.item("", self._line_ends, operators)
+
+    def _item(self) -> Iterator[Item]:
         """Whatever stands before the next separator: a left side, or a cell."""
         source, signed = self.source, self.signed
         self.signed = False
-        length, spans = self._extent()
+        length, spans, operator = self._extent()
         text = blanked(source.peek(0, length), spans)
-        if (operator := source.match(OPERATOR, length)) and "/." not in text:
-            role = (
-                Role.ASSIGN if operator[0].endswith("=") and not self.lists and "==" not in operator[0] else Role.RULE
-            )
-            self.left = Left(_plain(text).strip(), role == Role.RULE, True)
-            raw = source.take(length + len(operator[0]))
-            yield Piece(role, raw if spans else _plain(raw), self.left.text, self.dialect)
+        if operator and text.strip() and _is_left_side(text):
+            assigned = not self.lists and operator.endswith(("=", ":")) and operator != "=="
+            self.left, self.named = Left(_plain(text).strip(), not assigned, True), True
+            role, line, raw = Role.ASSIGN if assigned else Role.RULE, source.line, source.take(length + len(operator))
+            yield Piece(role, raw if spans else _plain(raw), self.left.text, self.dialect, line)
             return
-        text = text.rstrip(" \t\n" + BLANKS)
+        if operator:
+            length, spans, _ = self._extent(operators=False)
+            text = blanked(source.peek(0, length), spans)
+        text = text.rstrip(BLANKS)
         if not text:
-            raise source.error(0, f"'{source.peek(0, 1)}' closes nothing that is open here; check the brackets")
-        if after_list:
-            # Something is done to the list as a whole. Its elements have kept their values, so that stays right.
-            yield Piece(Role.OTHER, source.take(len(text)))
-        elif self.tables is not None and re.fullmatch(STRING, text, re.DOTALL):
+            raise self._stray()
+        if self.tables is not None and re.fullmatch(STRING, text, re.DOTALL):
             yield Piece(Role.LAYOUT, source.take(1))
             yield self._cell(text[1:-1], [], self.tables)
             yield Piece(Role.LAYOUT, source.take(1))
         else:
             cell = self._cell(text, [span for span in spans if span[0] < len(text)], self.dialect)
             yield cell._replace(inert=self.tables is not None, signed=signed) if self.tables or signed else cell
-        if operator:
-            yield Piece(Role.OTHER, source.take(length - len(text) + len(operator[0])))
-        elif not self.lists:
+        if not self.lists:
             self.left = None
 
-    def _cell(self, text: str, spans: list[tuple[int, int]], dialect: Dialect) -> Cell:
+    def _cell(self, text: str, spans: list[Span], dialect: Dialect) -> Cell:
         line, column = self.source.line, self.source.column
         raw = self.source.take(len(text))
+        if dialect.name == "plain" and dialect.power != "**" and "**" in text:
+            dialect = dialect._replace(power="**")  # the first power came after the head of the file
+        if not spans:
+            return Cell(raw, raw, dialect, line, column, tuple(self.path), self.left)
         comments = []
         for begin, end in spans:
             comment = _comment(raw[begin:end], "#" if raw[begin] == "#" else raw[begin : begin + 2])
             comments.append(comment._replace(text=comment.text + (" " if raw[begin + 1 : begin + 2] == "*" else "\n")))
-        return Cell(raw, text if spans else raw, dialect, line, column, tuple(self.path), self.left, tuple(comments))
+        # In Python a comment that moves in front of the result would end the statement.
+        enclosed = dialect.language == "python" and not self.lists
+        return Cell(raw, text, dialect, line, column, tuple(self.path), self.left, tuple(comments), enclosed=enclosed)
 
-    def _extent(self) -> tuple[int, list[tuple[int, int]]]:
-        """The length of the item that starts here, and the comments in it."""
-        source, closer = self.source, self.lists[-1].closer if self.lists else ""
-        spans: list[tuple[int, int]] = []
-        at = counted = depth = parentheses = 0
-        while True:
-            found, event = self._next_event(at, closer == ")")
-            start = source.start
-            parentheses += source.text.count("(", start + counted, start + found)
-            parentheses -= source.text.count(")", start + counted, start + found)
-            at, counted = found + 1, found
-            if event in self.grammar.comments:
-                at = counted = self._comment_end(found, event)
-                spans.append((found, at))
-            elif event == '"':
-                string = source.span(QUOTED, found)
-                if not re.fullmatch(STRING, string, re.DOTALL):
-                    raise source.error(found, "this string is never closed; the file is cut off, or lacks a '\"'")
-                at = counted = found + len(string)
-            elif event == "[" and not depth and not parentheses and found and source.match(OPERATOR, found - 1):
-                return found - 1, spans
-            elif event in ("[", "{"):
-                depth += 1
-            elif event in ("]", "}") and depth:
-                depth -= 1
-            elif parentheses < 0 or (event in ("]", "}", "") and (depth or parentheses)):
-                text = blanked(source.peek(0, found + 1), spans)
-                raise unbalanced(source, text, not event) or source.error(found, "check the brackets before this")
-            elif not depth and not parentheses and (end := self._end_at(found, event, spans)) is not None:
-                return end, spans
+    def _after_blanks(self, at: int) -> int:
+        """The offset of the next character that is neither white space nor in a comment."""
+        at += len(self.source.span(SPACE, at))
+        while mark := self.source.match(self.comment, at):
+            at = self.scanner.comment_end(at, mark[0])
+            at += len(self.source.span(SPACE, at))
+        return at
 
-    def _next_event(self, at: int, parenthesis: bool) -> tuple[int, str]:
-        """The offset and text of the next mark that matters; at the end of the file, its length and ""."""
-        source = self.source
-        marks = self.grammar.events + "\n" * (not self.lists) + ")" * parenthesis
-        pattern = _events(marks, self.grammar.comments)
-        while not (near := pattern.search(source.text, source.start + at, source.start + at + NEAR)):
-            later = source.skip([*marks, *self.grammar.comments], at)
-            if later == at and source.start + at + NEAR >= len(source.text) and not source.more():
-                return len(source.text) - source.start, ""
-            at = later
-        found = near.start() - source.start
-        source.match(pattern, found)  # widens the window, if need be, so that the callers can look ahead
-        return found, near[0]
-
-    def _end_at(self, at: int, event: str, spans: list[tuple[int, int]]) -> int | None:
-        """Where the item ends, if it does so at this event outside all brackets."""
-        before = self.source.peek(at - 1, at) if at else ""
-        if event == "\n":
-            return at if self._line_ends(at, spans) else None
-        if event == ">":
-            return at - 1 if before in ("-", ":") or (before == "|" and self.lists) else None
-        if event == "=":
-            marks = re.search(r"\^?:?\Z", self.source.peek(max(at - 2, 0), at))
-            return None if before and before in "<>!+-*/" else at - len(marks[0] if marks else "")
-        return None if event == ":" and (before == ":" or self.source.peek(at + 1, at + 2) == ":") else at
-
-    def _line_ends(self, at: int, spans: list[tuple[int, int]]) -> bool:
+    def _line_ends(self, at: int, spans: list[Span]) -> bool:
+        """Whether the statement ends with the line that ends at `at`."""
         source, before = self.source, at
         for begin, end in reversed(spans):
             if source.peek(end, before).strip():
                 break
             before = begin
-        last = source.peek(max(before - 200, 0), before).rstrip(" \t\n" + BLANKS)[-1:].translate(PASTED)
-        if last and last in "+-*/^\\" or (last == "`" and not self.dialect.juxtaposition):
+        tail = source.peek(max(before - 200, 0), before).rstrip(BLANKS)[-30:].translate(PASTED)
+        if tail and not lines.is_complete(tail, self.dialect):
             return False
-        after = at + len(source.span(SPACE, at))
-        while mark := source.match(self.comment, after):
-            after = self._comment_end(after, mark[0])
-            after += len(source.span(SPACE, after))
+        after = self._after_blanks(at)
         first = source.peek(after, after + 1).translate(PASTED)
-        if first not in ("+", "-"):
-            return not first or (first not in "*/^" and not source.match(OPERATOR, after))
-        joined = self.signs == "join" or (self.signs == "guess" and (self.joins or first == "+" or bool(self.left)))
-        if self.signs == "guess" and not self.warned:
-            self.warned = True
-            mathematica = self.dialect.juxtaposition
-            flag = ("mathematica" if mathematica else "lines") if joined else "notebook" if mathematica else "plain"
-            reading, other = ("continuing the line before", "a new expression")[:: 1 if joined else -1]
-            self.warn(
-                "newline",
-                f"{source.error(after, 'a line that starts with a sign is read as')} {reading}; --from {flag} reads "
-                f"it as {other}",
-            )
-        self.signed = not joined and first == "+"
-        return not joined
+        if not first or self.dialect.language == "python":
+            return True
+        if first in "+-":
+            return not self._sign_joins(after, first)
+        if first in "*/^" or source.match(self.grammar.operator, after):
+            return False
+        if self.signs.rule == lines.JOIN and self.dialect.language in ("maple", "maxima", "singular"):
+            return source.match(NAMED_STATEMENT, after) is not None or self._is_separator(after)
+        return first != "." or source.peek(after + 1, after + 2).isdigit()
 
-    def _comment_end(self, begin: int, mark: str) -> int:
-        at, depth = begin + len(mark), 1
-        while depth:
-            at, found = self.source.search(COMMENT_ENDS.get(mark, NESTED_COMMENT), at)
-            if mark in ("#", "//"):
-                break
-            if not found:
-                raise self.source.error(begin, "this comment is never closed; the file is cut off, or lacks its end")
-            at, depth = at + 2, depth + (1 if found == "(*" else -1)
-        return at
+    def _sign_joins(self, at: int, sign: str) -> bool:
+        joined = self.signs.joins(self.dialect, self.left is not None)
+        joining, parting = lines.flags(self.dialect)
+        if joined is None:
+            raise self.source.error(
+                at,
+                f"a line that starts with a sign has two readings: --from {joining} continues the line before, and "
+                f"--from {parting} starts a new expression",
+            )
+        if self.signs.rule == lines.GUESS:
+            reading, other = ("continuing the line before", "a new expression")[:: 1 if joined else -1]
+            where = self.source.error(at, "a line that starts with a sign is read as")
+            self.warn("newline", f"{where} {reading}; --from {parting if joined else joining} reads it as {other}")
+        # With its sign kept, the result is right under both readings.
+        self.signed = not joined and (sign == "+" or self.left is not None)
+        return joined
+
+
+def _before_end(line: str, language: str) -> str:
+    """The start of a line, as far as it surely belongs to one statement and is no comment."""
+    return re.split({"maple": r"[;#]|:(?!=)", "maxima": r"[;$]|/\*"}.get(language, "[;#]"), line, maxsplit=1)[0]
+
+
+def _is_left_side(text: str) -> bool:
+    return not CODE.search(text) or not CODE.search(lines.outermost(re.sub(STRING, "x", text)))
+
+
+def _is_arithmetic(suffix: str) -> bool:
+    return not CODE.search(suffix) and not PART.search(suffix)
 
 
 def _comment(text: str, mark: str) -> Piece:

@@ -8,22 +8,24 @@ from ..syntax.dialects import Dialect
 
 
 class Role(IntEnum):
-    """What a stretch of text means. Only a conversion to another format looks at this."""
+    """What a stretch of text means. Only a conversion and a check look at this."""
 
     LAYOUT = 0  # white space and punctuation
     COMMENT = 1
-    OTHER = 2  # statements that hold no expression
+    OTHER = 2  # prose, declarations and commands that change no value
     OPEN = 3
     CLOSE = 4
     RULE = 5  # a left side with its operator
     ASSIGN = 6
+    CODE = 7  # anything else that is not arithmetic. It may change values, so no conversion may drop it.
 
 
 class Piece(NamedTuple):
     role: Role
     text: str
     content: str = ""  # a comment without its marks, a left side, or the head of a list
-    dialect: Dialect | None = None  # of a left side
+    dialect: Dialect | None = None  # of a left side, or of code
+    line: int = 0  # of code, and of a list with a head
 
 
 class Left(NamedTuple):
@@ -49,6 +51,8 @@ class Cell(NamedTuple):
     optional: bool = False  # it is left alone unless it divides by a variable
     inert: bool = False  # it is never decomposed, only converted and compared: an index, a label
     signed: bool = False  # it may continue the line before, so its result must start with a sign
+    enclosed: bool = False  # its result must stand in parentheses
+    tight: bool = False  # it is a column of a table, and its result must hold no space
 
     @property
     def bare(self) -> bool:
@@ -66,9 +70,19 @@ class Cell(NamedTuple):
         """The text that takes the place of `raw`."""
         if self.quoted:
             return json.dumps(result, ensure_ascii=self.raw.isascii())[1:-1]
+        if self.tight and '"' not in result:
+            result = result.replace(" ", "")
         if self.signed and result[0] != "-":
             result = "+" + result
-        return "".join([comment.text for comment in self.comments] + [result]) if self.comments else result
+        if self.comments:
+            result = "".join([*(comment.text for comment in self.comments), result])
+        return f"({result})" if self.enclosed else result
+
+    def result_in(self, written: str) -> str:
+        """The expression in a text that `replaced_by` gave."""
+        if self.quoted:
+            return json.loads(f'"{written}"')
+        return written.replace("".join(comment.text for comment in self.comments), "", 1)
 
 
 Item = Piece | Cell

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any, BinaryIO
 
@@ -80,14 +80,6 @@ class Source:
             if not self.more():
                 return (match.start() - self.start, match[0]) if match else (known, "")
             offset = offset if match else max(offset, known - LOOKAHEAD)
-
-    def skip(self, marks: Iterable[str], offset: int) -> int:
-        """An offset before which none of `marks` begins. Over a long cell this is 20 times quicker than a pattern."""
-        end = max(len(self.text) - LOOKAHEAD, self.start + offset)
-        for mark in marks:
-            if (found := self.text.find(mark, self.start + offset, end + len(mark))) >= 0:
-                end = min(end, found)
-        return end - self.start
 
     def peek(self, begin: int, end: int) -> str:
         return self.text[self.start + begin : self.start + end]

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import zip_longest
 
 from ..errors import InputError
 from ..formats.detect import Document, Reading
 from ..formats.pieces import Cell
+from .between import cells_with_gaps
 from .comparing import Compare
 from .notices import Console, Notices, named, place
 from .outcome import DONE, FAILED, MALFORMED, Fault, Outcome
@@ -56,6 +56,7 @@ class Checking:
                 self.counts[outcome.status] += 1
                 report.add(self.original.name, entry.number, cell, outcome, *entry.sizes)
                 self.console.advance()
+        report.close()
         if self.counts.total():
             self.notices.finish()
         elif self.original.empty:
@@ -66,9 +67,18 @@ class Checking:
     def _entries(self) -> Iterator[_Entry]:
         alike = self.original.family == self.decomposed.family
         number = 0
-        for original, decomposed in zip_longest(_cells(self.original), _cells(self.decomposed)):
+        last = Cell("", "", self.original.dialect, 1, 1)
+        converted = not alike or self.original.dialect.language != self.decomposed.dialect.language
+        for (before, original), (now, decomposed) in zip(*map(cells_with_gaps, (self.original, self.decomposed))):
             cell = original or decomposed
-            number += not cell.inert
+            converted |= bool(original and decomposed and original.quoted and original.path != decomposed.path)
+            if (original is None) == (decomposed is None) and (changed := before.changed_in(now, converted)):
+                entry = _Entry(number + bool(cell), cell or last, cell or last)
+                entry.result = Outcome(FAILED, message=f"{'before' if cell else 'after'} it, {changed}", checked=False)
+                yield entry
+            if cell is None:
+                return
+            number, last = number + (not cell.inert), cell
             entry = _Entry(number, cell, decomposed or cell)
             if original is None or decomposed is None:
                 lacking, other = (self.original, self.decomposed)[:: 1 if original is None else -1]
@@ -117,7 +127,7 @@ def _cells(document: Document) -> Iterator[Cell]:
 
 
 def read_definitions(path: str, reading: Reading) -> Definitions:
-    document = Document(path, Reading(den_name=reading.den_name), lambda *_: None)
+    document = Document(path, reading._replace(format=None, key=None), lambda *_: None)
     cells = list(_cells(document))
     for cell in cells:
         if cell.left is None:

@@ -6,17 +6,16 @@ import time
 from typing import NamedTuple
 
 from ..algebra.program import Kind
-from ..errors import ForeignSyntax, ParseError, Refused
+from ..errors import ParseError, Refused
 from ..formats import terms as terms_format
-from ..formats.convert import target_dialect
 from ..formats.pieces import Cell
 from ..syntax import names
 from ..syntax.dialects import Dialect
 from ..syntax.printer import LETTER_END, LETTER_START
 from ..verify import form, value
-from ..verify.modular import Fold
+from ..verify.modular import Expression
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from .reading import Parsed, is_other_text, keys_of, variables_from, without_type
+from .reading import Parsed, is_code, is_other_text, keys_of, variables_from, without_type
 from .settings import Settings
 
 
@@ -30,23 +29,23 @@ class Compare(NamedTuple):
         started = time.perf_counter()
         sides: list[Parsed] = []
         cells = self.original, self.decomposed
-        same = self.original.text == self.decomposed.text
+        same = self.original.text.split() == self.decomposed.text.split()
         try:
             for cell in cells:
-                sides.append(_parsed(cell.text, cell.dialect, settings, bool(sides)))
-            fault = self._lefts(settings) or difference(sides[0], sides[1], settings)
+                sides.append(self._parsed(cell.text, cell, settings, bool(sides)))
+            fault = self._lefts(settings) or difference(sides[0], sides[1], settings, bool(settings.variables))
         except ParseError as error:
             cell = cells[len(sides)]
-            if not is_other_text(cell, error) and not isinstance(error, ForeignSyntax):
+            if not is_other_text(cell, error) and not is_code(cell, error):
                 return Outcome(MALFORMED, terms=len(sides), message=str(error), offset=error.offset)
             fault = self._lefts(settings) if same else "the texts differ, and one of them is no expression"
             return Outcome(FAILED, message=fault, checked=False) if fault else Outcome(TEXT, checked=True)
         except Refused as error:
             fault = self._lefts(settings) if same else f"it cannot be evaluated: {error}"
-        notes = [
-            ("name", key) for side in sides[:1] for key in keys_of(side, variables_from(settings.variables)).values()
-        ]
-        notes += sides[0].parser.doubts.items() if sides else ()
+        notes = []
+        for side in sides[:1]:
+            notes += [("name", key) for key in keys_of(side, variables_from(settings.variables, side.dialect)).values()]
+            notes += side.parser.doubts.items()
         return Outcome(
             FAILED if fault else DONE,
             terms=self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1,
@@ -61,53 +60,55 @@ class Compare(NamedTuple):
         if not self.lefts or "".join(texts[0].split()) == "".join(texts[1].split()):
             return None
         try:
-            left, right = (_parsed(text, cell.dialect, settings) for text, cell in zip(texts, self[:2]))
-            if _equal(left, right, settings) is not None:
+            left, right = (self._parsed(text, cell, settings) for text, cell in zip(texts, self[:2]))
+            loose = _are_renamed(left, right)
+            if value.equal(left.expression(loose), right.expression(loose), settings.points, settings.seed):
                 return None
         except (ParseError, Refused):
             pass
         return f"its left side has become {texts[1] or 'nothing'}"
 
+    def _parsed(self, text: str, cell: Cell, settings: Settings, is_result: bool = False) -> Parsed:
+        symmetric = self.original.dialect.symmetric_dot or self.decomposed.dialect.symmetric_dot
+        return _parsed(text, cell.dialect._replace(symmetric_dot=symmetric), settings, is_result)
 
-def difference(original: Parsed, decomposed: Parsed, settings: Settings) -> str | None:
+
+def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_form: bool) -> str | None:
     """Why the second is no decomposition of the first; None if it is one."""
-    fold = _equal(original, decomposed, settings)
-    if fold is None:
+    loose = _are_renamed(original, decomposed)
+    expressions = original.expression(loose), decomposed.expression(loose)
+    if not value.equal(*expressions, settings.points, settings.seed):
         new = {node.data for node in decomposed.nodes if node.kind == Kind.NAME} - set(original.builder.names)
-        hint = (
-            "; if it is abbreviated, pass --abbreviations" if any(re.fullmatch(r"q\d+", name) for name in new) else ""
-        )
-        return "the values differ" + hint
-    variables = variables_from(settings.variables)
-    if not variables or not settings.factor:
+        abbreviated = any(re.fullmatch(r"[A-Za-z]+1", name) for name in new)
+        return "the values differ" + "; if it is abbreviated, pass --abbreviations" * abbreviated
+    variables = variables_from(settings.variables, original.dialect)
+    if not with_form or not variables or not settings.factor:
         return None
-    labels = [key if power == 1 else f"{key}^{power}" for key, power in variables.items()]
-    loose = fold is names.stripped
-    positions = {names.stripped(key) if loose else key: (i, power) for i, (key, power) in enumerate(variables.items())}
+    # The Groebner method takes all of --order as its denominators, whether the cell has them or not.
+    allowed = [original.option(text) for text in settings.order] if settings.method == "groebner" else []
+    fold = names.stripped if loose else str
+    positions = {fold(key): (i, power) for i, (key, power) in enumerate(variables.items())}
     sides = []
-    for side in (original, decomposed):
-        keys = {i: names.stripped(key) if loose else key for i, key in keys_of(side, variables).items()}
+    for side, expression in zip((original, decomposed), expressions):
+        keys = {i: fold(key) for i, key in keys_of(side, variables).items()}
         found = {i: key if key in positions else key.rpartition("`")[2] for i, key in keys.items()}
-        sides.append(
-            form.Side((side.nodes, side.root), {i: positions[key] for i, key in found.items() if key in positions})
-        )
-    return form.fault(sides[0], sides[1], labels, settings.seed, fold)
+        sides.append(form.Side(expression, {i: positions[key] for i, key in found.items() if key in positions}))
+    return form.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
 
 
-def difference_of_output(cell: Cell, output: str, settings: Settings) -> str | None:
+def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Settings) -> str | None:
     """For the text that is about to be written in the place of `cell`."""
-    dialect = target_dialect(settings.target, cell.dialect, settings.den_name)
-    output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
+    if settings.abbreviate:
+        output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
     if settings.target == "terms":
         output = terms_format.expression(json.loads(f"{{{output}}}"))
-    elif settings.target == "json" or (cell.quoted and settings.target is None):
+    elif settings.target == "json":
         output = json.loads(f'"{output}"')
     elif settings.target is None:
-        output = output.removeprefix("".join(comment.text for comment in cell.comments))
+        output = cell.result_in(output)
+    dialect = original.speller.target._replace(symmetric_dot=original.dialect.symmetric_dot)
     try:
-        return difference(
-            _parsed(cell.text, cell.dialect, settings), _parsed(output, dialect, settings, True), settings
-        )
+        return difference(original, _parsed(output, dialect, settings, True), settings, settings.check)
     except (ParseError, Refused) as error:
         return str(error)
 
@@ -118,15 +119,15 @@ def _parsed(text: str, dialect: Dialect, settings: Settings, is_result: bool = F
     return Parsed(text, dialect, dialect, limits, settings.definitions if is_result else ())
 
 
-def _equal(left: Parsed, right: Parsed, settings: Settings) -> Fold | None:
-    """The way of comparing names under which the two are equal, if there is one.
+def _are_renamed(left: Parsed, right: Parsed) -> bool:
+    """Whether a conversion has translated names. They are then compared loosely, unless that confuses two of a side."""
+    if left.builder.names.keys() >= right.builder.names.keys() and left.dialect.language == right.dialect.language:
+        return False
+    ours, theirs = (_identities(side.expression()) for side in (left, right))
+    loose_ours, loose_theirs = (_identities(side.expression(loose=True)) for side in (left, right))
+    distinct = (len(ours), len(theirs)) == (len(loose_ours), len(loose_theirs))
+    return distinct and len(loose_ours & loose_theirs) > len(ours & theirs)
 
-    A conversion may have translated names. That is tried second, and only if it confuses no two names of one side.
-    """
-    folds: list[Fold] = [names.folded]
-    ours, theirs = ({names.folded(name) for name in side.builder.names} for side in (left, right))
-    renamed = set(map(names.stripped, ours - theirs)) & set(map(names.stripped, theirs - ours))
-    if renamed and all(len(set(map(names.stripped, own))) == len(own) for own in (ours, theirs)):
-        folds.append(names.stripped)
-    expressions = (left.nodes, left.root), (right.nodes, right.root)
-    return next((fold for fold in folds if value.equal(*expressions, settings.points, settings.seed, fold)), None)
+
+def _identities(expression: Expression) -> set[str]:
+    return {expression.identity(node) for node in expression.nodes if node.kind in (Kind.NAME, Kind.CALL, Kind.STRING)}

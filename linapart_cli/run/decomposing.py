@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
+from ..formats import lines
 from ..formats.abbreviations import Abbreviations
-from ..formats.convert import converted, target_dialect
+from ..formats.convert import Unconvertible, converted, target_dialect
 from ..formats.detect import Document, Reading
 from ..formats.pieces import Cell, Piece, Role, encoded
 from ..formats.source import BLOCK, STDIN
@@ -24,7 +25,7 @@ from .reading import Parsed, items_of, without_type
 from .report import Report
 from .schedule import MOST_BYTES, Entry, Scheduler, Steps, is_tiny
 from .settings import Settings
-from .tasks import Decompose, Split, Verify, assembled, is_long_sum, unchanged
+from .tasks import Decompose, Split, Verify, assembled, is_long_sum, is_verified, unchanged
 
 WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")
 SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
@@ -78,7 +79,7 @@ class Decomposing:
     def __init__(self, plan: Plan, settings: Settings, console: Console) -> None:
         self.plan, self.settings, self.console = plan, settings, console
         self.notices = Notices(console, settings)
-        self.abbreviations = Abbreviations()
+        self.abbreviations = Abbreviations(settings.prefix)
         self.files: list[_File] = []
         self.counts: Counter[str] = Counter()
         self.most_shares = 1
@@ -93,6 +94,7 @@ class Decomposing:
                 self._write(entry)
             if self.plan.abbreviations:
                 write_whole(self.plan.abbreviations, [encoded(self.abbreviations.definitions())])
+            self.report.close()
         except BaseException as error:
             executor.close()
             self._stop(scheduler, error)
@@ -102,7 +104,7 @@ class Decomposing:
             if not file.retry:
                 file.output.discard()
         if not self.plan.shard and self.counts[DONE]:
-            self.notices.finish()
+            self.notices.finish(decomposed=not self.counts["resumed"] and not self.counts[FAILED])
 
     @property
     def resumable(self) -> bool:
@@ -141,7 +143,10 @@ class Decomposing:
                     checksum, size = zlib.crc32(block, checksum), size + len(block)
         elif self.plan.shard:
             raise UsageError("--shard needs a file, so that merge can tell that all parts come from it; save the input")
-        reading = {"--from": self.plan.reading.format, "--key": self.plan.reading.key}
+        # Release 0.1.0 stored the first two even where they were not given.
+        reading = {
+            flag: value for flag, value in self.plan.reading.flags().items() if value or flag in ("--from", "--key")
+        }
         return {"input": [size, checksum], **reading, **self.settings.decisive()}
 
     def _file_entries(self, file: _File) -> Iterator[_Entry]:
@@ -178,15 +183,47 @@ class Decomposing:
         if target is None and document.format == "terms":
             raise UsageError(f"{document.name} is decomposed already; name a format with --to to convert it")
 
-        def counted() -> Iterator[Piece | Cell]:
-            for item in items_of(document):
-                if isinstance(item, Piece) and item.role in (Role.OPEN, Role.COMMENT, Role.OTHER):
-                    file.counts["lists" if item.role == Role.OPEN else "other"] += 1
-                yield item
+        if target is None:
+            items = self._noted(file)
+            yield from (item.text if isinstance(item, Piece) else item.raw if item.inert else item for item in items)
+            return
+        if document.format in ("reduze", "kira") and target not in ("json", "terms"):
+            raise UsageError(
+                f"{document.name} holds equations, which have no counterpart in {target}; export them as rules from "
+                f"{document.format.title()}, or use --to json"
+            )
+        try:
+            yield from converted(self._noted(file), target, self._translated)
+        except Unconvertible as error:
+            raise UsageError(f"{document.name}:{error.line}:1: {error}") from None
 
-        if target is not None:
-            return converted(counted(), target, self._translated)
-        return (item.text if isinstance(item, Piece) else item.raw if item.inert else item for item in counted())
+    def _noted(self, file: _File) -> Iterator[Piece | Cell]:
+        """The items of a file, counted, and refused where they stand in the way of an option."""
+        document, target = file.document, self.settings.target
+        guessed = document.family == "nested" and document.signs.rule == lines.GUESS
+        for item in items_of(document):
+            if isinstance(item, Piece) and item.role in (Role.OPEN, Role.COMMENT, Role.OTHER, Role.CODE):
+                file.counts["lists" if item.role == Role.OPEN else "other"] += 1
+                if target in ("json", "terms") and item.role != Role.OPEN:
+                    self.notices.once("dropped", f"{target} has no place for comments and declarations, and drops them")
+            if target and isinstance(item, Cell) and item.signed and guessed:
+                joining, parting = lines.flags(item.dialect)
+                raise UsageError(
+                    f"{place(document.name, item)}: a line that starts with a sign has two readings, and --to needs "
+                    f"one: --from {joining} continues the line before, and --from {parting} does not"
+                )
+            if self.settings.abbreviate and (
+                isinstance(item, Cell) or item.role in (Role.RULE, Role.ASSIGN, Role.CODE)
+            ):
+                self._refuse_capture(item.text, document.name, item.line)
+            yield item
+
+    def _refuse_capture(self, text: str, file: str, line: int) -> None:
+        if taken := self.abbreviations.taken.search(text.replace("_", "") if self.settings.target else text):
+            raise UsageError(
+                f"{file}:{line or 1}:1: the input has a name {taken[1]}, which --abbreviate would use too; choose "
+                "other names with --prefix"
+            )
 
     def _translated(self, text: str, dialect: Dialect) -> str:
         target = target_dialect(self.settings.target, dialect, self.settings.den_name)
@@ -194,7 +231,7 @@ class Decomposing:
             parsed = Parsed(without_type(text), dialect, target, self.settings.limits)
             label = parsed.speller.label(parsed.root)
         except (ParseError, Refused) as error:
-            if self.settings.target in ("json", "terms") or target.name == dialect.name:
+            if self.settings.target in ("json", "terms") or target.language == dialect.language:
                 return text
             raise UsageError(f"the left side {text} cannot be written in {self.settings.target}: {error}") from None
         for name, new in parsed.speller.names.items():
@@ -208,7 +245,7 @@ class Decomposing:
         raw = encoded(cell.raw)
         entry.bytes_in = len(raw)
         if WHOLE_NUMBER.fullmatch(cell.raw) and self.settings.target != "terms":
-            entry.result = Outcome(DONE, raw, terms=int(raw != b"0"), checked=self.settings.check or None)
+            entry.result = Outcome(DONE, raw, terms=int(raw != b"0"), checked=self.settings.verify or None)
             return entry
         entry.source = zlib.crc32(raw)
         entry.result = file.output.finished(segment, entry.source)
@@ -231,7 +268,7 @@ class Decomposing:
             if not isinstance(values, Fault):
                 refusals = [value for value in values if isinstance(value, Outcome)]
                 values = refusals or [assembled(cell, values, self.settings)]
-                if self.settings.check and not refusals:
+                if not refusals and is_verified(cell, values[0], self.settings):
                     values = yield [Verify(cell, values[0])]
         if isinstance(values, Fault):
             return unchanged(cell, self.settings, FAILED)._replace(message=values.message, retry=True)
@@ -270,6 +307,7 @@ class Decomposing:
         entry.file.counts[outcome.status] += 1
         self.counts[outcome.status] += 1
         self.counts["check failed"] += outcome.checked is False
+        self.counts["verified"] += outcome.status == DONE and outcome.checked is True
         entry.file.retry |= outcome.retry
         if failure:
             self.console.error(failure)

@@ -5,16 +5,17 @@ import shlex
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..algebra.program import Kind
+from ..algebra.program import DOT, Kind
 from ..algebra.ring import natural_key
-from ..errors import ForeignSyntax, InputError, ParseError, Refused
+from ..errors import InputError, ParseError, Refused
 from ..formats.detect import Document, Reading
 from ..formats.pieces import Cell
+from .hiding import hiding_functions
 from .notices import Console, Notices, named, place
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Fault, Outcome
 from .pool import Executor, Resources
 from .problem import Problem
-from .reading import Parsed, is_other_text, items_of
+from .reading import Parsed, is_code, is_other_text, items_of
 from .schedule import Entry, Scheduler, Steps, is_tiny
 from .settings import Settings
 
@@ -40,15 +41,18 @@ class Inspect(NamedTuple):
                 return Findings(Outcome(TEXT))
             problem = Problem(parsed, settings)
         except ParseError as error:
-            status = TEXT if is_other_text(cell, error) else FAILED if isinstance(error, ForeignSyntax) else MALFORMED
+            status = TEXT if is_other_text(cell, error) else FAILED if is_code(cell, error) else MALFORMED
             return Findings(Outcome(status, message=str(error), offset=error.offset))
         except Refused as error:
             return Findings(Outcome(FAILED, message=str(error)))
+        hiding = hiding_functions(parsed, bool(problem.poles()))
         generators = problem.ring.generators
         return Findings(
-            Outcome(DONE, seconds=sum(problem.seconds), notes=tuple(parsed.parser.doubts.items())),
+            Outcome(DONE, seconds=sum(problem.seconds), notes=(*parsed.parser.doubts.items(), *hiding)),
             tuple(g.label for g in generators if not g.root or g.opaque),
-            tuple({node.data[0] for node in parsed.nodes if node.kind == Kind.CALL and node.data[0]}),
+            tuple(
+                {node.data[0] for node in parsed.nodes if node.kind == Kind.CALL and node.data[0] and node.data != DOT}
+            ),
             tuple(g.label for g in generators if g.variable),
             tuple((pole.text, power, pole.linear) for pole, power in problem.poles().items()),
         )
@@ -120,6 +124,6 @@ def _steps(cell: Cell) -> Steps[tuple[Cell, Findings]]:
 
 def _command(path: str, reading: Reading, variables: list[str], linear: bool) -> str:
     words = ["linapart", "decompose", path, *(["-v", ",".join(variables)] if variables else [])]
-    for flag, value in zip(("--from", "--key", "--den-name"), reading):
+    for flag, value in reading.flags().items():
         words += [flag, value] if value else []
     return shlex.join(words + ([] if linear or len(variables) < 2 else ["--method", "groebner"]))

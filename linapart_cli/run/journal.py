@@ -11,10 +11,12 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from .. import __version__
 from ..errors import UsageError
 from .outcome import DONE, FAILED, TEXT, Outcome
 
 NAME, VERSION = "linapart-journal", 1
+FIRST_RELEASE = "0.1.0"  # which did not record itself
 
 
 class Record(NamedTuple):
@@ -77,7 +79,7 @@ class Journal:
     """Holding it open locks its output against other runs."""
 
     def __init__(self, path: str, output: str) -> None:
-        self.path = path
+        self.path, self.release = path, __version__
         while True:
             self.file = open(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b")  # noqa: SIM115
             try:
@@ -98,7 +100,7 @@ class Journal:
     def start(self, identity: dict[str, Any]) -> None:
         self.file.seek(0)
         self.file.truncate()
-        self._write({"format": NAME, "version": VERSION, "run": identity})
+        self._write({"format": NAME, "version": VERSION, "release": __version__, "run": identity})
 
     def resume(self, identity: dict[str, Any]) -> Iterator[Record]:
         """The whole records. What follows the last whole line is cut off, so that new records can follow."""
@@ -111,9 +113,14 @@ class Journal:
             raise UsageError(f"{self.path} is not a journal of linapart, or is damaged; {remedy}")
         if header.get("version") != VERSION:
             raise UsageError(f"{self.path} has version {header.get('version')}; upgrade linapart, or {remedy}")
-        for name, value in json.loads(json.dumps(identity)).items():
-            if header["run"].get(name) != value:
-                was = "another input" if name == "input" else f"other options ({name} was {header['run'].get(name)})"
+        self.release, ours = str(header.get("release", FIRST_RELEASE)), json.loads(json.dumps(identity))
+        for name in [*ours, *header["run"]]:
+            if header["run"].get(name) != ours.get(name):
+                was = (
+                    "another input"
+                    if name == "input"
+                    else f"other options ({name} was {header['run'].get(name, 'not given')})"
+                )
                 raise UsageError(f"{self.path} is the journal of a run with {was}; repeat that command, or {remedy}")
         end = len(first)
         for line in self.file:

@@ -1,24 +1,32 @@
 """The same tasks on the ranks of an MPI job, through mpi4py.futures. Rank 0 reads and writes; the others work.
 
-Each working rank runs its tasks in a pool of one process, so a cell that aborts or overruns costs no rank.
+Each working rank runs its tasks in a pool of one process, so a cell that aborts or overruns costs no rank. A process
+that has started MPI must not fork, so that pool belongs to a foreman, which is forked before.
 """
 
+import os
 import signal
 import sys
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from functools import lru_cache
+from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
 from ..errors import UsageError
+from ..lifeline import die_with_parent
 from .pool import STOPPING_SIGNALS, Answer, Batch, Pool, Resources, Task
 from .settings import Settings
+
+# Where launchers say how many tasks they have started.
+TASK_COUNTS = ("SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
+_foreman: list[Connection] = []  # the pipe to it. mpi4py calls `_on_rank` by name, so that finds it here.
 
 
 @contextmanager
 def ranks() -> Iterator[Any]:
     """On rank 0, the executor of the other ranks, or None if there are none. The others serve it, and then exit."""
+    _foreman.append(_fork_foreman())
     try:
         from mpi4py import MPI
         from mpi4py.futures import MPICommExecutor
@@ -28,7 +36,11 @@ def ranks() -> Iterator[Any]:
             "checkout: pip install '.[mpi]'), and load your cluster's MPI or pip install mpich"
         ) from None
     world = MPI.COMM_WORLD
+    if world.size == 1 or world.rank == 0:
+        _foreman.pop().close()
     if world.size == 1:
+        MPI.Finalize()
+        _refuse_singletons()
         yield None
         return
     if world.rank:
@@ -47,7 +59,7 @@ def ranks() -> Iterator[Any]:
 def abort(code: int) -> None:
     """End all ranks at once, whatever they are doing."""
     module = sys.modules.get("mpi4py.MPI")
-    if module is not None and module.COMM_WORLD.size > 1:
+    if module is not None and not module.Is_finalized() and module.COMM_WORLD.size > 1:
         module.COMM_WORLD.Abort(code)
 
 
@@ -75,15 +87,50 @@ class RankPool:
         self.running.clear()
 
 
-@lru_cache(maxsize=1)
-def _local_pool(settings: Settings, resources: Resources) -> Pool:
-    return Pool(settings, resources)
+def _refuse_singletons() -> None:
+    """Ranks that do not know of each other would each do the whole work, and write the same output."""
+    counts = [int(count) for name in TASK_COUNTS if (count := os.environ.get(name, "")).isdigit()]
+    if max(counts, default=1) > 1:
+        raise UsageError(
+            f"this is one of {max(counts)} tasks, but MPI sees only this one; start it with srun --mpi=pmix (srun "
+            "--mpi=list shows the choices), or with the mpiexec of the MPI that mpi4py uses"
+        )
 
 
 def _on_rank(tasks: list[Task], settings: Settings, resources: Resources) -> list[Answer]:
-    pool = _local_pool(settings, resources)
-    pool.submit(list(enumerate(tasks)))
-    answers: list[Answer] = []
-    while len(answers) < len(tasks):
-        answers += pool.answers(60)
-    return answers
+    _foreman[0].send((tasks, settings, resources))
+    return _foreman[0].recv()
+
+
+def _fork_foreman() -> Connection:
+    ours, theirs = Pipe()
+    if os.fork():
+        theirs.close()
+        return ours
+    try:
+        ours.close()
+        die_with_parent()
+        for number in STOPPING_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        for descriptor in (0, 1, 2):  # the launcher waits until all who hold its pipes have ended
+            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+        _serve_rank(theirs)
+    finally:
+        os._exit(0)
+
+
+def _serve_rank(pipe: Connection) -> None:
+    """Until the rank closes the pipe."""
+    pool: Pool | None = None
+    try:
+        while True:
+            tasks, settings, resources = pipe.recv()
+            pool = pool or Pool(settings, resources)
+            pool.submit(list(enumerate(tasks)))
+            answers: list[Answer] = []
+            while len(answers) < len(tasks):
+                answers += pool.answers(60)
+            pipe.send(answers)
+    finally:
+        if pool is not None:
+            pool.close()

@@ -1,21 +1,22 @@
 """What a run says beside its output. Each thing is said once, however many cells it concerns."""
 
-import re
 from collections.abc import Iterable
 from typing import Protocol
 
 from ..errors import UsageError
-from ..formats.abbreviations import PREFIX
 from ..formats.detect import Document
 from ..formats.pieces import Cell
 from ..formats.source import position
-from ..syntax.names import stripped
+from ..syntax.dialects import PLAIN
+from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
+from ..syntax.vocabulary import is_known_function
 from .outcome import Note
 from .reading import variables_from
 from .settings import Settings
 
 MOST_CARRIED = 30  # warnings about non-linear denominators; `linapart inspect` lists them all
 LONGEST_QUOTE = 200
+STANDS_FOR = {"--den-name": "1/x", "--num-name": "its argument", "--rat-name": "the ratio of its arguments"}
 
 
 class Console(Protocol):
@@ -43,6 +44,7 @@ class Notices:
         self.seen: set[Note] = set()
         self.spelled: dict[str, str] = {}  # a name of the output -> the name of the input that it stands for
         self.carried = 0
+        self.dialect = PLAIN  # of the latest cell
 
     def once(self, kind: str, message: str) -> None:
         if ("said", kind) not in self.seen:
@@ -53,13 +55,16 @@ class Notices:
         """Act on the notes of a cell. Returns those that are new, which are all that a journal needs."""
         new = tuple(note for note in notes if note not in self.seen)
         self.seen.update(new)
+        self.dialect = cell.dialect
         for kind, text in new:
             where = place(document.name, cell)
             if kind == "carried":
                 self._carried(where, shortened(text))
             elif kind == "spelled":
                 self.renamed(*text.rpartition(" ")[::2])
-            elif kind == "call" and not document.certain:
+            elif kind == "call" and (
+                not cell.dialect.certain or (cell.dialect.juxtaposition and is_known_function(text))
+            ):
                 reading, other, flag = (
                     ("a product", "a call", "plain")
                     if cell.dialect.juxtaposition
@@ -68,10 +73,13 @@ class Notices:
                 self.once(kind, f"{where}: {text}(...) is read as {reading}; --from {flag} reads it as {other}")
             elif kind == "decimal":
                 self.once(
-                    kind, f"{where}: {text} is read as a decimal number; if its e is a symbol, write a * before it"
+                    kind, f"{where}: {text} is read as Mathematica does, with a symbol e; a decimal number has *^"
                 )
-            elif kind == "name" and self.settings.abbreviate and re.fullmatch(rf"{PREFIX}[1-9][0-9]*", text):
-                raise UsageError(f"{where}: the input has a symbol {text}, which --abbreviate needs; rename it")
+            elif kind in STANDS_FOR:
+                self.console.warn(
+                    f"{where}: what stands in the function {text} is left alone; if {text} stands for "
+                    f"{STANDS_FOR[kind]}, pass {kind} {text}"
+                )
         return new
 
     def slow(self) -> None:
@@ -84,14 +92,16 @@ class Notices:
 
     def renamed(self, name: str, new: str) -> None:
         other = self.spelled.setdefault(new, name)
-        if stripped(other) != stripped(name) or (
-            other != name and other.isascii() and name.isascii() and "\\" not in other + name
-        ):
+        if spelled(other) != spelled(name) and not (is_known_function(new) or new in ("Pi", "pi", "pi_")):
             raise UsageError(
                 f"{other} and {name} would both become {new} in {self.settings.target}; rename one of them"
             )
         if new != name:
             self.once(f"renamed {name}", f"{name} is written as {new} in {self.settings.target}")
+        elif new in SYMPY_OBJECTS and self.settings.target == "plain" and self.dialect.name != "plain":
+            self.once(
+                f"renamed {name}", f"SymPy has an object {name} of its own; give sympify a symbol for it in locals"
+            )
 
     def _carried(self, where: str, text: str) -> None:
         self.carried += 1
@@ -104,13 +114,24 @@ class Notices:
         elif self.carried == MOST_CARRIED + 1:
             self.console.warn("more denominators are not linear; linapart inspect lists them all")
 
-    def finish(self) -> None:
-        """Warn of variables and letters that occurred nowhere."""
-        names = [text for kind, text in self.seen if kind == "name"]
+    def finish(self, decomposed: bool = False) -> None:
+        """Warn of variables and letters that occurred nowhere, and if all cells were `decomposed` to no purpose."""
+        names = sorted(text for kind, text in self.seen if kind == "name")
         found = {*names, *(name.rpartition("`")[2] for name in names)}
-        for key, text in zip(variables_from(self.settings.variables), self.settings.variables):
-            if key not in found:
-                self.console.warn(f"the variable {text} occurs nowhere in the input{_suggestion(key, sorted(names))}")
+        texts = self.settings.variables
+        absent = [text for text in texts if not variables_from((text,), self.dialect).keys() & found]
+        symbols = f"; its symbols are {shortened(', '.join(names))}" if names else "; it has no symbols"
+        for text in absent:
+            guess = _suggestion(text, names)
+            self.console.warn(
+                f"the variable {text} occurs nowhere in the input{guess}"
+                + (symbols if not guess or len(absent) == len(texts) else "")
+            )
+        if decomposed and ("pole", "") not in self.seen and not (absent and len(absent) == len(texts)):
+            self.console.warn(
+                "no cell has a variable in a denominator, so nothing was decomposed; name the variables with -v, or "
+                "a function that stands for 1/x with --den-name"
+            )
         for text in self.settings.order:
             if ("order", text) not in self.seen and self.settings.method != "groebner":
                 self.console.warn(f"--order names {text}, which is no denominator of the input")
@@ -122,5 +143,5 @@ def _suggestion(name: str, names: list[str]) -> str:
     plain = {stripped(other).lower(): other for other in names}
     close = get_close_matches(stripped(name).lower(), plain, 1, 0.5)
     if close:
-        return f"; did you mean {plain[close[0]]}?"
-    return f"; its symbols are {shortened(', '.join(names))}" if names else ""
+        return f" (did you mean {plain[close[0]]}?)"
+    return ""

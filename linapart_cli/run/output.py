@@ -1,5 +1,6 @@
 """Where results go: a stream, or a file that appears only when it is complete and can be resumed until then."""
 
+import errno
 import os
 import stat
 import zlib
@@ -8,6 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import IO, Any
 
+from .. import __version__
 from ..errors import UsageError
 from ..formats.source import BLOCK, COMPRESSIONS
 from .journal import Journal, Record
@@ -29,6 +31,22 @@ def writing(name: str) -> Iterator[None]:
         ) from None
 
 
+def close_durably(file: IO[Any]) -> None:
+    """A network file system reports a full disk only when a file is synced or closed."""
+    file.flush()
+    if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        _sync(file.fileno())
+    file.close()
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):  # the file system cannot sync
+            raise
+
+
 def is_special(path: str) -> bool:
     """A device or a pipe is written to directly: it can be neither replaced nor resumed."""
     if os.path.isdir(path):
@@ -46,7 +64,7 @@ class Stream:
         self.size = 0
         self._parked: IO[bytes] | None = None
         with writing(self.name):
-            self.file: IO[bytes] = open(1 if path is None else path, "wb", closefd=path is not None)  # noqa: SIM115
+            self.file: IO[bytes] = open(os.dup(1) if path is None else path, "wb")  # noqa: SIM115
 
     def write(self, data: bytes) -> None:
         with writing(self.name):
@@ -85,7 +103,7 @@ class Stream:
 
     def commit(self) -> None:
         with writing(self.name):
-            self.file.flush()
+            close_durably(self.file)
         self.close()
 
     def close(self) -> None:
@@ -125,6 +143,11 @@ class JournaledFile(Stream):
             self.journal = Journal(self.path + JOURNAL, path)
             if resume:
                 self.records = {record.cell: record for record in self.journal.resume(identity)}
+                if self.records and self.journal.release != __version__:
+                    warn(
+                        f"the finished cells of {path} are from release {self.journal.release}, and are kept as they "
+                        "are; verify the result with linapart check"
+                    )
             else:
                 if not self.journal.is_empty():
                     warn(f"starting {path} afresh, although an earlier run left a journal; --resume would have used it")
@@ -134,37 +157,50 @@ class JournaledFile(Stream):
             elif not os.path.exists(self.path + PARTIAL) and os.path.exists(self.path):
                 _copy(self.path, self.path + PARTIAL, open)
             self.file = self._open(PARTIAL)
-            self._clear_the_way(keep_later=not identity.get("--abbreviate"))
+            self._numbered = bool(identity.get("--abbreviate"))
+            self._shift = 0  # by how much the journal's numbers of cells exceed ours
+            self._clear_the_way()
 
-    def _clear_the_way(self, keep_later: bool) -> None:
-        """A cell that is tried again may change its length, so the cells after it are parked.
+    def _clear_the_way(self) -> None:
+        """Park the cells that may come to lie elsewhere: those after one that is tried again, or of another release.
 
-        Where letters are numbered as they appear, the later cells are redone instead.
+        Where letters are numbered as they appear, the cells after one that is tried again are redone instead.
         """
         first = min((cell for cell, record in self.records.items() if record.outcome.retry), default=None)
-        if first is None:
-            return
-        for cell, record in list(self.records.items()):
-            if record.outcome.retry or (cell > first and not record.parked):
+        if self.journal.release != __version__ and not self._numbered:
+            first = -1
+        for cell, record in list(self.records.items()) if first is not None else ():
+            if record.outcome.retry or (first is not None and cell > first and not record.parked):
                 del self.records[cell]
-                if keep_later and not record.outcome.retry and (outcome := self.fetch(record)):
+                if not self._numbered and not record.outcome.retry and (outcome := self.fetch(record)):
                     self.records[cell] = self.park(cell, record.source, outcome)
 
     def finished(self, cell: int, source: int) -> Outcome | None:
-        record = self.records.get(cell)
+        record = self.records.get(cell + self._shift)
         if record is not None and record.source != source:
+            record = self._moved(cell, source)
+        outcome = record and self.fetch(record)
+        if record is not None and (outcome is None or record.parked):
+            del self.records[record.cell]
+        return outcome
+
+    def _moved(self, cell: int, source: int) -> Record | None:
+        """Another release may have cut the same file into other cells. Find this one among its later records."""
+        if self.journal.release == __version__:
             raise UsageError(
                 f"{self.journal.path} is the journal of another input; run without --resume to start afresh"
             )
-        outcome = record and self.fetch(record)
-        if outcome is None:
-            self.records.pop(cell, None)
-        return outcome
+        if self._numbered:
+            self.records = {number: record for number, record in self.records.items() if number < cell}
+        record = min((record for record in self.records.values() if record.source == source), default=None)
+        self._shift = record.cell - cell if record else self._shift
+        return record
 
     def write_cell(self, cell: int, source: int, outcome: Outcome) -> None:
-        record, data = self.records.pop(cell, None), outcome.data
+        record, data = self.records.get(cell), outcome.data
         with writing(self.name):
             if record is not None and not record.parked and record.offset == self.size:
+                del self.records[cell]
                 self.size = self.file.seek(self.size + record.size)
                 return
             offset = self.size
@@ -182,15 +218,17 @@ class JournaledFile(Stream):
     def commit(self) -> None:
         with writing(self.name):
             self.file.truncate(self.size)
-            self.file.flush()
+            close_durably(self.file)
             finished = self.path + PARTIAL
             for module, (_, suffix) in COMPRESSIONS.items():
                 if self.name.endswith(suffix):
                     finished = self.path + PACKING
                     _copy(self.path + PARTIAL, finished, _packer(module))
+                    close_durably(self._open(PACKING))
             if os.path.exists(self.path):
                 os.chmod(finished, stat.S_IMODE(os.stat(self.path).st_mode))
             os.replace(finished, self.path)
+            self._sync_folder()
         self.close()
 
     def close(self) -> None:
@@ -202,6 +240,15 @@ class JournaledFile(Stream):
     def discard(self) -> None:
         self._remove(JOURNAL, PARTIAL, PARKED)
         self.close()
+
+    def _sync_folder(self) -> None:
+        """The new name must be on the disk before the journal goes. Not every folder can be opened for that."""
+        with suppress(PermissionError):
+            folder = os.open(os.path.dirname(self.path), os.O_RDONLY)
+            try:
+                _sync(folder)
+            finally:
+                os.close(folder)
 
     def _open_parking(self) -> IO[bytes]:
         return self._open(PARKED)

@@ -11,6 +11,7 @@ import resource
 import signal
 import time
 from collections import deque
+from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
 from ..lifeline import die_with_parent
@@ -49,20 +50,6 @@ class Executor(Protocol):
     def submit(self, batch: Batch) -> None: ...
     def answers(self, timeout: float) -> list[Answer]: ...
     def close(self) -> None: ...
-
-
-def available_cores() -> int:
-    """The cores that this job may use: its affinity mask, its cgroup's quota, and what Slurm gave it."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if os.environ.get("SLURM_CPUS_PER_TASK", "").isdigit():
-        cores = min(cores, int(os.environ["SLURM_CPUS_PER_TASK"]))
-    try:
-        with open("/sys/fs/cgroup/cpu.max") as file:
-            quota, period = map(int, file.read().split())
-        cores = min(cores, -(-quota // period))
-    except (OSError, ValueError):
-        pass
-    return max(cores, 1)
 
 
 def timed_out(seconds: float) -> Fault:
@@ -207,7 +194,8 @@ def _serve(pipe: Any, other_end: Any, parent: int, settings: Settings, resources
     if resources.memory:
         hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
         limit = resources.memory if hard == resource.RLIM_INFINITY else min(resources.memory, hard)
-        resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
+        with suppress(ValueError, OSError):  # macOS refuses
+            resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
     try:
         while True:
             tasks, begun = pickle.loads(pipe.recv_bytes()), time.perf_counter()

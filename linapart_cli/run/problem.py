@@ -8,10 +8,13 @@ from ..algebra.collect import Collected, Collector
 from ..algebra.fraction import Fraction
 from ..algebra.letters import groups, variables_of
 from ..algebra.poles import Terms, true_poles
+from ..algebra.program import reachable
 from ..algebra.result import Result
 from ..algebra.ring import Factor, natural_key
 from ..algebra.sums import Functions
 from ..algebra.symbols import Variables, default_variables
+from ..collect.atoms import unified
+from ..collect.hidden_zeros import Guard
 from ..errors import UsageError
 from ..methods import WHOLE, Options, method
 from .reading import Parsed, variables_from
@@ -26,9 +29,12 @@ class Problem:
         self.parsed, self.settings = parsed, settings
         self.order = {text: parsed.builder.power(parsed.option(text), -1) for text in settings.order}
         self.extension = {text: parsed.option(text) for text in settings.extension}
+        parsed.require_scalars()
+        self.root, *others = unified(parsed.speller, [parsed.root, *self.order.values()])
+        self.order = dict(zip(self.order, others))
         # The Groebner method takes all of --order as its denominators, so their symbols are variables too.
-        sources = [parsed.root, *(self.order.values() if settings.method == "groebner" else ())]
-        given = variables_from(settings.variables)
+        sources = [self.root, *(self.order.values() if settings.method == "groebner" else ())]
+        given = variables_from(settings.variables, parsed.dialect)
         self._read(given or default_variables(parsed.nodes, sources, parsed.speller))
         if not given:
             # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
@@ -39,11 +45,15 @@ class Problem:
 
     def _read(self, variables: Variables) -> None:
         parsed, settings = self.parsed, self.settings
-        roots = [parsed.root, *self.order.values(), *self.extension.values()]
-        collector = Collector(parsed.nodes, roots, parsed.speller, variables, settings.limits, settings.factor)
+        roots = [self.root, *self.order.values(), *self.extension.values()]
+        # FORM tells a symbol inside rat from the same one outside it, so one that stands only outside stays there.
+        rat = parsed.speller.target.rat_numerators
+        inside = set(reachable(parsed.nodes, parsed.builder.ratio_arguments)) if rat else None
+        collector = Collector(parsed.nodes, roots, parsed.speller, variables, settings.limits, settings.factor, inside)
         self.ring = ring = collector.ring
+        self.guard = Guard(ring, collector.symbols.atoms, parsed.expression())
         # The letters of --order are refined along with the others, under labels that no function can have.
-        collected = collector.collect(parsed.root)
+        collected = collector.collect(self.root)
         for text, index in self.order.items():
             collected[((text, 0),)] = collector.collect(index).get((), [])
         collected = self._refined(collected, collector)
@@ -75,8 +85,9 @@ class Problem:
             requested += found
         if self.settings.factor and not ring.roots:
             return collected
-        from ..algebra.splitting import make_coprime, split_over_roots
+        from ..algebra.splitting import join_conjugates, make_coprime, split_over_roots
 
+        collected = join_conjugates(collected)
         return split_over_roots(collected, requested) if self.settings.factor else make_coprime(collected)
 
     def poles(self) -> dict[Factor, int]:
@@ -107,9 +118,9 @@ class Problem:
         fair = sum(seconds) / share[1]
         for position, (functions, terms) in enumerate(self.products):
             if divisible and seconds[position] > fair and terms:
-                yield position, functions, decompose(terms, self.options._replace(share=share))
+                yield position, functions, self.guard.checked(decompose(terms, self.options._replace(share=share)))
             elif position % share[1] == share[0] and terms:
-                yield position, functions, decompose(terms, self.options)
+                yield position, functions, self.guard.checked(decompose(terms, self.options))
 
 
 def _seconds(term: Fraction) -> float:

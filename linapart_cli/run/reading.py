@@ -4,26 +4,29 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ..algebra.program import Kind
-from ..algebra.symbols import Variables
-from ..errors import ForeignSyntax, LinapartError, ParseError, Refused, UsageError
-from ..formats.detect import PROSE, Document
+from ..algebra.program import ARITHMETIC, Kind, reachable
+from ..algebra.symbols import Variables, in_denominators, kinds_of
+from ..errors import ForeignSyntax, LinapartError, MissingOperator, ParseError, Refused, UsageError
+from ..formats.detect import Document
 from ..formats.pieces import Cell, Item, Piece, Role
+from ..formats.prose import DIVISION, PROSE, SENTENCE, TWO_WORDS
 from ..limits import Limits
 from ..syntax import runs
 from ..syntax.builder import Builder
-from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
+from ..syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect, Names
+from ..syntax.identity import Identity
 from ..syntax.lexer import STRING
 from ..syntax.parser import Parser
 from ..syntax.spelling import Speller
+from ..verify.modular import Expression
 from .settings import Definitions
 
-DIVISION = re.compile(r"/(?![./@;])(?<!//)|(?:\^|\*\*)\s*\(?\s*-|\b(?:[dD]en|rat|prf)\(")
-TWO_WORDS = re.compile(r"\b[A-Za-z]{3,}\b[:.,!]?[ \t]+\w|\w[ \t]+[a-z]{3,}\b")
-SENTENCE = re.compile(r"(?:\b[A-Za-z][a-z]+\b[:,]?[ \t]+){2}[a-z]{2,}\b")
+HARMLESS = re.compile(
+    r'"[^"]*"|restart|quit|exit|\w+(?:\[\]|\(\))|(?:Begin\w*|Needs|Clear\w*|Print|Export|with|print|option)[\[(].*[\])]',
+    re.DOTALL,
+)
 COMMAND = re.compile(
-    r'"[^"]*"|\w+(?:\[\]|\(\))'
-    r"|(?:Begin\w*|Get|Needs|Clear\w*|Set\w+|Print|Export|with|print|read)[\[(].*[\])]",
+    r"(?:Get|Set\w+|Do|For|While|If|Module|Block|With|AppendTo|read|load|kill|assume|declare|block)[\[(].*[\])]",
     re.DOTALL,
 )
 LONGEST_TEXT = 2000
@@ -35,6 +38,9 @@ class Parsed:
     def __init__(
         self, text: str, source: Dialect, target: Dialect, limits: Limits, definitions: Definitions = ()
     ) -> None:
+        if source.obstacle:
+            raise Refused(source.obstacle)
+        self.dialect = source = source._replace(symmetric_dot=True) if target.symmetric_dot else source
         self.builder = Builder(limits)
         for name, expression, dialect in definitions:
             if name in text:
@@ -44,9 +50,35 @@ class Parsed:
         self.root = runs.parse(self.parser, text)
         self.speller = Speller(self.builder, source, target)
 
+    def expression(self, loose: bool = False) -> Expression:
+        return Expression(self.nodes, self.root, Identity(self.dialect, loose))
+
+    def require_scalars(self) -> None:
+        """Refuse what, by the declarations of its file, is no rational function of commuting scalars."""
+        dialect, nodes = self.dialect, self.nodes
+        if dialect.vectors == Names() and not dialect.ring_variables:
+            return
+        names = [nodes[i].data for i in reachable(nodes, [self.root], ARITHMETIC) if nodes[i].kind == Kind.NAME]
+        if vector := next(filter(dialect.vectors.has, names), None):
+            raise Refused(f"{vector} is declared a vector, but stands where a scalar must; write its scalar products")
+        below = {nodes[i].data for i in in_denominators(nodes, [self.root])[0] if nodes[i].kind == Kind.NAME}
+        if below & dialect.ring_variables and self._in_numerators() & dialect.ring_variables:
+            raise Refused(
+                "Singular divides by a variable of its ring with remainder; declare the symbols of the denominators "
+                "as parameters, as in ring r = (0,x,y),z,dp"
+            )
+
+    def _in_numerators(self) -> set[str]:
+        nodes, found, waiting = self.nodes, set(), {self.root}
+        while waiting:
+            kind, args, data = nodes[waiting.pop()]
+            found |= {data} if kind == Kind.NAME else set()
+            waiting |= set(args) if kind != Kind.POWER or data > 0 else set()
+        return found
+
     def option(self, text: str) -> int:
         """An expression from the command line, which may be written in the file's dialect or in another."""
-        *others, last = self.parser.dialect, PLAIN, MATHEMATICA
+        *others, last = self.dialect, PLAIN, MATHEMATICA._replace(symmetric_dot=self.dialect.symmetric_dot)
         for dialect in others:
             try:
                 return runs.parse(Parser(self.builder, dialect), text)
@@ -58,27 +90,32 @@ class Parsed:
 def items_of(document: Document) -> Iterator[Item]:
     """The items of a file, with the commands and prose that look like cells turned into text."""
     for item in document.items:
-        is_text = isinstance(item, Cell) and (item.bare or item.optional) and _is_text(item)
-        yield Piece(Role.OTHER, item.raw) if is_text and isinstance(item, Cell) else item
+        if isinstance(item, Cell) and (item.bare or item.optional) and (role := _role_of_text(item)):
+            yield Piece(Role.OTHER if item.optional else role, item.raw, "", item.dialect, item.line)
+        else:
+            yield item
 
 
-def _is_text(cell: Cell) -> bool:
-    """Decided in the main process, so only short texts are parsed, and only those that raise a doubt."""
-    text = cell.text
-    if len(text) > LONGEST_TEXT or text.isalnum():
-        return text in ("restart", "quit", "exit")
+def _role_of_text(cell: Cell) -> Role | None:
+    """None for an expression. Decided in the main process, so only short texts are parsed, and only doubtful ones."""
+    text, divides = cell.text, DIVISION.search(cell.text[:LONGEST_TEXT])
+    if len(text) > LONGEST_TEXT or (text.isalnum() and not HARMLESS.fullmatch(text)):
+        return None
+    if COMMAND.fullmatch(text):
+        return Role.CODE
     # A few words would pass for a product in Mathematica's syntax.
-    if COMMAND.fullmatch(text) or PROSE.search(text) or (not re.search(r"[/*^(\[+]", text) and TWO_WORDS.search(text)):
-        return True
-    if cell.bare and DIVISION.search(text) and not SENTENCE.search(text) and '"' not in text:
-        return False
+    words = not divides and (TWO_WORDS.match(text) or (TWO_WORDS.search(text) and not re.search(r"[*^(\[+]", text)))
+    if HARMLESS.fullmatch(text) or PROSE.search(re.sub(STRING, "", text)) or (words and "=" not in text):
+        return Role.OTHER
+    if cell.bare and divides and not SENTENCE.search(text) and '"' not in text:
+        return None
     try:
         Parsed(text, cell.dialect, cell.dialect, Limits(digits=1000))
     except ParseError as error:
-        return is_other_text(cell, error)
+        return (Role.OTHER if SENTENCE.search(text) else Role.CODE) if is_other_text(cell, error) else None
     except Refused:
-        return False
-    return False
+        return None
+    return None
 
 
 def without_type(left: str) -> str:
@@ -91,16 +128,30 @@ def is_other_text(cell: Cell, error: ParseError) -> bool:
     text = re.sub(STRING, '""', cell.text)
     if cell.optional or cell.inert or (cell.bare and SENTENCE.search(text) and "/(" not in text):
         return True
-    return not DIVISION.search(text) and (
-        isinstance(error, ForeignSyntax) or (cell.bare and bool(TWO_WORDS.search(text)))
-    )
+    return not DIVISION.search(text) and is_code(cell, error)
+
+
+def is_code(cell: Cell, error: ParseError) -> bool:
+    """Whether a cell that does not parse may be right in its own language, rather than a damaged expression."""
+    if isinstance(error, ForeignSyntax) or cell.dialect.language == "python":
+        return True
+    # Side by side, operands are an index, a call or a keyword such as `mod`, if the file has a language at all.
+    worded = re.match(r"[^\W\d]\w*[ \t]+[^\W\d]", cell.text) or cell.text[error.offset :].startswith("[")
+    return isinstance(error, MissingOperator) and bool(worded or cell.dialect.language != "plain")
+
+
+def variables_from(texts: tuple[str, ...], dialect: Dialect = FORM) -> Variables:
+    """What -v names, for a cell in `dialect`."""
+    return _variables(texts, dialect.language, dialect.symmetric_dot)
 
 
 @lru_cache(maxsize=16)
-def variables_from(texts: tuple[str, ...]) -> Variables:
+def _variables(texts: tuple[str, ...], language: str, symmetric_dot: bool) -> Variables:
     variables: Variables = {}
     for text in texts:
-        dialect = MATHEMATICA if "\\" in text or "`" in text else FORM if text[0] in "[$" or "." in text else PLAIN
+        dialect = MATHEMATICA if re.search(r"[\\`]|\s\.", text) else FORM if text[0] in "[$" else PLAIN
+        # A name means what it means in the file: E is a constant in one, and a symbol in another.
+        dialect = (LANGUAGES[language] if text.isalnum() else dialect)._replace(symmetric_dot=symmetric_dot)
         try:
             parsed = Parsed(text, dialect, dialect, Limits())
         except LinapartError as error:
@@ -117,6 +168,5 @@ def variables_from(texts: tuple[str, ...]) -> Variables:
 
 def keys_of(parsed: Parsed, variables: Variables) -> dict[int, str]:
     """The keys of the names in a program, and of the calls that could be among `variables`."""
-    indexed = any("[" in key for key in variables)
-    kinds = (Kind.NAME, Kind.CALL) if indexed else (Kind.NAME,)
+    kinds = kinds_of(variables)
     return {index: parsed.speller.key(index) for index, node in enumerate(list(parsed.nodes)) if node.kind in kinds}

@@ -1,6 +1,7 @@
 """Reports: one JSON line for each cell, written as the run goes, and their summary."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ from ..formats.pieces import Cell
 from ..formats.source import Source
 from ..formats.terms import LINE
 from .outcome import Outcome
-from .output import writing
+from .output import close_durably, writing
 
 VERSION = 1
 NUMBERS = ("cell", "line", "terms", "bytes_in", "bytes_out", "seconds")
@@ -42,6 +43,16 @@ class Report:
         }
         with writing(self.path or ""):
             self.file.write(json.dumps(fields) + "\n")
+
+    def close(self) -> None:
+        if self.file is not None:
+            with writing(self.path or ""):
+                close_durably(self.file)
+
+
+def is_report(head: str) -> bool:
+    """Whether a file that starts so was written by --report."""
+    return re.match(r'\{"version": [0-9]+, "file": .*, "cell": ', head) is not None
 
 
 def read(path: str, torn: list[int]) -> Iterator[dict[str, Any]]:

@@ -23,8 +23,9 @@ class Settings(NamedTuple):
     target: str | None = None
     den_name: str | None = None
     abbreviate: bool = False
-    check: bool = False
-    # What follows does not change the bytes of a finished cell, so a resumed run may change it.
+    prefix: str = "q"
+    check: bool = False  # of every result, with its form
+    verify: bool = True  # the value of each result that is quick to read back
     engine: str = "embedded"
     limits: Limits = Limits()
     points: int = 1
@@ -32,14 +33,31 @@ class Settings(NamedTuple):
     definitions: Definitions = ()
 
     def decisive(self) -> dict[str, object]:
-        """The settings that decide the output, by the names of their flags."""
-        fields = dict(
-            zip(self._fields[: self._fields.index("engine")], self._replace(variables=tuple(sorted(self.variables))))
-        )
-        return {FLAGS.get(name, "--" + name.replace("_", "-")): value for name, value in fields.items()}
+        """The settings that a journal and the parts of a run must agree in, under the names that they store."""
+        values = self._replace(variables=tuple(sorted(self.variables)))._asdict()
+        later = {name: flag for name, flag in LATER.items() if values[name] != self._field_defaults[name]}
+        return {flag: values[name] for name, flag in (DECISIVE | later).items()}
 
 
-FLAGS = {"variables": "-v", "target": "--to", "factor": "--no-factor", "extension": "--extension or --gaussian"}
+# Every field of Settings is in one of these three. The first holds those of release 0.1.0, which are always stored.
+DECISIVE = {
+    "variables": "-v",
+    "order": "--order",
+    "order_by": "--order-by",
+    "method": "--method",
+    "iterative": "--iterative",
+    "extension": "--extension or --gaussian",
+    "factor": "--no-factor",
+    "compact": "--compact",
+    "target": "--to",
+    "den_name": "--den-name",
+    "abbreviate": "--abbreviate",
+    "check": "--check",
+}
+# These are stored only where they differ from their default, which must be what earlier releases did.
+LATER = {"prefix": "--prefix"}
+# These do not change the bytes of a finished cell, so a resumed run may change them.
+FREE = ("verify", "engine", "limits", "points", "seed", "definitions")
 
 
 def listed(texts: Iterable[str], what: str, spaces_separate: bool = False) -> tuple[str, ...]:

@@ -11,9 +11,10 @@ from contextlib import ExitStack
 from importlib import import_module
 from typing import IO, Any
 
+from .. import __version__
 from ..errors import InputError
 from ..formats.source import COMPRESSIONS
-from .journal import framed, unframed
+from .journal import FIRST_RELEASE, framed, unframed
 
 NAME, VERSION = "linapart-part", 1
 LONGEST_LINE = 1 << 24
@@ -40,7 +41,8 @@ def weight(text: str) -> int:
 
 
 def header(identity: dict[str, Any], shard: tuple[int, int]) -> bytes:
-    return framed({"format": NAME, "version": VERSION, "part": shard[0], "parts": shard[1], "run": identity})
+    fields = {"format": NAME, "version": VERSION, "release": __version__}
+    return framed({**fields, "part": shard[0], "parts": shard[1], "run": identity})
 
 
 def segment(number: int, before: bytes, data: bytes, failure: str | None) -> bytes:
@@ -73,6 +75,7 @@ class _Part:
         if fields.get("version") != VERSION:
             raise InputError(f"{path} has version {fields.get('version')}; upgrade linapart to merge it")
         self.number, self.run = fields["part"], (fields["parts"], fields.get("run"))
+        self.release = str(fields.get("release", FIRST_RELEASE))
 
     def __iter__(self) -> Iterator[tuple[int, bytes, str | None]]:
         while fields := unframed(self._read(self.file.readline, LONGEST_LINE)):
@@ -97,7 +100,7 @@ class _Part:
         return InputError(f"{self.path} is cut off or damaged; run its shard again")
 
 
-def merged(paths: list[str], failed: Callable[[str], None]) -> Iterator[bytes]:
+def merged(paths: list[str], failed: Callable[[str], None], warn: Callable[[str], None]) -> Iterator[bytes]:
     """The output of the whole run. `failed` is told of each cell that a shard copied unchanged."""
     with ExitStack() as stack:
         parts: dict[int, _Part] = {}
@@ -114,6 +117,8 @@ def merged(paths: list[str], failed: Callable[[str], None]) -> Iterator[bytes]:
             raise InputError(
                 f"of {count} parts, these are missing: {', '.join(missing)}; run those shards, and name their files"
             )
+        if len(releases := sorted({part.release for part in parts.values()})) > 1:
+            warn(f"the parts are from the releases {' and '.join(releases)}; verify the result with linapart check")
         expected = 0
         for number, data, failure in heapq.merge(*parts.values(), key=lambda item: item[0]):
             if number != expected:

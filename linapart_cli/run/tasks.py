@@ -1,6 +1,7 @@
 """The task of decomposing one cell, or a share of one. This is what runs in the workers."""
 
 import json
+import re
 import time
 from collections.abc import Iterable
 from functools import lru_cache
@@ -11,20 +12,26 @@ from ..algebra.result import Result, Term, terms_of
 from ..algebra.ring import Factor, natural_key
 from ..algebra.sums import Functions
 from ..algebra.symbols import power_of_variable
-from ..errors import ForeignSyntax, LimitExceeded, ParseError, Refused
+from ..errors import LimitExceeded, ParseError, Refused
 from ..formats import terms as terms_format
 from ..formats.convert import target_dialect
 from ..formats.pieces import Cell, decoded, encoded
 from ..methods import WHOLE
 from ..syntax.dialects import Dialect
+from ..syntax.lexer import STRING
 from ..syntax.printer import Printer, grouped, joined, raised
+from .comparing import difference_of_output
+from .hiding import hiding_functions
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Note, Outcome
 from .problem import Problem
-from .reading import Parsed, is_other_text, keys_of, variables_from
+from .reading import Parsed, is_code, is_other_text, keys_of, variables_from
 from .settings import Settings
 
 # A share costs a few milliseconds on top of its work, so cells that are predicted to be quicker than this stay whole.
 LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
+LONGEST_VERIFIED = 1 << 16  # bytes of a result that is verified by default although it is longer than its input
+# Python's compiler nests a sum one level for each term, and gives up at a few thousand.
+LONGEST_PYTHON_SUM = 500
 
 
 class Split(NamedTuple):
@@ -57,9 +64,9 @@ class Decompose(NamedTuple):
                 if settings.target == "form":
                     raise Refused("FORM has no strings; remove this one")
                 is_text = problem.nodes[problem.root].kind == Kind.STRING
-                return unchanged(cell, settings, TEXT if is_text else DONE)._replace(
-                    terms=1, notes=_notes(problem, settings)
-                )
+                notes = (*_notes(problem, settings), *hiding_functions(problem, has_poles=False))
+                kept_as_is = unchanged(cell, settings, TEXT if is_text else DONE)
+                return kept_as_is._replace(terms=1, notes=notes, checked=settings.verify or None)
             if cell.optional and settings.target is None and not _divides(problem):
                 return unchanged(cell, settings, TEXT)
             if self.most_shares > 1 and (shares := _shares(problem, self.most_shares)) > 1:
@@ -67,10 +74,10 @@ class Decompose(NamedTuple):
                 return Split(shares)
             printed = _printed(problem, self.share)
         except ParseError as error:
-            status = FAILED if isinstance(error, ForeignSyntax) else MALFORMED
+            status = FAILED if is_code(cell, error) else MALFORMED
             if is_other_text(cell, error):
                 # Code of one language cannot be written in another.
-                status = TEXT if settings.target in (None, cell.dialect.name, "json", "terms", "latex") else FAILED
+                status = TEXT if settings.target in (None, cell.dialect.language, "json", "terms", "latex") else FAILED
             return unchanged(cell, settings, status)._replace(message=str(error), offset=error.offset)
         except Refused as error:
             return unchanged(cell, settings, FAILED)._replace(
@@ -83,23 +90,34 @@ class Decompose(NamedTuple):
         if self.share != WHOLE:
             return printed
         outcome = assembled(cell, [printed], settings)
-        return Verify(cell, outcome).run(settings) if settings.check else outcome
+        return _verified(cell, problem.parsed, outcome, settings) if is_verified(cell, outcome, settings) else outcome
 
 
 class Verify(NamedTuple):
-    """Check the printed text of a finished cell. One that fails is not written."""
+    """Check the printed text of a cell that was put together from shares."""
 
     cell: Cell
     outcome: Outcome
 
     def run(self, settings: Settings) -> Outcome:
-        from .comparing import difference_of_output
+        problem = _problem(self.cell.text, self.cell.dialect, settings, lone_stays=settings.target is None)
+        assert isinstance(problem, Problem)
+        return _verified(self.cell, problem.parsed, self.outcome, settings)
 
-        started, outcome = time.perf_counter(), self.outcome
-        if fault := difference_of_output(self.cell, decoded(outcome.data), settings):
-            message = f"the check of its result failed ({fault}); please report this as a bug"
-            return unchanged(self.cell, settings, FAILED)._replace(message=message, checked=False)
-        return outcome._replace(checked=True, seconds=outcome.seconds + time.perf_counter() - started)
+
+def is_verified(cell: Cell, outcome: Outcome, settings: Settings) -> bool:
+    """Whether the result is to be read back. A far longer one would take longer to read than it took to find."""
+    short = len(outcome.data) <= max(len(cell.raw), LONGEST_VERIFIED)
+    return settings.check or (settings.verify and short and settings.target != "latex")
+
+
+def _verified(cell: Cell, original: Parsed, outcome: Outcome, settings: Settings) -> Outcome:
+    """A result that fails is not written."""
+    started = time.perf_counter()
+    if fault := difference_of_output(cell, original, decoded(outcome.data), settings):
+        message = f"the check of its result failed ({fault}); please report this as a bug"
+        return unchanged(cell, settings, FAILED)._replace(message=message, checked=False)
+    return outcome._replace(checked=True, seconds=outcome.seconds + time.perf_counter() - started)
 
 
 def unchanged(cell: Cell, settings: Settings, status: str) -> Outcome:
@@ -174,7 +192,35 @@ def styled(text: str, dialect: Dialect) -> str:
         from ..syntax.latex import typeset
 
         return typeset(text)
-    return text if dialect.power == "^" or '"' in text else text.replace("^", dialect.power)
+    if dialect.power == "^":
+        return text
+    parts = re.split(f"({STRING})", text) if '"' in text else [text]
+    parts[::2] = [part.replace("^", dialect.power) for part in parts[::2]]
+    return _in_short_sums("".join(parts))
+
+
+def _in_short_sums(text: str) -> str:
+    """With the terms of each long sum in groups, so that Python can compile it."""
+    if text.count("+") + text.count("-") <= 2 * LONGEST_PYTHON_SUM:
+        return text
+    levels: list[list[list[str]]] = [[[]]]  # for each open bracket, its terms so far
+
+    def closed() -> str:
+        terms = ["".join(term) for term in levels.pop()]
+        while len(terms) > 2 * LONGEST_PYTHON_SUM:
+            starts = range(0, len(terms), LONGEST_PYTHON_SUM)
+            terms = [f"{' + ' * bool(i)}({''.join(terms[i : i + LONGEST_PYTHON_SUM]).lstrip(' +')})" for i in starts]
+        return "".join(terms)
+
+    for token in re.findall(rf'{STRING}|[][()]|(?<![*,])\s?[-+]|[^][()"+\- ]+|.', text):
+        if token in (")", "]"):
+            token = closed() + token
+        elif token.strip() in ("+", "-") and levels[-1][-1]:
+            levels[-1].append([])
+        levels[-1][-1].append(token)
+        if token in ("(", "["):
+            levels.append([[]])
+    return closed()
 
 
 @lru_cache(maxsize=1)
@@ -188,7 +234,7 @@ def _problem(text: str, dialect: Dialect, settings: Settings, lone_stays: bool) 
 def _divides(problem: Problem) -> bool:
     from ..algebra.symbols import in_denominators
 
-    parsed, variables = problem.parsed, variables_from(problem.settings.variables)
+    parsed, variables = problem.parsed, variables_from(problem.settings.variables, problem.parsed.dialect)
     below = [
         i for i in in_denominators(parsed.nodes, [parsed.root])[0] if parsed.nodes[i].kind in (Kind.NAME, Kind.CALL)
     ]
@@ -225,6 +271,8 @@ def _printed(problem: Problem, share: tuple[int, int]) -> Printed:
     present = problem.poles()
     notes = [("carried", text) for pole, text in printer.letters.items() if problem.is_carried(pole)]
     notes += [("order", text) for text, poles in problem.letters.items() if any(pole in present for pole in poles)]
+    notes += [("pole", "")] * (bool(present) or _divides(problem))
+    notes += hiding_functions(parsed, bool(present))
     letters = tuple(printer.letters.values()) if settings.abbreviate else ()
     return Printed(sums, printer.count, 0.0, (*notes, *_notes(parsed, settings)), letters)
 
@@ -262,8 +310,8 @@ def _record(printer: Printer, results: Iterable[tuple[Functions, Result]]) -> st
 def _notes(parsed: Parsed, settings: Settings) -> tuple[Note, ...]:
     """The names in a cell, what they became, and what another dialect would have read differently."""
     notes = list(parsed.parser.doubts.items())
-    if settings.variables or settings.abbreviate:
-        notes += [("name", key) for key in keys_of(parsed, variables_from(settings.variables)).values()]
+    if settings.variables:
+        notes += [("name", key) for key in keys_of(parsed, variables_from(settings.variables, parsed.dialect)).values()]
     if settings.target is not None:
         notes += [("spelled", f"{name} {new}") for name, new in parsed.speller.names.items()]
     return tuple(notes)

@@ -20,6 +20,7 @@ class Builder:
         self.nodes: list[Node] = []
         self.names: dict[str, str] = {}  # the first spelling of each name
         self.defined: dict[str, int] = {}  # names that stand for a node
+        self.ratio_arguments: list[int] = []  # the nodes that stood inside a function such as FORM's rat
         self._known: dict[Any, int] = {}
         self.minus = self.number(fmpq(-1))
 

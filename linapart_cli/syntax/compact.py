@@ -22,6 +22,8 @@ Rows = list[tuple[Poles, fmpq]]
 # The greedy search takes about 40 microseconds a term, ten times as long as finding the term did. Longer sums of
 # numbers over letters are nested in the order of their letters instead.
 LONGEST_SEARCH = 1000
+# FORM reads parentheses 100 deep, and Python 200. A term, a factor in it and a function around it may each nest.
+DEEPEST = 30
 
 
 class CompactPrinter(Printer):
@@ -50,7 +52,7 @@ class CompactPrinter(Printer):
 
     def _polynomial(self, ring: Ring, poly: Poly) -> str:
         text = ring.text(poly)
-        if 2 < len(poly) <= LONGEST_SEARCH:
+        if 2 < len(poly) <= LONGEST_SEARCH and not self.dialect.rat_numerators:
             labels = [(ABOVE, grouped(generator.label)) for generator in ring.generators]
             items = [(c, {label: int(e) for label, e in zip(labels, powers) if e}) for powers, c in poly.terms()]
             nested = joined(self._nested(items))
@@ -94,7 +96,10 @@ class CompactPrinter(Printer):
         texts = []
         for _, run in groupby(rows, key=lambda row: (row[0][depth], [letter for letter, _ in row[0][depth:]])):
             first, *others = run
-            if others:
+            if others and depth >= DEEPEST:
+                rest = [(int(c.p), int(c.q), self.poles(poles[depth:])) for poles, c in (first, *others)]
+                texts += [self.product(p, q, [], [], poles) for p, q, poles in rest]
+            elif others:
                 inner = f"({joined(self._in_order([first, *others], depth + 1))})"
                 texts.append(self.product(1, 1, [inner], [], self.poles(first[0][depth : depth + 1])))
             else:
@@ -115,10 +120,10 @@ class CompactPrinter(Printer):
             parts[place].append(raised(text, power))
         return self.product(int(item[0].p), int(item[0].q), *parts)
 
-    def _nested(self, items: list[Item]) -> str:
+    def _nested(self, items: list[Item], depth: int = 0) -> str:
         """Bracket the terms with the factor that saves most, and go on with the others."""
         texts = []
-        while len(items) > 1:
+        while len(items) > 1 and depth < DEEPEST:
             counts = Counter([key for _, factors in items for key in factors])
             saving, key = max(
                 (((count - 1) * (len(key[1]) + 1), key) for key, count in counts.items()), default=(0, None)
@@ -127,14 +132,14 @@ class CompactPrinter(Printer):
                 break
             inside = [item for item in items if key in item[1]]
             items = [item for item in items if key not in item[1]]
-            text = self._print(self._bracketed(inside))
+            text = self._print(self._bracketed(inside, depth))
             texts.append(min(text, "".join(map(self._print, inside)), key=len) if len(inside) < 4 else text)
         texts += map(self._print, items)
         # A sum that starts with a plus saves the sign.
         first = next((i for i, text in enumerate(texts) if text[1] == "+"), 0)
         return "".join([texts[first], *texts[:first], *texts[first + 1 :]])
 
-    def _bracketed(self, items: list[Item]) -> Item:
+    def _bracketed(self, items: list[Item], depth: int = 0) -> Item:
         """The sum as one product: what all terms share, times the rest in parentheses."""
         if len(items) == 1:
             return items[0]
@@ -149,7 +154,7 @@ class CompactPrinter(Printer):
             (number / common, {key: left for key, power in factors.items() if (left := power - shared.get(key, 0))})
             for number, factors in items
         ]
-        inner = ABOVE, f"({joined(self._nested(rest))})"
+        inner = ABOVE, f"({joined(self._nested(rest, depth + 1))})"
         return common, {**shared, inner: shared.get(inner, 0) + 1}
 
 

@@ -1,27 +1,56 @@
-"""How each family of programs spells an expression."""
+"""How each program spells an expression, and what a file has declared about its names."""
 
 from typing import NamedTuple
 
 
+class Names(NamedTuple):
+    """Names that were declared one by one, or by their first letters as FORM's AutoDeclare does."""
+
+    whole: frozenset[str] = frozenset()
+    prefixes: tuple[str, ...] = ()
+
+    def has(self, name: str) -> bool:
+        return name in self.whole or name.startswith(self.prefixes)
+
+
 class Dialect(NamedTuple):
-    name: str
+    name: str  # the family: mathematica, plain, form or latex
+    language: str  # the program whose grammar holds; "plain" is what Fermat, GiNaC and SymPy print
     juxtaposition: bool = False  # whether `a b` and `f(x)` are products
     call: str = "("
     list: str = "["
     power: str = "^"
+    assign: str = "="
     imaginary: str = "I"
     sqrt: str | None = None  # None prints x^(1/2)
     den: str | None = None  # the function that is 1 / its argument, in which denominators are printed
+    num: str | None = None  # the function that is its argument
     rat: str | None = None  # the function that is the ratio of its two arguments
-    noncommuting: frozenset[str] = frozenset()
+    rat_numerators: bool = False  # whether numerators are printed inside `rat` too
+    symmetric_dot: bool = False  # whether p.q is q.p
+    # In a Python script 1/3 is a float. This is the function that gives the exact number; "" if it imports none.
+    rational: str | None = None
+    # Singular takes 2/3 for one number wherever it stands, so x^2/3 is written 1/3*x^2.
+    numbers_first: bool = False
+    certain: bool = True  # whether the file shows its language, or only has products by juxtaposition or calls
+    noncommuting: Names = Names()
+    vectors: Names = Names()
+    ring_variables: frozenset[str] = frozenset()  # Singular divides by these with remainder
+    short_names: frozenset[str] = frozenset()  # Singular reads x2y as x^2*y if these are single letters
+    obstacle: str = ""  # why no expression of this file can be read
 
 
-MATHEMATICA = Dialect("mathematica", juxtaposition=True, call="[", list="{", sqrt="Sqrt")
-PLAIN = Dialect("plain")
-FORM = Dialect("form", imaginary="i_", noncommuting=frozenset({"g_", "g5_", "g6_", "g7_", "gi_"}))
-LATEX = Dialect("latex", list="{")
+MATHEMATICA = Dialect("mathematica", "mathematica", juxtaposition=True, call="[", list="{", sqrt="Sqrt")
+PLAIN = Dialect("plain", "plain", numbers_first=True)
+PYTHON = Dialect("plain", "python", power="**")
+MAPLE = Dialect("plain", "maple", assign=":=")
+MAXIMA = Dialect("plain", "maxima", assign=":", imaginary="%i")
+SINGULAR = Dialect("plain", "singular", numbers_first=True)
+FORM = Dialect("form", "form", imaginary="i_", symmetric_dot=True)
+LATEX = Dialect("latex", "latex", list="{")
 # Atoms are compared and sorted by their spelling in this dialect, with their names folded.
-NEUTRAL = Dialect("neutral", call="[", list="{")
+NEUTRAL = Dialect("neutral", "neutral", call="[", list="{")
+LANGUAGES = {dialect.language: dialect for dialect in (MATHEMATICA, PLAIN, PYTHON, MAPLE, MAXIMA, SINGULAR, FORM)}
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 SQUARE_ROOTS = ("Sqrt", "sqrt", "sqrt_")
@@ -29,3 +58,5 @@ SQUARE_ROOTS = ("Sqrt", "sqrt", "sqrt_")
 DEN_NAMES = ("den", "Den")
 NUM_NAMES = ("num", "Num")
 RAT_NAMES = ("rat", "prf", "Rat")
+PREFACTOR = "prefactor"  # Kira's mark around a factor that it has taken out, in any of its formats
+GAMMA_MATRICES = ("g_", "g5_", "g6_", "g7_", "gi_")

@@ -7,18 +7,34 @@ from flint import fmpq, fmpz
 
 from ..limits import Limits
 from .dialects import Dialect
-from .names import PASTED
+from .names import GREEK, PASTED
 
 # Stand-ins that `runs` puts into a text: a bracketed group that is parsed already, and an awkward name or string.
 GROUP, ALIAS, STAND_IN_END = "\x01", "\x02", "\x03"
 STRING = r'"(?:[^"\\]++|\\.)*+"'
-LETTER = r"\\\[(?!Rule|Equal|Element|Integral|PartialD|Sqrt|Center|Cross|Circle|Star|Wedge|Conj|Transp)\w+\]"
+# The named characters that are letters. All others, such as \[Rule] and \[LeftDoubleBracket], are operators.
+_GREEK = "|".join([*GREEK, "Digamma", "Koppa", "Stigma", "Sampi"])
+_STYLED = r"(?:Script|Gothic|DoubleStruck)(?:Capital)?[A-Z]"
+_ACCENTED = r"[A-Z](?:Acute|Grave|Hat|Tilde|DoubleDot|Ring|Bar|Cup|Hacek|Slash|Cedilla)"
+_OTHERS = "HBar|Micro|Aleph|Angstrom|Degree|ExponentialE|Infinity|WeierstrassP"
+LETTER = rf"\\\[(?:Formal)?(?:(?:Curly)?(?:Capital)?(?:{_GREEK}|{_ACCENTED}|[A-Z])|{_STYLED}|{_OTHERS})\]"
+WORD = r"[^\W\d]\w*"
 NAMES = {
     "mathematica": rf"(?:[^\W\d_]|[$`]|{LETTER})(?:[^\W_]|[$`]|_(?=[^\W_])|{LETTER})*",
-    "plain": r"[^\W\d]\w*",
-    "form": r"\[(?:[^\[\]]|\[[^\[\]]*\])+\]|\$?[^\W\d]\w*(?:\.[^\W\d]\w*)?",
+    "maxima": r"(?:[^\W\d]|%(?=[^\W\d]))[\w%]*",
+    "form": rf"\[(?:[^\[\]`]|\[[^\[\]`]*\])+\]|\$?{WORD}",
 }
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`{1,2}[0-9.]*)?(?:(?:\*\^|[eE])[-+]?[0-9]+)?"
+_DECIMAL = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)"
+NUMBERS = {"mathematica": rf"{_DECIMAL}(?:`{{1,2}}[0-9.]*)?(?:\*\^[-+]?[0-9]+)?", "form": "[0-9]+"}
+NUMBER = rf"{_DECIMAL}(?:[eE][-+]?[0-9]+)?"
+# Operators of two characters, each of which alone would be arithmetic.
+LOOKALIKES = {
+    "mathematica": r"//|/\.(?![0-9])|\*\*|\+\+|--|\^\^|\.\.|/\*",
+    "maxima": r"\^\^",
+    "singular": r"\+\+|--",
+}
+# In these languages the dot is an operator. In those of `DOTTED` it joins two names, and binds tightest.
+DOT_OPERATOR, DOTTED = ("mathematica", "maxima"), ("form", "plain", "python")
 
 CONTINUATIONS = {
     "mathematica": re.compile(r"\\\n[ \t]*"),
@@ -28,40 +44,53 @@ CONTINUATIONS = {
 SUPERSCRIPTS = str.maketrans("\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207b", "0123456789-")
 SUPERSCRIPT = re.compile(f"[{''.join(map(chr, SUPERSCRIPTS))}]+")
 ESCAPED = re.compile(r"\\\[(Times|InvisibleTimes|Minus|Divide|ImaginaryI|ImaginaryJ|\w*Space|\w*NewLine)\]|\\:(\w{4})")
-OPERATORS = {"Times": "*", "InvisibleTimes": "*", "Minus": "-", "Divide": "/", "ImaginaryI": " I", "ImaginaryJ": " I"}
+# Mathematica's own characters for I and E, and Unicode's.
+CONSTANTS = {0xF74E: " I ", 0x2148: " I ", 0xF74D: " E ", 0x2147: " E "}
+# What Singular takes for one number, where that changes the order of operations: a/2/3 and 3/2^2.
+SINGULAR_FRACTION = re.compile(r"(?<=/)\s*[0-9]+/[0-9]+|(?<![\w^.])(?<!\*\*)[0-9]+/[0-9]+(?=\s*(?:\^|\*\*))")
+OPERATORS = {"Times": "*", "InvisibleTimes": "*", "Minus": "-", "Divide": "/", "ImaginaryI": " I ", "ImaginaryJ": " I "}
+
+
+def name_pattern(language: str) -> str:
+    return NAMES.get(language, WORD)
 
 
 @cache
-def _tokens(name: str) -> re.Pattern[str]:
-    power = r"\^" if name == "mathematica" else r"\^|\*\*"
+def tokens(language: str) -> re.Pattern[str]:
+    """The closed list of a language's arithmetic tokens, each a named group. Everything else is `foreign`."""
+    name = name_pattern(language)
     kinds = {
-        "number": NUMBER,
-        "name": NAMES[name],
+        "number": NUMBERS.get(language, NUMBER),
+        "dotted": rf"(?:{name})\.(?:{name})" if language in DOTTED else None,
+        "name": name,
+        "lookalike": LOOKALIKES.get(language, r"//|\.\."),
+        "sign": r"[-+]",
+        "power": r"\^|\*\*",
+        "times": r"[*/]",
+        "opening": r"[(\[{]",
+        "closing": r"[)\]}]",
+        "comma": ",",
         "group": f"{GROUP}[0-9]+{STAND_IN_END}",
         "alias": f"{ALIAS}[0-9]+{STAND_IN_END}",
         "string": STRING,
-        "power": power,
-        "foreign": r"//|/[.@;](?![0-9])|->|:>|\*\*|==|!=|&&|\|\||<>|\+\+(?!\s*[\w(])",
-        "symbol": r"\S",
+        "dot": r"\." if language in DOT_OPERATOR else None,
+        "foreign": r"\\\[\w+\]|->|\S",
     }
-    return re.compile(
-        r"\s*(?:" + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items()) + ")", re.DOTALL
-    )
-
-
-def tokens(dialect: Dialect) -> re.Pattern[str]:
-    return _tokens(dialect.name)
+    groups = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items() if pattern)
+    return re.compile(rf"\s*(?:{groups})", re.DOTALL)
 
 
 def cleaned(text: str, dialect: Dialect) -> str:
     """Without continuation marks, and with pasted characters in ASCII. Quoted strings stay as they are."""
     if "\\" in text or "`" in text:
         text = CONTINUATIONS[dialect.name].sub("", text)
+    if dialect.language == "singular":
+        text = SINGULAR_FRACTION.sub(r"(\g<0>)", text)
     if text.isascii() and "\\" not in text:
         return text
     parts = re.split(f"({STRING})", text)
     for i in range(0, len(parts), 2):
-        part = ESCAPED.sub(_unescaped, parts[i]).translate(PASTED)
+        part = ESCAPED.sub(_unescaped, parts[i]).translate(PASTED).translate(CONSTANTS)
         parts[i] = SUPERSCRIPT.sub(lambda match: "^" + match[0].translate(SUPERSCRIPTS), part)
     return "".join(parts)
 

@@ -1,10 +1,13 @@
 """When two spellings are one name, and what a name becomes in a dialect that would misread it."""
 
+import keyword
 import re
 from functools import lru_cache
 
 from ..errors import Refused
-from .dialects import Dialect
+from . import vocabulary
+from .dialects import DEN_NAMES, NUM_NAMES, PREFACTOR, RAT_NAMES, SQUARE_ROOTS, Dialect
+from .vocabulary import CONSTANT
 
 _GREEK = "Alpha Beta Gamma Delta Epsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho FinalSigma Sigma"
 GREEK = [*_GREEK.split(), "Tau", "Upsilon", "Phi", "Chi", "Psi", "Omega"]
@@ -14,15 +17,21 @@ LETTERS = {
     **{0x391 + i: f"\\[Capital{name}]" for i, name in enumerate(GREEK) if name != "FinalSigma"},
     **{0x3F5: "\\[Epsilon]", 0x3D5: "\\[Phi]", 0xB5: "\\[Mu]"},
 }
-CONSTANTS = {"\\[Pi]": "Pi", "pi": "Pi", "pi_": "Pi", "\\[ExponentialE]": "E"}
-FUNCTIONS = {name.lower(): name for name in ("Log", "Exp", "Sin", "Cos", "Tan", "Zeta", "Gamma", "PolyLog")}
-FUNCTIONS |= {"ln": "Log", "ln_": "Log", "sin_": "Sin", "cos_": "Cos", "tan_": "Tan"}
+CONSTANTS = {"\\[Pi]": "Pi", "\\[ExponentialE]": "E"}
 # Mathematica evaluates or protects these. E and I are handled apart, since other programs mean the same by them.
 RESERVED = frozenset(
     "C D K N O Abs Arg Det Dot Im Re Tr Sum Max Min Mod Power Plus Times List Sign Degree Null".split()
 )
 SUFFIX = "sym"
 UNDEFINED = frozenset({"Infinity", "ComplexInfinity", "Indeterminate", "DirectedInfinity", "\\[Infinity]", "zoo"})
+# Names that a target, or our own reader of it, does not take for ordinary ones.
+TAKEN = {
+    "mathematica": RESERVED | {"I", "Sqrt", "Rational", "Divide", "Complex", PREFACTOR, *vocabulary.MEANINGS},
+    "plain": {"I", "oo", "nan", "pow", "Rational", PREFACTOR, *SQUARE_ROOTS, *keyword.kwlist},
+    "form": {*DEN_NAMES, *NUM_NAMES, *RAT_NAMES, *SQUARE_ROOTS, PREFACTOR},
+}
+# Ordinary names elsewhere, for which SymPy has objects of its own.
+SYMPY_OBJECTS = frozenset("S N O Q beta gamma zeta".split())
 
 # Characters that arrive by copy and paste, with replacements of the same length so that columns stay right.
 PASTED = {
@@ -38,42 +47,55 @@ PASTED = {
 def spelled(name: str) -> str:
     """The same for all spellings that one program takes for one name."""
     name = name.removeprefix("Global`").translate(LETTERS)
-    return "Pi" if name == "\\[Pi]" else name
+    return CONSTANTS.get(name, name)
 
 
-def folded(name: str, head: bool = False) -> str:
-    """The same for the ways in which different programs spell one name; `head` for that of a function."""
+def meaning(name: str, arguments: int, dialect: Dialect) -> str | None:
+    """Mathematica's name for a known constant or function; None for an ordinary one."""
+    word = vocabulary.word(spelled(name), arguments, dialect.language)
+    return word.meaning if word else None
+
+
+@lru_cache(maxsize=4096)
+def folded(name: str, arguments: int, language: str) -> str:
+    """The same for the ways in which different programs spell one thing, and different for different things."""
     name = spelled(name)
-    return (FUNCTIONS if head else CONSTANTS).get(name, name)
+    if word := vocabulary.word(name, arguments, language):
+        return word.meaning
+    return name + SUFFIX if vocabulary.word(name, arguments, "mathematica") else name
 
 
-def stripped(name: str, head: bool = False) -> str:
-    """The same for a name and for whatever `translated` makes of it."""
-    return re.sub(r"[^A-Za-z0-9]", "", folded(name, head)).removesuffix(SUFFIX)
+def stripped(name: str) -> str:
+    """The same for a folded name and for whatever `translated` makes of it."""
+    return re.sub(r"[^A-Za-z0-9]", "", spelled(name)).removesuffix(SUFFIX)
 
 
-def translated(name: str, source: Dialect, target: Dialect, head: bool = False) -> str:
+def translated(name: str, arguments: int, source: Dialect, target: Dialect) -> str:
     """The name as `target` must spell it to read it as the same ordinary symbol or known function."""
-    if source.name == target.name or target.name == "latex":
+    if source.language == target.language or target.name == "latex":
         return name
-    known = folded(name, head)
-    if head and known in FUNCTIONS.values() and target.name != "form":
-        return known if target.name == "mathematica" else known.lower()
-    if known == "Pi" and not head:
-        return "pi_" if target.name == "form" else "Pi"
+    known = meaning(name, arguments, source)
+    if known and target.name != "form":
+        return vocabulary.written(known, arguments, target.language)
+    if known:
+        stays = name.isascii() and name.isalnum() and meaning(name, arguments, target) == known
+        return "pi_" if known == "Pi" else name if stays else known
+    indexed = name == "Zeta" and not arguments  # an ordinary name in Maple, unlike log[2] and Maxima's li[2]
+    if arguments != CONSTANT and name in vocabulary.UNTRANSLATED.get(source.language, ()) and not indexed:
+        raise Refused(f"this use of {name} has no counterpart in {target.name}; rewrite it, or leave out --to")
+    new = _legal(name, source, target)
+    misread = new in TAKEN[target.name] or new in (target.den, target.rat) or meaning(new, arguments, target)
+    return new + SUFFIX if misread else new
+
+
+def _legal(name: str, source: Dialect, target: Dialect) -> str:
+    """Without the characters that the names of `target` cannot hold."""
     if target.name == "mathematica":
-        new = re.sub(r"[_.$\[\]]", "", name) if source.name == "form" else name.replace("_", "")
-        misread = new in RESERVED or (source.name == "form" and new in ("E", "I"))
+        new = re.sub(r"[_%$\[\]]", "", name) if source.name == "form" else re.sub(r"[_%]", "", name)
         legal = re.fullmatch(r"[^\W\d_][^\W_]*", new)
     else:
-        new = re.sub(
-            r"[\\\[\]`$.]" if target.name == "plain" else r"[\\\[\]`$_]", "", known if known.isascii() else name
-        )
-        misread = (
-            new in ("I", "E") if source.name == "form" else new in ("den", "Den", "num", "Num", "rat", "Rat", "prf")
-        )
-        misread = misread and "form" in (source.name, target.name)
+        new = re.sub(r"[\\\[\]`$%]" if target.name == "plain" else r"[\\\[\]`$%_]", "", spelled(name))
         legal = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", new)
     if not legal:
         raise Refused(f"the name {name} cannot be written in {target.name} syntax; rename it in the input")
-    return new + SUFFIX if misread else new
+    return new

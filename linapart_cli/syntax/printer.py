@@ -11,11 +11,14 @@ from ..algebra.lazy import Bracket
 from ..algebra.result import Grid, Poles, Result, Term
 from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, rational_content
 from .dialects import CLOSING, Dialect
+from .spelling import exact_ratio
 
 # An abbreviated letter is printed between these, since only the writer of the whole table knows its number.
 LETTER_START, LETTER_END = "\x01", "\x02"
 HOLE, FIELD = "\x00", "\x03"
 Parts = list[str]
+# FORM's rat takes polynomials in symbols: no function, dot product or built-in object such as i_.
+NOT_POLYNOMIAL = re.compile(r"[\w\]][(.]|_(?!\w)|\^[-(a-zA-Z]|/")
 
 
 def joined(terms: str) -> str:
@@ -28,6 +31,8 @@ def grouped(text: str) -> str:
 
 
 def raised(base: str, power: int) -> str:
+    if power != 1 and base.startswith("d_("):
+        return f"({'*'.join([base] * power)})"  # FORM cannot raise its Kronecker delta to a power
     return base if power == 1 else f"{base}^{power}"
 
 
@@ -47,7 +52,8 @@ class Printer:
     def term(self, term: Term) -> str:
         self.count += 1
         numerator = self.scaled(term)
-        if not term.poles and not numerator.factors and rational_content(numerator.top).q == 1:
+        polynomial = not term.poles and not numerator.factors and rational_content(numerator.top).q == 1
+        if polynomial and not self.dialect.rat_numerators:
             text = numerator.ring.text(numerator.top)
             return f" - {text[1:]}" if text[0] == "-" else f" + {text}"
         number, above, below = self.parts(numerator)
@@ -72,7 +78,7 @@ class Printer:
             number, above, below = self.parts(
                 Fraction(ring, ring.context.term(number, monomial), scale.factors).canonical()
             )
-            term = Printer.product(self, int(number.p), int(number.q), above, below, [])
+            term = Printer(self.dialect._replace(rat=None), {}).product(int(number.p), int(number.q), above, below, [])
             terms.append(joined(term))
         first = next((term for term in terms if term[0] != "-"), terms[0])
         terms.remove(first)
@@ -135,25 +141,45 @@ class Printer:
         dialect = self.dialect
         if self.inverts:
             above, poles = above + poles, []
-        if dialect.rat and (below or poles):
-            above, below, poles = [*above, f"{dialect.rat}(1,{'*'.join(below + poles)})"], [], []
-        elif dialect.den and below:
+        if dialect.rat:
+            above, below, poles = self._in_rat(above, below + poles), [], []
+        if dialect.den and below:
             above, below = above + [self._inverted(part) for part in below], []
-        if dialect.den or dialect.rat:
-            return sign + "*".join(
-                [f"{top}/{bottom[0]}"] + above if bottom else [top] * (top != "1" or not above) + above
-            )
+        below = below + poles
+        # With abbreviations the last factor may be any power, and a frame of a grid does not know which.
+        ends_in_power = dialect.numbers_first and above and (self.abbreviate or above[-1].rpartition("^")[2].isdigit())
+        if dialect.den or dialect.rat or (bottom and not below and ends_in_power):
+            number = [f"{top}/{bottom[0]}"] if bottom else [top] * (top != "1" or not above)
+            return sign + "*".join(number + above)
+        if dialect.rational is not None and bottom and not above and not below:
+            return sign + exact_ratio(top, bottom[0], dialect)
         text = "*".join(above if top == "1" and above else [top, *above])
-        bottom += below + poles
+        bottom += below
         if not bottom:
             return sign + text
         return f"{sign}{text}/{bottom[0]}" if len(bottom) == 1 else f"{sign}{text}/({'*'.join(bottom)})"
 
+    def _in_rat(self, above: Parts, below: Parts) -> Parts:
+        """The factors of a term, with all that can stand in FORM's rat gathered in one."""
+        dialect = self.dialect
+        form = dialect.name == "form"
+
+        def fits(part: str) -> bool:
+            return not (form and NOT_POLYNOMIAL.search(part)) and HOLE not in part and LETTER_START not in part
+
+        tops = [part for part in above if dialect.rat_numerators and fits(part)]
+        bottoms = [part for part in below if fits(part)]
+        outside = [part for part in above if part not in tops]
+        if tops or bottoms:
+            top, bottom = (_argument(parts) for parts in (tops, bottoms))
+            outside.append(f"{dialect.rat}{dialect.call}{top},{bottom}{CLOSING[dialect.call]}")
+        return outside + [self._inverted(part) for part in below if part not in bottoms]
+
     def _inverted(self, part: str) -> str:
         match = re.fullmatch(r"(.*?)(\^[0-9]+)?", part, re.DOTALL)
         assert match is not None
-        if self.dialect.name == "form" and match[1].isalnum():
-            return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels these by itself
+        if self.dialect.name == "form" and (match[1].isalnum() or not self.dialect.den):
+            return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels a symbol's negative powers by itself
         return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
 
     def _grid(self, grid: Grid, known: dict[int, "_Frames"]) -> str:
@@ -161,7 +187,11 @@ class Printer:
         scales = [self.scales.get(letter) for letter in grid.letters]
         # With a single letter, the parentheses around the denominator depend on the coefficient.
         short = len(grid.poly) == 1 or len(grid.letters) == 1
-        if short or any(s and (s.factors or not is_number(s.top)) for s in scales):
+        if (
+            short
+            or (self.dialect.rat and not self.inverts)
+            or any(s and (s.factors or not is_number(s.top)) for s in scales)
+        ):
             return "".join(map(self.term, grid.terms()))
         poly, context = grid.poly, grid.poly.context()
         if any(scales):
@@ -181,28 +211,33 @@ class Printer:
             frames = known[id(cofactor)]
             pieces[3 * column :: width] = map(frames.__getitem__, numbers)
             pieces[3 * column + 1 :: width] = monomials
-            pieces[3 * column + 2 :: width] = [frames.tail] * len(numbers)
+            pieces[3 * column + 2 :: width] = map(frames.tails.__getitem__, numbers)
         self.count += len(numbers) * len(grid.cofactors)
         return "".join(pieces)
 
 
 class _Frames(dict[str, str]):
-    """For one cofactor of a grid: a coefficient as FLINT prints it -> the text before the monomial."""
+    """For one cofactor of a grid: a coefficient as FLINT prints it -> the text before the monomial, and after."""
 
     def __init__(self, printer: Printer, cofactor: Term) -> None:
         self.printer, self.cofactor = printer, cofactor  # holding the cofactor keeps its id from being reused
         number, self.above, self.below = printer.parts(printer.scaled(cofactor))
         self.p, self.q = int(number.p), int(number.q)
         self.poles = printer.poles(cofactor.poles) + [HOLE, HOLE]
-        self.tail = printer.product(1, 1, self.above, self.below, self.poles).rpartition(HOLE)[2]
+        self.tails: dict[str, str] = {}
 
     def __missing__(self, text: str) -> str:
         top, _, bottom = (text if text.strip("-") else text + "1").partition("/")
         p, q = _integer(top) * self.p, _integer(bottom or "1") * self.q
         common = gcd(p, q)
         term = self.printer.product(p // common, q // common, self.above, self.below, self.poles)
-        self[text] = term.partition(HOLE)[0]
+        self[text], self.tails[text] = term.partition(HOLE)[0], term.rpartition(HOLE)[2]
         return self[text]
+
+
+def _argument(parts: Parts) -> str:
+    text = "*".join(parts) or "1"
+    return text[1:-1] if text[0] == "(" and is_atomic(text) else text
 
 
 def _integer(text: str) -> int:

@@ -53,7 +53,7 @@ def parse(parser: Parser, text: str) -> int:
 
 def _condensed(parser: Parser, text: str) -> int:
     text = _without_spaces(parser, _aliased(parser, text))
-    if "." in text or "*^" in text or "**" in text or (("e" in text or "E" in text) and _has_decimals(text)):
+    if "*^" in text or "**" in text or _has_decimals(text):
         raise ParseError("decimals are left to the parser")
     pattern = BRACKETS if "[" in text or "{" in text else PARENTHESES
     for _ in range(MOST_PASSES):
@@ -75,7 +75,9 @@ def _stand_in(parser: Parser, group: str) -> str:
 
 
 def _has_decimals(text: str) -> bool:
-    # A search that starts at the letter is ten times quicker than one that starts at every digit.
+    # Each search starts at the rare character, not at every digit.
+    if "." in text and re.search(r"\.(?![^\W\d])|\.(?<=[0-9]\.)(?<![^\W\d][0-9]\.)", text):
+        return True
     return any(re.search(rf"{e}(?<=[0-9]{e})[-+]?[0-9]", text) for e in "eE" if e in text)
 
 
@@ -94,10 +96,12 @@ def _aliased(parser: Parser, text: str) -> str:
             parser.aliases.append(match[0])
         return stand_ins[match[0]]
 
-    return re.sub(f"{lexer.STRING}|{lexer.NAMES[parser.dialect.name]}", stand_in, text)
+    return re.sub(f"{lexer.STRING}|{lexer.name_pattern(parser.dialect.language)}", stand_in, text)
 
 
 def _without_spaces(parser: Parser, text: str) -> str:
+    if "." in text and re.search(r"\.\s|\.(?<=\s\.)", text) and not parser.dialect.juxtaposition:
+        raise ParseError("a space beside a dot may matter")
     text = text.replace(" + ", "+").replace(" - ", "-")
     if not parser.dialect.juxtaposition and "**" in text:
         text = text.replace("**", "^")

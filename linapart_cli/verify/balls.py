@@ -1,41 +1,73 @@
-"""Compare two programs in complex ball arithmetic, where roots take their principal values."""
+"""Evaluate programs in complex ball arithmetic, where roots and known functions take their principal values."""
 
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import prod
 
-from flint import acb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpq_mpoly
 
-from ..algebra.program import Kind, Node, fold
-from .modular import Fold, drawn, identity
+from ..algebra.program import Kind, Node, fold, reachable
+from .modular import Expression, drawn
 
-# The balls must agree to this many bits beyond the range of all numbers met on the way.
+# A ball counts as zero if it is this many bits below the range of all numbers met on the way.
 MARGIN = 512
 MOST_BITS = 2**22
+# An identity may hold on only a part of the plane, as Sqrt[(x-4)^2] = 4-x does. So the symbols are drawn about as
+# large as each of these powers of 2, and then with their signs reversed. For None each has a size of its own.
+SIZES = (0, 6, -6, 48, -48, None)
 
-Expression = tuple[list[Node], int]
+CONSTANTS: dict[str, Callable[[], acb | arb]] = {
+    "Pi": acb.pi,
+    "E": arb.const_e,
+    "EulerGamma": arb.const_euler,
+    "Catalan": arb.const_catalan,
+    "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
+}
+_METHODS = "Exp Log Sin Cos Tan Cot Sec Csc Sinh Cosh Tanh Coth Gamma Zeta Erf Conjugate".split()
+FUNCTIONS: dict[tuple[str, int], Callable[..., acb | arb]] = {
+    **{(f"{name}()", 1): getattr(acb, name.lower()) for name in _METHODS},
+    **{(f"Arc{name}()", 1): getattr(acb, f"a{name.lower()}") for name in "Sin Cos Tan Sinh Cosh Tanh".split()},
+    ("Log()", 2): lambda base, z: z.log() / base.log(),
+    ("Abs()", 1): abs,
+    ("Re()", 1): lambda z: z.real,
+    ("Im()", 1): lambda z: z.imag,
+    ("Factorial()", 1): lambda z: (z + 1).gamma(),
+    ("LogGamma()", 1): acb.lgamma,
+    ("PolyGamma()", 1): acb.digamma,
+    ("PolyGamma()", 2): lambda order, z: z.polygamma(order),
+    ("PolyLog()", 2): lambda order, z: z.polylog(order),
+    ("Beta()", 2): lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
+    ("Binomial()", 2): lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
+}
+SLOWLY_GROWING = ("Log()", "Abs()", "Re()", "Im()", "Conjugate()")
 
 
-def agree(left: Expression, right: Expression, seed: tuple[int, int], names: Fold) -> bool:
-    precision = 2 * MARGIN
-    while precision <= MOST_BITS:
-        with ctx.workprec(precision):
-            point = _Point(seed, names)
-            difference = point.value(*left) - point.value(*right)
-            if not difference.contains(0):
-                return False
-            needed = MARGIN + 2 * point.range
-            if difference.is_finite() and difference.rad() < fmpq(1, 2) ** needed:
-                return True
-        precision = max(2 * precision, 2 * needed)
-    return False
+class Point:
+    """Values for all symbols. Those that are `moderate` are never drawn large, since they stand in exponents."""
 
-
-class _Point:
-    def __init__(self, seed: tuple[int, int], names: Fold) -> None:
-        self.seed, self.names = seed, names
+    def __init__(self, seed: object, size: int | None, sign: int, moderate: frozenset[str], real: bool = False) -> None:
+        self.seed, self.size, self.sign, self.moderate = seed, size, sign, moderate
+        self.real = real  # whether the symbols lie close to the real axis, on the side of `sign`
         self.range = 0  # in bits: the longest number, or the largest or smallest value
 
-    def value(self, nodes: list[Node], root: int) -> acb:
-        return fold(nodes, root, lambda index, values: self._noted(self._step(nodes[index], values)))
+    def value(self, expression: Expression) -> acb:
+        nodes, root, _ = expression
+        return fold(nodes, root, lambda index, values: self._noted(self._step(expression, nodes[index], values)))
+
+    def is_zero(self, quantity: Callable[[], acb]) -> bool | None:
+        """Whether what is computed at this point is zero. None if it is not finite."""
+        precision = 2 * MARGIN
+        while precision <= MOST_BITS:
+            with ctx.workprec(precision):
+                ball = quantity()
+                if not ball.contains(0):
+                    return False
+                needed = MARGIN + 2 * self.range
+                if ball.is_finite() and ball.rad() < fmpq(1, 2) ** needed:
+                    return True
+                if not ball.is_finite() and precision > 4 * needed:
+                    break
+            precision = max(2 * precision, 2 * needed)
+        return None
 
     def _noted(self, value: acb) -> acb:
         if value.is_finite() and not value.contains(0):
@@ -51,7 +83,15 @@ class _Point:
         bits = drawn(self.seed, *key)
         return acb(bits % 2**64 - 2**63, (bits >> 64) % 2**64 - 2**63) / 2**62
 
-    def _step(self, node: Node, values: dict[int, acb]) -> acb:
+    def _symbol(self, name: str) -> acb:
+        if name in CONSTANTS:
+            return acb(CONSTANTS[name]())
+        size = drawn(self.seed, "size", name) % 65 - 32 if self.size is None else self.size
+        value = self._random(name)
+        value = acb(abs(value.real), value.imag / 2**20) if self.real else value
+        return value * self.sign * acb(2) ** (0 if name in self.moderate else size)
+
+    def _step(self, expression: Expression, node: Node, values: dict[int, acb]) -> acb:
         kind, args, data = node
         parts = [values[arg] for arg in args]
         if kind == Kind.NUMBER:
@@ -65,7 +105,54 @@ class _Point:
         if kind == Kind.RUN:
             terms = data.factors(values.__getitem__, self._number)
             return sum((self._noted(prod(factors, start=acb(1))) for factors in terms), acb(0))
+        key = expression.identity(node), len(parts)
+        if not parts:
+            return self._symbol(key[0])
+        if key in FUNCTIONS:
+            return acb(FUNCTIONS[key](*parts))
         # An unknown function is some analytic one, different for each name, that is neither linear nor symmetric.
-        key = identity(node, self.names), len(parts)
         mixed = sum((self._random(key, i) * part for i, part in enumerate(parts)), self._random(key))
-        return mixed + 1 / (mixed * mixed + self._random(key, "pole")) if parts else mixed
+        return mixed + 1 / (mixed * mixed + self._random(key, "pole"))
+
+
+def analytic_nodes(expression: Expression) -> list[int]:
+    """The powers that are not whole, and the known functions and constants: all that can have hidden relations."""
+    nodes, _, identity = expression
+    return [
+        index
+        for index, node in enumerate(nodes)
+        if node.kind == Kind.RAISE
+        or (node.kind == Kind.CALL and (identity(node), len(node.args)) in FUNCTIONS)
+        or (node.kind == Kind.NAME and identity(node) == "GoldenRatio")
+    ]
+
+
+def points(expressions: Iterable[Expression], seed: object) -> Iterator[Point]:
+    """Enough points to meet every branch: one, if no symbol stands under a root or in a known function."""
+    moderate: set[str] = set()
+    branches = False
+    for expression in expressions:
+        nodes, _, identity = expression
+        analytic = analytic_nodes(expression)
+        branches |= any(nodes[i].kind == Kind.NAME for i in reachable(nodes, analytic))
+        steep = [
+            nodes[i].args[1] if nodes[i].kind == Kind.RAISE else i
+            for i in analytic
+            if identity(nodes[i]) not in SLOWLY_GROWING
+        ]
+        moderate |= {identity(nodes[i]) for i in reachable(nodes, steep) if nodes[i].kind == Kind.NAME}
+    yield Point(seed, 0, 1, frozenset(moderate), real=True)
+    for size in SIZES if branches else ():
+        yield from (Point((seed, size), size, sign, frozenset(moderate)) for sign in (1, -1))
+
+
+def agree(left: Expression, right: Expression, seed: object) -> bool:
+    def agree_at(point: Point) -> bool:
+        return bool(point.is_zero(lambda: point.value(left) - point.value(right)))
+
+    return all(map(agree_at, points([left, right], seed)))
+
+
+def polynomial(poly: fmpq_mpoly, values: Sequence[acb]) -> acb:
+    terms = (prod((v ** int(e) for v, e in zip(values, powers) if e), start=acb(c)) for powers, c in poly.terms())
+    return sum(terms, acb(0))

@@ -6,14 +6,23 @@ from hashlib import blake2b
 from itertools import repeat
 from math import prod
 from operator import mul
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
 from ..algebra.program import Kind, Node, Run, fold
 from ..errors import DivisionByZero
 
-Fold = Callable[[str, bool], str]  # (a name, whether it is that of a function) -> what it is compared by
-PRIME_BITS = 90  # three digits of Python's integers; with 127 bits a large check takes a tenth longer
+# What tells a name, a string or a call from the others, apart from its arguments. Known ones have Mathematica's
+# names, and those of functions end in "()".
+Identity = Callable[[Node], str]
+PRIME_BITS = 90  # three digits of Python's integers
+
+
+class Expression(NamedTuple):
+    nodes: list[Node]
+    root: int
+    identity: Identity
 
 
 def drawn(*seed: object) -> int:
@@ -36,15 +45,15 @@ def _field(seed: tuple[int, int]) -> tuple[int, int]:
 class Point:
     """Functions, and powers that are not whole, are random functions of the values of their arguments."""
 
-    def __init__(self, seed: tuple[int, int], names: Fold) -> None:
-        self.seed, self.names = seed, names
+    def __init__(self, seed: tuple[int, int], identity: Identity) -> None:
+        self.seed, self.identity = seed, identity
         self.prime, self.imaginary = _field(seed)
 
     def value(self, nodes: list[Node], root: int) -> int:
         """Raises DivisionByZero at a pole."""
-        return fold(nodes, root, lambda index, values: self._step(nodes[index], values))
+        return fold(nodes, root, lambda index, values: self.step(nodes[index], values))
 
-    def _step(self, node: Node, values: dict[int, int]) -> int:
+    def step(self, node: Node, values: dict[int, int]) -> int:
         kind, args, data = node
         prime = self.prime
         if kind == Kind.NUMBER:
@@ -62,7 +71,13 @@ class Point:
             return self._run(data, values)
         if kind == Kind.IMAGINARY:
             return self.imaginary
-        return drawn(self.seed, identity(node, self.names), [values[arg] for arg in args]) % prime
+        name, arguments = self.identity(node), [values[arg] for arg in args]
+        if name == "Exp()":
+            name, arguments = "^", [self.atom("E", []), *arguments]
+        return self.atom(name, arguments)
+
+    def atom(self, name: str, arguments: list[int]) -> int:
+        return drawn(self.seed, name, arguments) % self.prime
 
     def inverse(self, value: int) -> int:
         if value % self.prime == 0:
@@ -100,12 +115,3 @@ class _Tokens(dict[str, int]):
             value = prod(self.point.number(fmpq(factor)) for factor in token.split("*"))
         self[token] = self.point.inverse(value) if self.inverted else value
         return self[token]
-
-
-def identity(node: Node, names: Fold) -> str:
-    """What tells an atom from the others, apart from its arguments."""
-    if node.kind == Kind.NAME:
-        return names(node.data, False)
-    if node.kind == Kind.CALL:
-        return "List()" if node.data[0] == "List" else f"{names(node.data[0] or '', True)}()"
-    return node.data if node.kind == Kind.STRING else "List()" if node.kind == Kind.LIST else "^"

@@ -1,0 +1,1 @@
+"""From a program to sums of fractions."""

@@ -1,0 +1,74 @@
+"""Refuse a result that divides by something that may be zero through a relation that the algebra does not know.
+
+To the algebra Log[4] and Log[2] are independent symbols. So each denominator with such atoms is evaluated, with the
+functions that they really are, on all their branches.
+"""
+
+from collections.abc import Iterator
+
+from flint import acb, fmpq
+
+from ..algebra.fraction import Fraction
+from ..algebra.lazy import Bracket
+from ..algebra.program import reachable
+from ..algebra.result import Grid, Result
+from ..algebra.ring import Factor, Ring
+from ..errors import Refused
+from ..verify import balls
+from ..verify.modular import Expression
+
+
+class Guard:
+    def __init__(self, ring: Ring, atoms: dict[str, int], program: Expression) -> None:
+        """`atoms` gives the node of each label that has one."""
+        self.ring, self.atoms, self.program = ring, atoms, program
+        analytic = set(balls.analytic_nodes(program))
+        self.doubtful = [
+            position
+            for position, generator in enumerate(ring.generators if analytic else ())
+            if generator.label in atoms and not analytic.isdisjoint(reachable(program.nodes, [atoms[generator.label]]))
+        ]
+        self.cleared: set[Factor] = set()
+
+    def checked(self, result: Result) -> Result:
+        if not self.doubtful:
+            return result
+        items = list(result)
+        for item in items:
+            for numerator, poles in item.cofactors if isinstance(item, Grid) else [item]:
+                for factor in [*_divisors(numerator), *(pole for pole, _ in poles)]:
+                    self._check(factor)
+        return items
+
+    def _check(self, factor: Factor) -> None:
+        if factor not in self.cleared and any(factor.degrees[position] for position in self.doubtful):
+            if any(self._vanishes(factor, point) for point in balls.points([self.program], "hidden zero")):
+                raise Refused(
+                    f"its result would divide by {factor.text}, which is zero at least on some branch; write equal "
+                    "things alike in the input"
+                )
+            self.cleared.add(factor)
+
+    def _vanishes(self, factor: Factor, point: balls.Point) -> bool:
+        return bool(point.is_zero(lambda: balls.polynomial(factor.poly, self._values(point))))
+
+    def _values(self, point: balls.Point) -> list[acb]:
+        ring = self.ring
+        nodes = [self.atoms.get(generator.label) for generator in ring.generators]
+        values = [acb(0) if node is None else point.value(self.program._replace(root=node)) for node in nodes]
+        for position, (degree, radicand) in ring.roots.items():
+            if nodes[position] is not None:  # mt, whose square is the variable
+                values[ring.gens.index(radicand)] = values[position] ** degree
+        for position, (degree, radicand) in ring.roots.items():
+            if nodes[position] is None:
+                values[position] = balls.polynomial(radicand, values) ** acb(fmpq(1, degree))
+        return values
+
+
+def _divisors(fraction: Fraction) -> Iterator[Factor]:
+    for factor, power in fraction.factors.items():
+        if isinstance(factor, Bracket):
+            for term in factor.terms:
+                yield from _divisors(term)
+        elif power < 0:
+            yield factor

@@ -1,0 +1,21 @@
+"""Tell the words that people put around their expressions from products by juxtaposition."""
+
+import re
+
+_COMMON = "(?i:the|and|are|is|of|for|from|with|this|these|that|see|was|were|not)"
+# Two words with a space between them, one of which no one would call a symbol.
+PROSE = re.compile(rf"\b{_COMMON} [A-Za-z]{{2}}|[A-Za-z]{{2}} {_COMMON}\b")
+TWO_WORDS = re.compile(r"\b[A-Za-z]{3,}\b[:.,!]?[ \t]+\w|\w[ \t]+[a-z]{3,}\b")
+SENTENCE = re.compile(r"(?:\b[A-Za-z][a-z]+\b[:,]?[ \t]+){2}[a-z]{2,}\b")
+DIVISION = re.compile(r"/(?![./@;:])(?<!//)|(?:\^|\*\*)\s*\(?\s*[-\u2212]|\b(?:[dD]en|rat|prf)\(|[\u2215\u2044\u00f7]")
+
+
+def is_sentence(line: str) -> bool:
+    """Whether a line starts as a sentence does, before any operator or bracket."""
+    start = re.match(r"[^=:#\[{(+*/^]*", line)
+    return start is not None and PROSE.search(start[0]) is not None
+
+
+def without_prose(code: str) -> str:
+    kept = "\n".join(line for line in code.split("\n") if len(line) > 500 or not PROSE.search(line))
+    return re.sub(r"(?m)^[^\n/*^+=\[\](){}]*[a-z]{3}[ \t][^\n/*^+=\[\](){}]*$", "", kept)

@@ -1,0 +1,102 @@
+"""The constants and functions whose meaning programs agree on, and what each program calls them."""
+
+from functools import cache
+from typing import NamedTuple
+
+CONSTANT = -1  # in the place of a number of arguments
+# Mathematica's name is the meaning. A ~ marks a function whose arguments are in the reverse of Mathematica's order.
+_TABLE = """
+meaning      arguments  python       maple     maxima
+Pi           -1         pi           Pi        %pi
+E            -1         E            -         %e
+EulerGamma   -1         EulerGamma   gamma     %gamma
+Catalan      -1         Catalan      Catalan   -
+GoldenRatio  -1         GoldenRatio  -         %phi
+Exp          1          exp          exp       exp
+Log          1          log          ln,log    log
+Log          2          ~log         -         -
+Sin          1          sin          sin       sin
+Cos          1          cos          cos       cos
+Tan          1          tan          tan       tan
+Cot          1          cot          cot       cot
+Sec          1          sec          sec       sec
+Csc          1          csc          csc       csc
+Sinh         1          sinh         sinh      sinh
+Cosh         1          cosh         cosh      cosh
+Tanh         1          tanh         tanh      tanh
+Coth         1          coth         coth      coth
+ArcSin       1          asin         arcsin    asin
+ArcCos       1          acos         arccos    acos
+ArcTan       1          atan         arctan    atan
+ArcTan       2          ~atan2       ~arctan   ~atan2
+ArcSinh      1          asinh        arcsinh   asinh
+ArcCosh      1          acosh        arccosh   acosh
+ArcTanh      1          atanh        arctanh   atanh
+Abs          1          Abs,abs      abs       abs
+Sign         1          sign         signum    signum
+Re           1          re           Re        realpart
+Im           1          im           Im        imagpart
+Conjugate    1          conjugate    conjugate conjugate
+Gamma        1          gamma        GAMMA     gamma
+Gamma        2          uppergamma   GAMMA     gamma_incomplete
+LogGamma     1          loggamma     lnGAMMA   log_gamma
+PolyGamma    1          digamma      Psi       -
+PolyGamma    2          polygamma    Psi       -
+Beta         2          beta         Beta      beta
+Binomial     2          binomial     binomial  binomial
+Factorial    1          factorial    factorial factorial
+Zeta         1          zeta         Zeta      zeta
+Zeta         2          zeta         -         -
+PolyLog      2          polylog      polylog   -
+Erf          1          erf          erf       erf
+ProductLog   1          LambertW     LambertW  lambert_w
+ProductLog   2          ~LambertW    LambertW  -
+"""
+_COLUMNS, *_ROWS = (line.split() for line in _TABLE.strip().splitlines())
+_FORM_BUILT_IN = {"pi_": "Pi", "ln_": "Log", "sin_": "Sin", "cos_": "Cos", "tan_": "Tan"}
+MEANINGS = frozenset(row[0] for row in _ROWS)
+# Built into one program, with nothing of the same arguments in the others.
+UNTRANSLATED = {"maple": {"dilog", "log", "Zeta", "diff", "D", "RootOf"}, "maxima": {"li", "psi", "diff"}}
+# Special functions of particle physics. They mean nothing to the arithmetic here, but are never indexed symbols.
+SPECIAL = frozenset("hpl li li2 li3 li4 hlog gpl mpl dilog polylog psi harmonicnumber elliptick elliptice".split())
+
+
+class Word(NamedTuple):
+    meaning: str
+    reversed: bool = False
+
+
+def word(name: str, arguments: int, language: str) -> Word | None:
+    """What `name` means in a language; None for an ordinary symbol or function."""
+    return _words(language).get((name, arguments))
+
+
+def written(meaning: str, arguments: int, language: str) -> str:
+    """The name for a meaning in "mathematica", or in any other language as SymPy has it."""
+    if language == "mathematica":
+        return meaning
+    return next(row[2].lstrip("~").split(",")[0] for row in _ROWS if row[:2] == [meaning, str(arguments)])
+
+
+@cache
+def _words(language: str) -> dict[tuple[str, int], Word]:
+    if language == "mathematica":
+        return {(row[0], int(row[1])): Word(row[0]) for row in _ROWS}
+    if language in _COLUMNS:
+        column = _COLUMNS.index(language)
+        return {
+            (name.lstrip("~"), int(row[1])): Word(row[0], name[0] == "~")
+            for row in _ROWS
+            for name in row[column].split(",")
+            if name != "-"
+        }
+    # Text that no program owns, and FORM with its declared functions, take their names from all the others.
+    words = _words("maple") | _words("mathematica") | _words("python")
+    words |= {(name, CONSTANT if name == "pi_" else 1): Word(meaning) for name, meaning in _FORM_BUILT_IN.items()}
+    ordinary = ["gamma"] if language == "plain" else ["gamma", "E"]
+    return {key: value for key, value in words.items() if key[1] != CONSTANT or key[0] not in ordinary}
+
+
+def is_known_function(name: str) -> bool:
+    """Whether some program has a special function of this name, with any arguments."""
+    return name.lower() in SPECIAL or any(word(name, count, "plain") for count in (1, 2))
