@@ -150,7 +150,8 @@ class Collector:
         matches = {token: MONOMIAL_FACTOR.fullmatch(token) for token in run.above}
         others = {token for token, match in matches.items() if not match or match[1] not in names}
         if not others and not run.tails:
-            return self.ring.reduce(Poly("+".join(run.heads), self.ring.context))
+            run.polynomial = Poly("+".join(run.heads), self.ring.context)
+            return self.ring.reduce(run.polynomial)
         groups: dict[tuple[tuple[str, ...], ...], list[str]] = {}
         for head, tail in zip(run.heads, run.tails or repeat(())):
             tokens = head.split("*")

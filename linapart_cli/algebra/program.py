@@ -9,7 +9,7 @@ from enum import IntEnum
 from itertools import repeat
 from typing import Any, NamedTuple, TypeVar
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 Value = TypeVar("Value")
 
@@ -56,6 +56,7 @@ class Run:
         self.tails = tails  # none at all, if no term has one
         self.above = above
         self.below = below
+        self.polynomial: fmpq_mpoly | None = None  # once FLINT has read all of it, with the names as generators
 
     def factors(self, value: Callable[[int], Value], number: Callable[[fmpq], Value]) -> Iterator[list[Value]]:
         """The factors of each term, given the value of a node and of a number. This is the slow, general way."""

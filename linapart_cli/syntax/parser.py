@@ -46,6 +46,8 @@ class Parser:
         self.doubts: dict[str, str] = {}  # kind -> the first text that another dialect would read differently
         self._tokens = lexer.tokens(dialect.language)
         self._text = ""
+        self.known: dict[str, int] = {}  # the nodes of the short texts that `runs` has had parsed
+        self.factors: set[str] = set()  # those of them that it has found to be no sums
 
     def expression(self, text: str) -> int:
         self._text = text = text.rstrip()

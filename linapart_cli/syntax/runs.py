@@ -19,7 +19,8 @@ from .parser import Parser
 
 # Below these sizes the parser alone is as quick.
 SHORTEST_TEXT = 300
-FEWEST_TERMS = 12
+FEWEST_TERMS = 3
+FEWEST_SPACED = 24  # parts between spaces
 # Each pass removes one level of brackets. Deeper texts are Horner forms, which the parser reads in one pass.
 MOST_PASSES = 8
 SAMPLE = 3000  # characters at the start of a sum that show how it is written
@@ -115,9 +116,16 @@ def _without_spaces(parser: Parser, text: str) -> str:
 
 
 def _flat(parser: Parser, text: str) -> int:
-    if text.count("+") + text.count("-") < FEWEST_TERMS:
-        return parser.expression(text)
-    return _run(parser, text.replace("-", "+-").replace("^+-", "^-").removeprefix("+").split("+"), "(" in text)
+    if text.count("+") + text.count("-") >= FEWEST_TERMS - 1:
+        with suppress(ParseError):
+            return _run(parser, text.replace("-", "+-").replace("^+-", "^-").removeprefix("+").split("+"), "(" in text)
+    return _token(parser, text)
+
+
+def _token(parser: Parser, text: str) -> int:
+    if text not in parser.known:
+        parser.known[text] = parser.expression(text)
+    return parser.known[text]
 
 
 def _spaced(parser: Parser, text: str) -> int:
@@ -128,7 +136,7 @@ def _spaced(parser: Parser, text: str) -> int:
     if '"' in text or (parser.dialect.name == "form" and "[" in text):
         raise ParseError("strings and names in brackets must not be cut")
     sample = text[:SAMPLE].split(" ")[:-1]
-    if len(sample) < 2 * FEWEST_TERMS or any(part.count("(") != part.count(")") for part in sample):
+    if len(sample) < FEWEST_SPACED or any(part.count("(") != part.count(")") for part in sample):
         raise ParseError("this is no long flat sum")
     starred = {group for group in LETTER.findall(text, 0, SAMPLE) if "*" in group}
     if len(starred) > MOST_PASSES:
@@ -147,10 +155,13 @@ def _run(parser: Parser, terms: list[str], divided: bool) -> int:
             raise ParseError("a term goes on after its denominator")
         # One object for each distinct token: a quarter of the memory, and the rest stays in the processor's cache.
         tails = [tuple(map(intern, end[:-1].split("*"))) if end else () for end in ends]
-    above = {t for t in set("*".join(set(heads) if divided else heads).split("*")) if not RATIONAL.fullmatch(t)}
-    below = {t for t in set(chain.from_iterable(tails)) if not WHOLE.fullmatch(t)}
-    if not all(map(FACTOR.fullmatch, above | below)):
+    known = parser.known
+    tokens = set("*".join(set(heads) if divided else heads).split("*"))
+    above = sorted([t for t in tokens if t in parser.factors or not RATIONAL.fullmatch(t)])
+    below = sorted([t for t in set(chain.from_iterable(tails)) if not WHOLE.fullmatch(t)])
+    if not all(FACTOR.fullmatch(token) for token in above + below if token not in parser.factors):
         raise ParseError("a token is a sum")
-    nodes = {token: parser.expression(token) for token in sorted(above)}
-    inverses = {token: parser.builder.power(parser.expression(token), -1) for token in sorted(below)}
+    parser.factors.update(above, below)
+    nodes = {token: known[token] if token in known else _token(parser, token) for token in above}
+    inverses = {token: parser.builder.power(_token(parser, token), -1) for token in below}
     return parser.builder.add(Kind.RUN, (*nodes.values(), *inverses.values()), Run(heads, tails, nodes, inverses))

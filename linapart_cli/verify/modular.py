@@ -8,7 +8,7 @@ from math import prod
 from operator import mul
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mpoly, fmpz
 
 from ..algebra.program import Kind, Node, Run, fold
 from ..errors import DivisionByZero
@@ -88,8 +88,14 @@ class Point:
         top = int(number.p % self.prime)
         return top if number.q == 1 else top * self.inverse(int(number.q % self.prime)) % self.prime
 
+    def _polynomial(self, poly: fmpq_mpoly, point: list[int]) -> int:
+        return self.number(poly(*map(fmpq, point)))
+
     def _run(self, run: Run, values: dict[int, int]) -> int:
         """All loops over terms are in C: a table's result has tens of millions of them."""
+        if run.polynomial is not None:
+            names = (Node(Kind.NAME, (), name) for name in run.polynomial.context().names())
+            return self._polynomial(run.polynomial, [self.step(name, values) for name in names])
         above = _Tokens(self, {token: values[node] for token, node in run.above.items()}, False).__getitem__
         if run.above:
             terms = map(prod, map(map, repeat(above), map(str.split, run.heads, repeat("*"))))
