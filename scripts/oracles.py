@@ -169,7 +169,7 @@ LANGUAGES = {
         ["*"],
         ["(%s)/(%s)", "(%s)*(%s)^-1", "(%s)*(%s)**(-1)"],
         "^",
-        ["f(1)", "s[1,2]", "log(y)", "%i", "%pi", "I", "sqrt(2)", "%e^y", "(p . q)"],
+        ["f(1)", "s[1,2]", "log(y)", "%i", "%pi", "I", "sqrt(b)", "%e^y", "(p . q)"],
         ["", "", " ", "\n  ", " /* a comment; $ ( */ "],
         [
             "g(z) := 1/(z*(z+1))$\n%s: g(y);",
@@ -191,7 +191,9 @@ def expression(rng: random.Random, language: Language) -> str:
         return rng.choice(language.outer_gaps) + text + rng.choice(language.gaps)
 
     def polynomial(terms: int) -> str:
-        symbols = rng.sample(["x", "y", "a", f"x{language.power}2", f"x{rng.choice(language.times)}y"][: 2 + terms], terms)
+        symbols = rng.sample(
+            ["x", "y", "a", f"x{language.power}2", f"x{rng.choice(language.times)}y"][: 2 + terms], terms
+        )
         parts = [f"{rng.randint(1, 4)}{rng.choice(language.times)}{symbol}" for symbol in symbols]
         return "".join(part + operator(rng.choice("+-")) for part in parts) + str(rng.randint(1, 3))
 
@@ -201,14 +203,20 @@ def expression(rng: random.Random, language: Language) -> str:
         factors = [rng.choice(language.quotients) % (polynomial(rng.randint(1, 3)), bottom)]
         return rng.choice(language.times).join(factors + rng.sample(language.atoms, rng.randint(0, 2)))
 
-    return rng.choice(["", "-"]) + term() + "".join(operator(rng.choice("+-")) + term() for _ in range(rng.randint(0, 3)))
+    return (
+        rng.choice(["", "-"]) + term() + "".join(operator(rng.choice("+-")) + term() for _ in range(rng.randint(0, 3)))
+    )
 
 
 def generated(language: Language, seed: int) -> str:
     rng, statements = random.Random(seed), []
     for name in NAMES:
         is_code = rng.random() < 0.3
-        statements.append(rng.choice(language.code).replace("%s", name) if is_code else language.statement % (name, expression(rng, language)))
+        statements.append(
+            rng.choice(language.code).replace("%s", name)
+            if is_code
+            else language.statement % (name, expression(rng, language))
+        )
     return language.header + "".join(statement + rng.choice(["\n", "\n\n"]) for statement in statements)
 
 

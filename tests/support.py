@@ -8,8 +8,10 @@ import subprocess
 import sys
 import time
 import warnings
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -43,9 +45,16 @@ def run(*args, stdin="", code=0, **options):
         env=ENVIRONMENT,
         **options,
     )
-    assert code is None or done.returncode == code, done.stderr
+    assert done.returncode == code, done.stderr
     assert "Traceback" not in str(done.stderr) and "internal error" not in str(done.stderr)
     return done
+
+
+def patched(code, *args, launcher=(), **variables):
+    """Run linapart after `code`."""
+    program = f"import builtins, io, os, resource, sys\n{code}\nfrom linapart_cli.cli.main import main\nmain()"
+    command = [*launcher, COMMAND[0], "-c", program, *args]
+    return subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT | variables, timeout=120)
 
 
 def through(text, *flags, code=0):
@@ -82,6 +91,21 @@ def decompose(*args, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return linapart_cli.decompose(*args, **options)
+
+
+@contextmanager
+def counting(owner, name):
+    """Counts how often a function returns, so that a test which compares two routes knows that it took each."""
+    count, real = SimpleNamespace(returned=0), getattr(owner, name)
+
+    def counted(*args, **options):
+        result = real(*args, **options)
+        count.returned += 1
+        return result
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(owner, name, counted)
+        yield count
 
 
 class _Point(dict):

@@ -30,6 +30,16 @@ def test_sympy_expressions_with_awkward_atoms():
     assert not check(2 * expression, result, x)
 
 
+def test_sympy_objects_come_back_with_their_assumptions():
+    x, other, f = sympy.Symbol("x", positive=True), sympy.Symbol("x"), sympy.Function("f", real=True)
+    awkward = sympy.Symbol("m_{t}") + 2 * sympy.Symbol("Object0Z") + sympy.Symbol("pi") + sympy.Function("log")(2)
+    given = f(2) * awkward * sympy.pi * sympy.log(x, 2) * sympy.atan2(x, 2) / (x * (x + other))
+    assert sympy.simplify(sympy.sympify(decompose(given, [x])) - given) == 0
+    left, right = sympy.symbols("A B", commutative=False)
+    with pytest.raises(LinapartError, match="does not commute"):
+        decompose(right * left / x, [x])
+
+
 def test_text_is_never_evaluated_on_the_way_to_symengine():
     expression = decompose("e*zeta(2)*gamma/x", "x").to_symengine()
     assert {str(symbol) for symbol in expression.free_symbols} == {"e", "gamma", "x"}

@@ -130,6 +130,8 @@ class Document:
             return self.format != "form" and (ours.certain or "[" in code or "{" in code)
         if original.family != "nested":
             return code.lstrip().startswith(("[", "{"))
+        if ours.language != theirs.language and ours.language == evidence.dialect_of(original.head).language:
+            return False  # the original looks the same, without its extension or its flag
         if ours.name != theirs.name:
             # Our own results have no products by juxtaposition, so only calls and lists tell the two syntaxes apart.
             return (ours.certain and self.format in SYNTAXES) or re.search(r"\w\(|[\[{]", code) is not None

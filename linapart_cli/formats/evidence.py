@@ -75,7 +75,11 @@ def dialect_of(head: str, extension: str = "", den_name: str | None = None) -> D
         return _terminated(code)
     if saved:
         return MATHEMATICA
-    return _by_products(words) if juxtaposed else _by_calls(words, called, commented=_has(r"^\s*(?:#|//|/\*)", head))
+    return (
+        _by_products(words)
+        if juxtaposed
+        else _by_calls(words, called, commented=_has(r"^\s*(?:#(?![0-9&])|//|/\*)", head))
+    )
 
 
 def plain_language(code: str) -> str | None:
@@ -109,7 +113,9 @@ def _by_products(code: str) -> Dialect:
     """Operands side by side are products, unless they look more like columns, or like a number that was broken up."""
     rows = [row for row in lines.outermost(code).split("\n") if row.strip()]
     widths = {len(re.findall(r"\w +[-+]?\w", row)) for row in rows}
-    like_columns = any(_has(r"\w +[0-9]", row) for row in rows) or (len(rows) > 1 and widths != {0} and len(widths) == 1)
+    like_columns = any(_has(r"\w +[0-9]", row) for row in rows) or (
+        len(rows) > 1 and widths != {0} and len(widths) == 1
+    )
     inner_products = _has(r"\([^()]*[\w)] +[\w(]", code) or "=" in code
     broken_number = _has(r"(?<![\w^./])[0-9]+[ \t]+[0-9]+(?![0-9.]*\^)|\([^()]*[0-9]\n\s*[0-9]", code)
     if broken_number or (like_columns and not inner_products) or any(_has(r"\w\t+\w", row) for row in rows):

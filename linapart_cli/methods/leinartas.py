@@ -87,7 +87,7 @@ def _one(poles: Subset, engine: str) -> One | None:
 
 
 def _cached(find: Callable[[Subset, str], One | None], poles: Subset, engine: str) -> One | None:
-    memo, key = poles[0].ring.memo, (find, *poles)
+    memo, key = poles[0].ring.memo, (find, engine, *poles)
     if key not in memo:
         memo[key] = find(poles, engine)
     return memo[key]

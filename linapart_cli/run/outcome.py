@@ -19,6 +19,7 @@ class Outcome(NamedTuple):
     checked: bool | None = None
     notes: tuple[Note, ...] = ()
     letters: tuple[str, ...] = ()  # those that are marked in `data` for abbreviation
+    shares: int = 1  # into how many tasks the cell was cut
 
 
 class Fault(NamedTuple):

@@ -40,6 +40,7 @@ class Report:
             "seconds": round(outcome.seconds, 6),
             "check": outcome.checked,
             "message": outcome.message or None,
+            "shares": outcome.shares,
         }
         with writing(self.path or ""):
             self.file.write(json.dumps(fields) + "\n")

@@ -116,7 +116,7 @@ def _verified(cell: Cell, original: Parsed, outcome: Outcome, settings: Settings
     started = time.perf_counter()
     if fault := difference_of_output(cell, original, decoded(outcome.data), settings):
         message = f"the check of its result failed ({fault}); please report this as a bug"
-        return unchanged(cell, settings, FAILED)._replace(message=message, checked=False)
+        return unchanged(cell, settings, FAILED)._replace(message=message, checked=False, notes=outcome.notes)
     return outcome._replace(checked=True, seconds=outcome.seconds + time.perf_counter() - started)
 
 
@@ -162,6 +162,7 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
         sum(share.seconds for share in shares),
         notes=tuple(dict.fromkeys(note for share in shares for note in share.notes)),
         letters=tuple(letters),
+        shares=len(shares),
     )
 
 

@@ -76,7 +76,9 @@ class Parser:
         return self._operand(frame, token, offset)
 
     def _dotted(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        if self._text[offset + len(token) :][:20].lstrip().startswith("("):
+        if token == self.dialect.rational:
+            return self._operand(frame, "Rational", offset)
+        if self._text[offset + len(token) : offset + len(token) + 20].lstrip().startswith("("):
             raise ForeignSyntax(f"{token}(...) is not arithmetic; evaluate the expression before saving it", offset)
         names = re.findall(lexer.name_pattern(self.dialect.language), token)
         return self._operand(frame, calls.dot_product(self.builder, self.dialect, [*map(self._node, names)]), offset)

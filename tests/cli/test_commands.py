@@ -1,8 +1,9 @@
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
-from support import COMMAND, HEAVY, METHODS, ROOT, run, start, through
+from support import COMMAND, HEAVY, METHODS, ROOT, patched, run, start, through
 
 MATRIX = ROOT / "data" / "matrix.m"
 
@@ -104,7 +105,13 @@ def test_bytes_do_not_depend_on_the_workers(method):
     ids=["vertices", "chains", "functions", "false pole", "long sum"],
 )
 def test_a_cell_in_shares_has_the_bytes_of_a_whole_one(text):
-    assert through(text, "-j", 3, "--check") == through(text, "-j", 1)
+    Path("in").write_text(text)
+    eager = "import linapart_cli.run.tasks as tasks\ntasks.LEAST_SPLIT_SECONDS, tasks.SHARE_SECONDS = 0, 1e-4"
+    assert patched(eager, "decompose", "in", "-j", "3", "--check", "--report", "3.jsonl").stdout == through(
+        text, "-j", 1, "--report", "1.jsonl"
+    )
+    whole, shared = (json.loads(Path(f"{jobs}.jsonl").read_text())["shares"] for jobs in (1, 3))
+    assert whole == 1 < shared
 
 
 def test_a_small_input_starts_no_pool_and_loads_no_symengine():

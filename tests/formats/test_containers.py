@@ -123,9 +123,9 @@ def test_powers_are_written_as_in_the_input():
 @pytest.mark.parametrize(
     ("text", "default", "flag", "other"),
     [
-        ("f(x)/x", "f(x)*(1/x)\n", "mathematica", "f\n"),
+        ("f(x)/x^2", "f(x)*(1/x^2)\n", "mathematica", "f/x\n"),
         ("x(x+1)/x", "x+1\n", "plain", "x(1+x)*(1/x)\n"),
-        ("1/x\n-1/x\n", "1/x\n-1/x\n", "plain", "0\n"),
+        ("c = 1/x\n-1/x\n", "c = 0\n", "lines", "c = 1/x\n-1/x\n"),
         ("a = 1/x y\n+ 1/x\n", "a = (y+1)/x\n", "mathematica", "a = y/x\n+1/x\n"),
     ],
 )

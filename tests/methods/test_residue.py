@@ -3,9 +3,9 @@
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import arrangement, decompose, fraction, value
+from support import arrangement, counting, decompose, fraction, value
 
 from linapart_cli.methods import factored, vertices
 
@@ -14,11 +14,17 @@ from linapart_cli.methods import factored, vertices
 def test_vertices_give_the_bytes_of_chains(seed):
     rng = random.Random(seed)
     variables, letters = arrangement(rng, most=7)
-    text = f"{rng.choice(['1', '1', 'x+2', 'a/3'])}/({fraction(rng, variables, letters)[1]}*(w-1)*(2*w-1)^2)"
-    quick = str(decompose(text, [*variables, "w"]))
-    with pytest.MonkeyPatch.context() as patch:
+    bottom = f"{fraction(rng, variables, letters)[1]}*{'*'.join(variables)}*({'+'.join(variables)}+5)^2"
+    text = f"{rng.choice(['1', '1', 'x+2', 'a/3'])}/({bottom}*(w-1))".replace(
+        "x+2/", "(x+2)/" if variables[1:] else "1/"
+    )
+    with counting(vertices, "expand") as taken:
+        quick = str(decompose(text, [*variables, "w"]))
+    assume(taken.returned)
+    with pytest.MonkeyPatch.context() as patch, counting(vertices, "expand") as taken:
         patch.setattr(vertices, "applies", lambda *_: False)
         assert str(decompose(text, [*variables, "w"])) == quick, text
+    assert not taken.returned
 
 
 @given(seed=st.integers(0, 2**32))
@@ -27,10 +33,13 @@ def test_unexpanded_coefficients_equal_the_expanded_ones(seed):
     variables, letters = arrangement(rng, ("a", "b"))
     tops, bottom = fraction(rng, variables, letters)
     text = f"({'+'.join(tops)})/({bottom})"
-    expanded = decompose(text, variables)
-    with pytest.MonkeyPatch.context() as patch:
+    with counting(factored, "expand") as taken:
+        expanded = decompose(text, variables)
+    assert not taken.returned
+    with pytest.MonkeyPatch.context() as patch, counting(factored._Vertex, "expansion") as taken:
         patch.setattr(factored, "is_needed", bool)
         lazy = decompose(text, variables)
+    assume(taken.returned)
     assert [poles for _, poles in lazy.terms] == [poles for _, poles in expanded.terms], text
     assert value(lazy) == value(text), text
 

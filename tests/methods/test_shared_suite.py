@@ -7,9 +7,10 @@ import pytest
 import symengine
 from hypothesis import given
 from hypothesis import strategies as st
-from support import METHODS, ROOT, arrangement, decompose, fraction, needs_singular, run, same_terms, value
+from support import METHODS, ROOT, arrangement, counting, decompose, fraction, needs_singular, run, same_terms, value
 
 from linapart_cli import check
+from linapart_cli.algebra import singular
 
 SEEDS = st.integers(0, 2**32)
 SPECTATORS = st.sampled_from([(), ("a",), ("a", "b")])
@@ -114,11 +115,18 @@ def test_denominators_of_any_degree(method, seed, spectators):
 
 @needs_singular
 @pytest.mark.parametrize("method", ["groebner", "leinartas"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_engines_give_the_same_bytes(method, seed):
-    variables, _, _, text = case(seed, ("a",) * (seed % 2), nonlinear=True, most=5)
-    singular = decompose(text, variables, method=method, engine="singular", iterative=bool(seed % 3))
-    assert str(singular) == str(decompose(text, variables, method=method, engine="embedded"))
+    rng = random.Random(seed)
+    # These meet in one point, so Leinartas's method needs their annihilator, which is where it uses an engine.
+    letters = ["x", f"(y+{rng.randint(1, 5)}*x^2)", f"(x*y+{'a' if seed % 2 else 2}*y^2+{rng.randint(2, 9)}*x)"]
+    text = f"({rng.randint(1, 9)}+y)/({'*'.join(letters)})"
+    results = {}
+    for engine in ("embedded", "singular"):
+        with counting(singular, "groebner_basis") as taken:
+            results[engine] = str(decompose(text, "x,y", method=method, engine=engine, iterative=bool(seed % 3)))
+        assert bool(taken.returned) is (engine == "singular")
+    assert results["singular"] == results["embedded"]
 
 
 @pytest.mark.parametrize("method", METHODS)

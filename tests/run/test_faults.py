@@ -5,12 +5,9 @@ import re
 import resource
 import signal
 import sys
-import zlib
 
 import pytest
 from support import HEAVY, SLOW, children, is_running, run, start, wait_for
-
-from linapart_cli.run.journal import framed
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="workers are found through /proc")
 CELLS = 40
@@ -84,21 +81,6 @@ def test_a_foreign_journal_is_refused_and_kept(table, tmp_path):
     (tmp_path / "in.m").write_text(TABLE.replace("40*", "41*"))
     assert "another input" in run("decompose", "in.m", "-o", "out.m", "--resume", code=2).stderr
     assert (tmp_path / "out.m.journal").read_bytes() == before
-
-
-def test_version_1_of_the_journal_opens(tmp_path):
-    """The stored result is not the true one, which shows that it was used."""
-    text = b"{1/(x*(x+1)), 1/(x*(x+2))}\n"
-    (tmp_path / "in.m").write_bytes(text)
-    options = {"input": [len(text), zlib.crc32(text)], "--from": None, "--key": None, "-v": [], "--order": []}
-    options |= {"--order-by": "default", "--method": "residue", "--iterative": True, "--extension or --gaussian": []}
-    options |= {"--no-factor": True, "--compact": False, "--to": None, "--den-name": None, "--abbreviate": False}
-    header = {"format": "linapart-journal", "version": 1, "run": options | {"--check": False, "--shard": None}}
-    record = {"at": [0, zlib.crc32(b"1/(x*(x+1))"), False, 1, 6, zlib.crc32(b"stored")], "status": "done", "terms": 2}
-    (tmp_path / "out.m.journal").write_bytes(framed(header) + framed(record))
-    (tmp_path / "out.m.partial").write_bytes(b"{stored")
-    assert resumed(tmp_path) == 1
-    assert (tmp_path / "out.m").read_text() == "{stored, 1/(2*x) - 1/(2*(x+2))}\n"
 
 
 def test_a_killed_worker_is_replaced(table, undisturbed, tmp_path):

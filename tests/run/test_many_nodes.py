@@ -1,12 +1,9 @@
 """MPI and shards give the bytes of one process."""
 
 import subprocess
-import zlib
 
 import pytest
 from support import BIN, COMMAND, ENVIRONMENT, HEAVY, ROOT, SLOW, run
-
-from linapart_cli.run.journal import framed
 
 TEXT = (ROOT / "data" / "matrix.m").read_text() + f"heavy = {HEAVY};\n"
 needs_mpi = pytest.mark.skipif(not (BIN / "mpiexec.gforker").exists(), reason="mpich is not installed")
@@ -75,10 +72,3 @@ def test_more_shards_than_cells_and_a_failed_cell(tmp_path):
         run("decompose", "in.m", "--shard", f"{i}/3", "-o", f"p{i}", code=code)
     done = run("merge", "p1", "p2", "p3", code=3)
     assert done.stdout == "{1/0}\n" and "division by zero" in done.stderr
-
-
-def test_version_1_of_a_part_opens(tmp_path):
-    header = framed({"format": "linapart-part", "version": 1, "part": 1, "parts": 1, "run": {}})
-    segment = framed({"segment": 0, "size": 4, "checksum": zlib.crc32(b"1/x\n"), "failure": None})
-    (tmp_path / "p").write_bytes(header + segment + b"1/x\n" + framed({"segments": 1}))
-    assert run("merge", "p").stdout == "1/x\n"

@@ -38,12 +38,14 @@ def test_a_journal_with_abbreviations_resumes():
 
 
 def test_a_journal_resumes_where_the_file_is_now_cut_into_other_cells():
-    said = run("decompose", "code.m", "-o", "code_killed.m", "--resume", code=None).stderr
-    assert "from the journal" in said
-    assert text("code_killed.m") == run("decompose", "code.m", code=None).stdout
+    said = run("decompose", "code.m", "-o", "code_killed.m", "--resume", code=3).stderr
+    assert "2 from the journal" in said and "release 0.1.0" in said
+    assert text("code_killed.m") == run("decompose", "code.m", code=3).stdout
 
 
-@pytest.mark.parametrize("flags", [["--compact"], ["--order", "t"], ["--method", "groebner"]])
+@pytest.mark.parametrize(
+    "flags", [["--compact"], ["--order", "t"], ["--method", "groebner"], ["--num-name", "N"], ["--prefix", "p"]]
+)
 def test_a_journal_is_refused_under_other_options(flags):
     assert flags[0] in run(*TABLE, "-o", "killed.m", "--resume", *flags, code=2).stderr
 
@@ -54,6 +56,7 @@ def test_parts_merge():
 
 def test_an_old_part_merges_with_a_new_one():
     run(*TABLE, "--shard", "2/2", "-o", "new.part")
+    assert f'"release":"{linapart_cli.__version__}"' in text("new.part")
     assert run("merge", "1.part", "new.part").stdout == text("result.m")
 
 

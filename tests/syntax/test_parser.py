@@ -3,7 +3,7 @@ import random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import decompose, value
+from support import counting, decompose, value
 
 from linapart_cli import LinapartError, check
 from linapart_cli.syntax import runs
@@ -27,7 +27,7 @@ from linapart_cli.syntax import runs
         ("Times[Rational[1,2], Power[x,-1]]", "mathematica", "1/(2*x)"),
         ("f[y + x, 2 a b] - f[x+y, b 2 a]", "mathematica", "0"),
         ("f[(p+k)^2]", "mathematica", "f[(k+p)^2]"),
-        ("num(x)*den(y)*rat(2,3)*i_^2", "form", "-2/3*x*den(y)"),
+        ("num(x)*den(y)*rat(2,3)*i_^2", "form", "x*(-2/3*den(y))"),
         ("12\\\n   34", "form", "1234"),
         ("x\u00b2\u00a0\u2212\u00a0x\u00d7x", "plain", "0"),
         ("\u03b1 - \\[Alpha] + Global`x - x", "mathematica", "0"),
@@ -67,9 +67,11 @@ def random_sum(rng, depth, times):
             base = f"({random_sum(rng, depth - 1, times)})"
         return base + rng.choice(["", "", "", "^2", "^(-1)"] if len(base) < 9 else [""])
 
+    kinds = rng.choice([6, 6, 7]) if depth == 0 else 6  # the last is one that the fast path leaves to the parser
+
     def term():
         text = times.join(factor() for _ in range(rng.randint(1, 3)))
-        return text + rng.choice(["", "", "/y", "/7", "/(3*x^2*(y-1))", "/(x*y)", "/(x*y)*3"][: rng.choice([6, 6, 7])])
+        return text + rng.choice(["", "", "/y", "/7", "/(3*x^2*(y-1))", "/(x*y)", "/(x*y)*3"][:kinds])
 
     signs = rng.choice([(" + ", " - "), ("+", "-"), (" +\n ", "\n - ")])
     return rng.choice(["", "-"]) + term() + "".join(rng.choice(signs) + term() for _ in range(rng.randint(15, 40)))
@@ -78,12 +80,15 @@ def random_sum(rng, depth, times):
 @given(seed=st.integers(0, 2**32), times=st.sampled_from(["*", " "]))
 def test_the_fast_path_reads_what_the_parser_reads(seed, times):
     text = random_sum(random.Random(seed), 1, times)
-    quick = str(decompose(text, "x,y", syntax="mathematica"))
+    with counting(runs, "_run") as taken:
+        quick = str(decompose(text, "x,y", syntax="mathematica", verify=False))
+    assert taken.returned or len(text) < runs.SHORTEST_TEXT
     assert value(quick) == value(random_sum(random.Random(seed), 1, "*").replace("\n", ""))
     assert check(text, quick, syntax="mathematica")
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, counting(runs, "_run") as taken:
         patch.setattr(runs, "SHORTEST_TEXT", 10**9)
         assert str(decompose(text, "x,y", syntax="mathematica")) == quick
+    assert not taken.returned
 
 
 def test_deep_horner_forms():

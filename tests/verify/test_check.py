@@ -44,6 +44,13 @@ def test_damage_is_found_and_named(old, new, named, tmp_path):
         ("f[x+1] Sqrt[4 a]", "2 f[1+x] Sqrt[a]", True),
         ("f[x] Sqrt[4 a]", "2 g[x] Sqrt[a]", False),
         ("1/x", f"{2**61}/x", False),
+        ("Sqrt[(x-4)^2]", "4-x", False),
+        ("Sqrt[(x-10^9)^2]", "10^9-x", False),
+        ("Sqrt[(x-10^-9)^2]", "Sqrt[x^2] (1-10^-9/x)", False),
+        ("Log[a b]", "Log[a] + Log[b]", False),
+        ("Log[4] x^n", "2 Log[2] x x^(n-1)", True),
+        ("Exp[a]", "E^a", True),
+        ("pi", "Pi", False),
         ("1/(x-1)", "1/(x-1) + 1/x - 1/x", True),
     ],
 )
@@ -66,7 +73,60 @@ def test_the_form_is_checked_only_with_variables():
     assert check("1/(x*(x+a))", "1/(a*x) - 1/(a*(x+a))", "x")
 
 
-def test_a_wrong_result_is_not_written(monkeypatch):
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("1/(y (x+y))", ["-v", "x,y", "--method", "groebner", "--order", "x,y,x+y"]),
+        ("1/(x (x+Log[x]-Log[1-x]))", ["-v", "x"]),
+        ("1/(x (Log[x/y]-Log[x]))", ["-v", "x,y"]),
+        ("(1+1/Sqrt[x])^2/(x+1)", ["-v", "x"]),
+        ("1/((m-a) m^2) + 1/((m-b) (m+b) m^2)", ["-v", "m^2"]),
+    ],
+)
+def test_right_results_pass(text, flags):
+    assert "1 verified and checked" in run("decompose", "--check", *flags, stdin=f"{{{text}}}").stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "variables"),
+    [("1/(mt^2 (mt^2+1))", "mt^2"), ("1/((x+I y) (I x-y+1))", "x,y"), ("1/((x+Sqrt[2] y) (Sqrt[2] x+2 y+1))", "x,y")],
+)
+def test_dependent_letters_are_found_through_squares_and_roots(text, variables):
+    assert check(text, text, syntax="mathematica")
+    assert not check(text, text, variables, syntax="mathematica")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "old", "new"),
+    [
+        ("a.m", "m = {1/x, 2}/eps;", "/eps", ""),
+        ("a.m", "c = Function[{x}, 1/x]", "{x}", "{y}"),
+        ("a.m", "{a -> {b -> 1/x}}", "a ->", "c ->"),
+        ("a.m", "a == 1/x", "==", "="),
+        ("a.h", "L F = den(x);\nMultiply 2;\nL G = den(y);", "2", "3"),
+        ("a.h", "S x;\nL F = den(x);\nPrint +s;", "Print +s;", ""),
+        ("a.json", '{"factor": 2, "expr": "1/x"}', "2", "3"),
+    ],
+)
+def test_what_lies_between_the_cells_is_compared(name, text, old, new, tmp_path):
+    (tmp_path / name).write_text(text + "\n")
+    (tmp_path / f"b{name}").write_text(text.replace(old, new) + "\n")
+    run("check", name, name)
+    assert "has become" in run("check", name, f"b{name}", code=1).stderr
+
+
+def test_the_summary_counts_what_was_verified():
+    text = "{1/(x (x+1)), 0, 1/(x^30 y^30 (x+y+1)^30 (x-y+2)^9)}"
+    for flags, said in (
+        ([], "(2 verified)"),
+        (["--no-check"], "(0 verified)"),
+        (["--check"], "(3 verified and checked)"),
+    ):
+        assert said in run("decompose", *flags, stdin=text).stderr
+
+
+@pytest.mark.parametrize("settings", [{}, {"check": True}])
+def test_a_wrong_result_is_not_written(settings, monkeypatch):
     from linapart_cli.formats.pieces import Cell
     from linapart_cli.run.settings import Settings
     from linapart_cli.run.tasks import Decompose
@@ -74,7 +134,7 @@ def test_a_wrong_result_is_not_written(monkeypatch):
     from linapart_cli.syntax.printer import Printer
 
     monkeypatch.setattr(Printer, "sum", lambda *_: " + 1/x")
-    outcome = Decompose(Cell("1/(x*(x+1))", "1/(x*(x+1))", PLAIN, 1, 1)).run(Settings(check=True))
+    outcome = Decompose(Cell("1/(x*(x+1))", "1/(x*(x+1))", PLAIN, 1, 1)).run(Settings(**settings))
     assert (outcome.checked, outcome.data) == (False, b"1/(x*(x+1))")
 
 
