@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 
 from ..syntax.dialects import Dialect
 from . import lines
@@ -26,14 +27,16 @@ def rows_of(head: str) -> list[str]:
 
 def separator_of(rows: list[str]) -> str | None:
     """What stands between the columns, if these are the rows of a matrix. The last may be cut off."""
-    if not rows or any(re.search(r"[=:]|->", row) for row in rows) or any(re.search(r"[][(){}]", r) for r in rows[:-1]):
+    if not rows or any(re.search(r"[][(){}]", row) for row in rows[:-1]) or re.match(r"[\[{]", rows[-1]):
         return None
-    if re.match(r"[\[{]", rows[-1]) or any(row[-1] in "+*/^" for row in rows[:-1]):
+    # A title may stand above the columns, but no statement does.
+    rows = list(dropwhile(lambda row: not re.search(r"[\t,;/=]", row), rows))
+    if any(re.search(r"[=:]|->", row) and "\t" not in row for row in rows) or any(r[-1] in "+*/^" for r in rows[:-1]):
         return None
-    if any(TAB.search(row) for row in rows):
+    if any(TAB.search(row) and not re.search(r"=|->", row) for row in rows):
         return "\t"
     for mark in ",;":
-        if len(rows) > 1 and all(mark in row[:-1] for row in rows[:-1]) and not any(row[-1] == mark for row in rows):
+        if len(rows) > 1 and "=" not in rows[0] and all(mark in row[:-1] for row in rows[:-1]) and not any(row[-1] == mark for row in rows):
             return mark
     return None
 

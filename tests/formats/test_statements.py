@@ -69,6 +69,7 @@ FILES = {
     "form factor": ("a.h", "(%)", DEN, 0),
     "form bracket counts": ("a.log", "FORM 4.3\n   F =\n       + f(1) * ( 1 term );\n\n   G =\n      %;", DEN, 0),
     "tabs": ("a.txt", "%\t0\n-1\t%", TIGHT, 0),
+    "tabs under a title": ("a.txt", "Matrix: first try\n%\t-1\n\t-1\t\t%", TIGHT, 0),
     "commas": ("a.csv", 'name,value,date\nfirst,%,2024-01-05\nsecond,"%",0.5', TIGHT, 0),
     "entries": ("a.txt", "# a matrix\n1 2 %\n2 3 -3/4\n3 1 5", TIGHT, 0),
     "reduze": ("a.red", "  famA 3 7  4 0  2 1 1 0\n   1\n    famA 2 3  2 0  1 1 0 0\n     %\n;", TIGHT, 0),
