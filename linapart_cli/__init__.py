@@ -6,7 +6,7 @@ __version__ = "0.2.0"
 __all__ = ["Decomposition", "LinapartError", "check", "decompose"]
 
 if TYPE_CHECKING:
-    from .api import Decomposition, check, decompose
+    from .api.expressions import Decomposition, check, decompose
     from .errors import LinapartError
 
 

@@ -13,15 +13,15 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["linapart_cli"]):
+    from linapart_cli.cell.decomposing import Decompose
+    from linapart_cli.cell.parsed import items_of
+    from linapart_cli.cell.settings import Settings
     from linapart_cli.errors import LinapartError
     from linapart_cli.formats import FORMATS
     from linapart_cli.formats.detect import Document, Reading
     from linapart_cli.formats.pieces import Cell
     from linapart_cli.limits import Limits
-    from linapart_cli.run import journal
-    from linapart_cli.run.reading import items_of
-    from linapart_cli.run.settings import Settings
-    from linapart_cli.run.tasks import Decompose
+    from linapart_cli.store import journal
     from linapart_cli.syntax import runs
 
 SCRATCH = tempfile.TemporaryDirectory()

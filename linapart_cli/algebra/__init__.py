@@ -1,1 +1,1 @@
-"""Expressions as data, factored fractions, letters and their arrangements, and the type of a result."""
+"""Rings, fractions and results: the values that all methods compute with."""

@@ -33,11 +33,11 @@ def check(**options: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
-    from ..run.checking import Checking, read_definitions
-    from ..run.outcome import DONE, FAILED
-    from ..run.reading import variables_from
-    from ..run.report import is_report
-    from ..run.settings import Settings, listed
+    from ..cell.outcome import DONE, FAILED
+    from ..cell.parsed import variables_from
+    from ..cell.settings import Settings, listed
+    from ..jobs.check import Checking, read_definitions
+    from ..store.report import is_report
 
     paths = options["original"], options["decomposed"]
     if paths == ("-", "-"):

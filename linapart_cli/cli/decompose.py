@@ -68,10 +68,10 @@ def decompose(**options: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
-    from ..run.decomposing import Decomposing, Plan
-    from ..run.outcome import DONE, FAILED
-    from ..run.report import size_text
-    from ..run.validation import settings_from
+    from ..cell.outcome import DONE, FAILED
+    from ..cell.validation import settings_from
+    from ..jobs.decompose import Decomposing, Plan
+    from ..store.report import size_text
 
     settings = settings_from(
         **{name: options[name] for name in ("variables", "order", "order_by", "method", "iterative", "engine")},
@@ -150,7 +150,7 @@ def _files(options: dict[str, Any]) -> list[tuple[str, str | None]]:
 
 def _keep_users_files(options: dict[str, Any]) -> None:
     from ..formats.abbreviations import are_definitions
-    from ..run.report import is_report
+    from ..store.report import is_report
 
     shared.replaceable("--report", options["report"], is_report)
     shared.replaceable("--abbreviate", options["abbreviate"], lambda head: are_definitions(head, options["prefix"]))

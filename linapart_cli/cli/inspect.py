@@ -23,8 +23,8 @@ def inspect(**options: Any) -> None:
     linapart inspect table.m
     """
     with shared.mpi_ranks(options) as ranks:
-        from ..run import inspecting
-        from ..run.validation import settings_from
+        from ..cell.validation import settings_from
+        from ..jobs import inspect as inspecting
 
         settings = settings_from(options["variables"], limits=shared.limits_from(options))
         reading = shared.reading_from(options)

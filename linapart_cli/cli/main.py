@@ -86,7 +86,7 @@ def main() -> NoReturn:
 
 def _ended_early(code: int) -> int:
     if "mpi4py.MPI" in sys.modules:
-        from ..run.mpi import abort
+        from ..workers.mpi import abort
 
         abort(code)
     return code

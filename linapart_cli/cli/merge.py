@@ -16,9 +16,9 @@ def merge(parts: tuple[str, ...], output: str | None, quiet: bool) -> int:
     \b
     linapart merge part.* -o small.m
     """
-    from ..run.output import write_whole
-    from ..run.report import size_text
-    from ..run.shards import merged
+    from ..store.output import write_whole
+    from ..store.parts import merged
+    from ..store.report import size_text
 
     console, failures = Console(quiet), []  # type: Console, list[str]
     shared.distinct(list(parts), {"-o": output})

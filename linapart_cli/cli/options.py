@@ -15,9 +15,9 @@ from ..limits import Limits
 from .console import Console
 
 if TYPE_CHECKING:
+    from ..cell.settings import Settings
     from ..formats.detect import Reading
-    from ..run.pool import Executor, Resources
-    from ..run.settings import Settings
+    from ..workers.pool import Executor, Resources
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 COUNT = click.IntRange(min=1)
@@ -130,7 +130,7 @@ def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
     """Entered first of all, so that only rank 0 goes on to read, write and speak."""
     with ExitStack() as stack:
         if options["mpi"]:
-            from ..run.mpi import ranks
+            from ..workers.mpi import ranks
 
             yield stack.enter_context(ranks())
         else:
@@ -139,8 +139,8 @@ def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
 
 @contextmanager
 def workers(options: dict[str, Any], settings: "Settings", ranks: Any) -> Iterator[tuple["Executor", "Resources"]]:
-    from ..run.cores import available_cores
-    from ..run.pool import Pool, Resources
+    from ..workers.cores import available_cores
+    from ..workers.pool import Pool, Resources
 
     resources = Resources(options["jobs"] or available_cores(), options["cell_timeout"], options["max_memory"])
     if resources.memory and sys.platform == "darwin":
@@ -149,7 +149,7 @@ def workers(options: dict[str, Any], settings: "Settings", ranks: Any) -> Iterat
     if ranks is None:
         executor = Pool(settings, resources)
     else:
-        from ..run.mpi import RankPool
+        from ..workers.mpi import RankPool
 
         executor = RankPool(ranks, settings, resources)
     try:

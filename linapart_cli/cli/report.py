@@ -18,7 +18,7 @@ def report(reports: tuple[str, ...], plot: str | None, slowest: int) -> None:
     \b
     linapart report run.jsonl --plot run.png
     """
-    from ..run.report import read, summary
+    from ..store.report import read, summary
 
     shared.distinct(list(reports), {"--plot": plot})
     records: list[dict[str, Any]] = []
@@ -31,6 +31,6 @@ def report(reports: tuple[str, ...], plot: str | None, slowest: int) -> None:
         records.sort(key=lambda record: (str(record["file"]), record["cell"]))
     click.echo("\n".join(summary(records, slowest)).encode(errors="replace"))
     if plot:
-        from ..run.plot import draw
+        from ..jobs.plot import draw
 
         draw(records, plot)

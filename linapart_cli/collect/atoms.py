@@ -7,10 +7,10 @@ from functools import reduce
 
 from flint import fmpq, fmpq_mat
 
-from ..algebra.program import ARITHMETIC, Kind, Node, Run, reachable
 from ..errors import DivisionByZero
 from ..syntax.builder import Builder
 from ..syntax.identity import Identity
+from ..syntax.program import ARITHMETIC, Kind, Node, Run, reachable
 from ..syntax.spelling import Speller
 from ..verify.modular import Point
 

@@ -10,10 +10,10 @@ from flint import acb, fmpq
 
 from ..algebra.fraction import Fraction
 from ..algebra.lazy import Bracket
-from ..algebra.program import reachable
 from ..algebra.result import Grid, Result
 from ..algebra.ring import Factor, Ring
 from ..errors import Refused
+from ..syntax.program import reachable
 from ..verify import balls
 from ..verify.modular import Expression
 

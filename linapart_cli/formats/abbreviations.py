@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Iterable
 
+from ..printing.flat import LETTER_END, LETTER_START
 from ..syntax.dialects import Dialect
-from ..syntax.printer import LETTER_END, LETTER_START
 from .pieces import encoded
 
 PREFIX = "q"
@@ -41,7 +41,7 @@ class Abbreviations:
         if dialect.name == "mathematica":
             return "{" + ",\n ".join(f"{name} -> 1/({letter})" for name, letter in pairs) + "}\n"
         if dialect.name == "latex":
-            from ..syntax.latex import typeset
+            from ..printing.latex import typeset
 
             return "".join(f"\\[ {name} = \\frac{{1}}{{{typeset(letter)}}} \\]\n" for name, letter in pairs)
         if dialect.name == "form":

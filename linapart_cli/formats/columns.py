@@ -36,7 +36,12 @@ def separator_of(rows: list[str]) -> str | None:
     if any(TAB.search(row) and not re.search(r"=|->", row) for row in rows):
         return "\t"
     for mark in ",;":
-        if len(rows) > 1 and "=" not in rows[0] and all(mark in row[:-1] for row in rows[:-1]) and not any(row[-1] == mark for row in rows):
+        if (
+            len(rows) > 1
+            and "=" not in rows[0]
+            and all(mark in row[:-1] for row in rows[:-1])
+            and not any(row[-1] == mark for row in rows)
+        ):
             return mark
     return None
 

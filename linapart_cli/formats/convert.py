@@ -271,7 +271,7 @@ class _Latex(_Flat):
         return json.dumps(text)
 
     def statement(self, cell: Cell, left: str | None) -> tuple[str, str]:
-        from ..syntax.latex import typeset
+        from ..printing.latex import typeset
 
         position = ",".join(map(str, self.counts[1:])) if not self.lefts[-1] else ""
         name = typeset(left) if left else "M" if position else ""

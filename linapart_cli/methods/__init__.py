@@ -28,4 +28,4 @@ class Options(NamedTuple):
 
 
 def method(name: str) -> Callable[[list["Fraction"], Options], "Result"]:
-    return import_module(f"{__name__}.{name}").decompose
+    return import_module(f"{__name__}.{name}" + ".normal_form" * (name == "residue")).decompose

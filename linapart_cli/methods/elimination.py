@@ -17,9 +17,9 @@ from ..algebra.letters import groups, ordered, variables_of
 from ..algebra.matrix import coordinates, echelon, null_vector, unit_row
 from ..algebra.result import Layout, Poles, Result
 from ..algebra.ring import Factor, Poly
-from ..algebra.symbolic import Expr, Translator
 from . import Options
 from .carry import carrying, with_true_poles_only
+from .symbolic import Expr, Translator
 
 Exponents = tuple[int, ...]  # the power of each letter of a group, in order of priority
 Support = tuple[int, ...]

@@ -10,9 +10,9 @@ from operator import add, le, sub
 
 from flint import fmpz_mpoly
 
-from ..algebra.blocks import Monomial, remainder
 from ..algebra.fraction import Fraction, reciprocal
-from ..algebra.ideals import Ideal
+from ..algebra.ideals.blocks import Monomial, remainder
+from ..algebra.ideals.ideal import Ideal
 from ..algebra.letters import groups, ordered
 from ..algebra.poles import true_poles
 from ..algebra.result import Layout, Poles, Result

@@ -10,9 +10,9 @@ from itertools import combinations
 
 from flint import fmpq_mpoly_ctx
 
-from ..algebra.blocks import groebner_basis
 from ..algebra.fraction import Fraction, reciprocal, total
-from ..algebra.ideals import Ideal
+from ..algebra.ideals.blocks import groebner_basis
+from ..algebra.ideals.ideal import Ideal
 from ..algebra.letters import groups, ordered, variables_of
 from ..algebra.matrix import echelon, null_vector
 from ..algebra.result import Layout, Poles, Result

@@ -1,1 +1,1 @@
-"""One expression parser and one printer. What differs between programs is data, in `dialects`."""
+"""From text to a program, and from the atoms of a program back to text."""

@@ -5,10 +5,10 @@ from typing import Any
 
 from flint import fmpq
 
-from ..algebra.program import Kind, Node, Run
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
 from .names import UNDEFINED, spelled
+from .program import Kind, Node, Run
 
 # Inner sums and products up to this length are merged into the outer one. Without a bound, deep nesting is quadratic.
 LONGEST_MERGED = 64

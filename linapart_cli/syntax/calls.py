@@ -4,12 +4,12 @@ import re
 
 from flint import fmpq
 
-from ..algebra.program import DOT, Kind
 from ..algebra.ring import natural_key
 from ..errors import Refused
 from . import vocabulary
 from .builder import Builder
 from .dialects import DEN_NAMES, GAMMA_MATRICES, NUM_NAMES, PREFACTOR, RAT_NAMES, SQUARE_ROOTS, Dialect
+from .program import DOT, Kind
 
 POWERS = {"mathematica": "Power", "form": "exp_", "plain": "pow"}
 RATIOS = {"mathematica": ("Rational", "Divide"), "form": RAT_NAMES, "plain": ("Rational",)}

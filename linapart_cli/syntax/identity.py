@@ -1,8 +1,8 @@
 """What tells one atom from another, whichever program spelled it."""
 
-from ..algebra.program import Kind, Node
 from .dialects import Dialect
 from .names import folded, stripped
+from .program import Kind, Node
 from .spelling import arguments_of
 from .vocabulary import CONSTANT
 

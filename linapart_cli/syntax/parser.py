@@ -7,11 +7,11 @@ method for each kind of token. It takes the frame of the innermost open bracket,
 import re
 from collections.abc import Callable
 
-from ..algebra.program import Kind
 from ..errors import ForeignSyntax, MissingOperator, ParseError, Refused
 from . import calls, lexer
 from .builder import Builder
 from .dialects import CLOSING, Dialect
+from .program import Kind
 
 Group = tuple[str, list[int]]  # an opening bracket, and the items between it and its partner
 Operand = int | str  # a node, or a name that may still turn out to be called

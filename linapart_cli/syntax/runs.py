@@ -11,11 +11,11 @@ from contextlib import suppress
 from itertools import chain, repeat
 from sys import intern
 
-from ..algebra.program import RATIONAL, Kind, Run
 from ..errors import ParseError
 from . import lexer
 from .lexer import ALIAS, GROUP, STAND_IN_END
 from .parser import Parser
+from .program import RATIONAL, Kind, Run
 
 # Below these sizes the parser alone is as quick.
 SHORTEST_TEXT = 300

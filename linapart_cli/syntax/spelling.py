@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..algebra.program import DOT, Kind, Node, fold
 from ..algebra.ring import natural_key
 from ..errors import LimitExceeded, Refused
 from . import vocabulary
@@ -17,6 +16,7 @@ from .builder import Builder
 from .dialects import CLOSING, NEUTRAL, Dialect
 from .lexer import DOT_OPERATOR
 from .names import folded, meaning, translated
+from .program import DOT, Kind, Node, fold
 from .vocabulary import CONSTANT
 
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a text binds

@@ -5,7 +5,7 @@ from math import prod
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly
 
-from ..algebra.program import Kind, Node, fold, reachable
+from ..syntax.program import Kind, Node, fold, reachable
 from .modular import Expression, drawn
 
 # A ball counts as zero if it is this many bits below the range of all numbers met on the way.

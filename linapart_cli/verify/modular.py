@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpz
 
-from ..algebra.program import Kind, Node, Run, fold
 from ..errors import DivisionByZero
+from ..syntax.program import Kind, Node, Run, fold
 
 # What tells a name, a string or a call from the others, apart from its arguments. Known ones have Mathematica's
 # names, and those of functions end in "()".

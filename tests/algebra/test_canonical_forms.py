@@ -9,11 +9,11 @@ from flint import fmpq_mpoly, fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linapart_cli.algebra.bases import admissible_bases
-from linapart_cli.algebra.blocks import BlockRing, groebner_basis, remainder
 from linapart_cli.algebra.fraction import Fraction, reciprocal
+from linapart_cli.algebra.ideals.blocks import BlockRing, groebner_basis, remainder
 from linapart_cli.algebra.poles import true_poles
 from linapart_cli.algebra.ring import Generator, Ring
+from linapart_cli.methods.residue.bases import admissible_bases
 
 RING = Ring(
     (

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import METHODS, ROOT, arrangement, counting, decompose, fraction, needs_singular, run, same_terms, value
 
 from linapart_cli import check
-from linapart_cli.algebra import singular
+from linapart_cli.algebra.ideals import singular
 
 SEEDS = st.integers(0, 2**32)
 SPECTATORS = st.sampled_from([(), ("a",), ("a", "b")])

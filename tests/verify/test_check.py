@@ -127,11 +127,11 @@ def test_the_summary_counts_what_was_verified():
 
 @pytest.mark.parametrize("settings", [{}, {"check": True}])
 def test_a_wrong_result_is_not_written(settings, monkeypatch):
+    from linapart_cli.cell.decomposing import Decompose
+    from linapart_cli.cell.settings import Settings
     from linapart_cli.formats.pieces import Cell
-    from linapart_cli.run.settings import Settings
-    from linapart_cli.run.tasks import Decompose
+    from linapart_cli.printing.flat import Printer
     from linapart_cli.syntax.dialects import PLAIN
-    from linapart_cli.syntax.printer import Printer
 
     monkeypatch.setattr(Printer, "sum", lambda *_: " + 1/x")
     outcome = Decompose(Cell("1/(x*(x+1))", "1/(x*(x+1))", PLAIN, 1, 1)).run(Settings(**settings))

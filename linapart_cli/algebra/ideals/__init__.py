@@ -1,0 +1,1 @@
+"""Polynomial ideals and their Groebner bases."""

@@ -1,0 +1,138 @@
+"""SymEngine and SymPy expressions, as one more dialect. Either is given objects, and never text to parse."""
+
+import re
+from importlib import import_module
+from typing import Any
+
+import symengine
+from flint import fmpq, fmpz
+
+from ..errors import LinapartError
+from ..syntax import vocabulary
+from ..syntax.dialects import PLAIN
+from ..syntax.names import TAKEN, UNDEFINED
+from ..syntax.program import DOT, Kind, fold
+from ..syntax.spelling import OPENED, Speller
+
+Expr = Any  # neither library has type annotations
+OBJECTS = PLAIN._replace(power="**", sqrt="sqrt", numbers_first=False)
+STAND_IN = "Object{}Z"
+# zeta(2) would be evaluated, so only these become a library's own functions when they came in as text.
+ELEMENTARY = ("Log", "Exp", "Sin", "Cos", "Tan")
+
+
+class Objects:
+    """Remembers the atoms that came in, so that the same objects go out, with their assumptions."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, Expr] = {}
+        self.stand_ins: dict[Expr, str] = {}  # for atoms whose own text would be read as something else
+        self.heads: dict[str, Any] = {}  # the functions, as callables of their own library
+
+    def text(self, value: Any) -> str:
+        """In plain syntax."""
+        try:
+            expression = value if _is_sympy(value) else symengine.sympify(value)
+            if hasattr(expression, "shape") or not hasattr(expression, "is_Add"):
+                raise symengine.SympifyError
+            return self._text(expression)
+        except (symengine.SympifyError, RecursionError):
+            raise LinapartError(f"cannot read this {type(value).__name__}; give a string or an expression") from None
+
+    def readable(self, text: str) -> str:
+        shown = {name: str(atom) for atom, name in self.stand_ins.items()}
+        return re.sub(STAND_IN.format(r"\d+"), lambda match: shown.get(match[0], match[0]), text) if shown else text
+
+    def _text(self, value: Expr) -> str:
+        if _is_sympy(value) and value.is_commutative is False:
+            raise LinapartError(f"{value} does not commute, and the order of factors would be lost")
+        if value.is_Add or value.is_Mul:
+            return "(" + ("+" if value.is_Add else "*").join(map(self._text, value.args)) + ")"
+        if value.is_Pow:
+            base, exponent = map(self._text, value.args)
+            return f"exp({exponent})" if base == "E" else f"({base}^{exponent})"
+        if value.is_Rational:
+            return f"({fmpz(int(value.p))}/{fmpz(int(value.q))})"
+        if value.is_Number or type(value).__name__ in ("ImaginaryUnit", "ComplexInfinity"):
+            if not re.fullmatch(r"[-+*/ \d.eI]+", str(value)):
+                raise LinapartError(f"{value} is not a finite number")
+            return f"({repr(float(value)) if isinstance(value, symengine.RealDouble) else value})"
+        if value.args and value.is_Function and (text := self._call(value)):
+            return text
+        name = str(value) if not value.args else ""
+        constant = vocabulary.word(name, vocabulary.CONSTANT, "plain") is not None
+        if (
+            not _is_plain(name)
+            or constant == bool(value.is_Symbol)
+            or not _same(self.names.setdefault(name, value), value)
+        ):
+            name = self.stand_ins.setdefault(value, STAND_IN.format(len(self.stand_ins)))
+            self.names[name] = value
+        return name
+
+    def _call(self, call: Expr) -> str | None:
+        """None for a call that has to stay one object."""
+        if type(call).__name__ == "PyFunction":  # one of SymPy's, wrapped by SymEngine
+            call = call._sympy_()
+        undefined = type(call) is symengine.FunctionSymbol or hasattr(type(call), "name")
+        name = call.get_name() if type(call) is symengine.FunctionSymbol else str(call).partition("(")[0]
+        known = vocabulary.word(name, len(call.args), "plain") is not None
+        if not _is_plain(name) or (known and undefined) or not all(getattr(a, "is_scalar", True) for a in call.args):
+            return None
+        head = symengine.Function(name) if type(call) is symengine.FunctionSymbol else call.func
+        if self.heads.setdefault(name, head) is not head and _is_sympy(call) and self.heads[name] != head:
+            return None
+        return f"{name}({','.join(map(self._text, call.args))})"
+
+    def expression(self, speller: Speller, root: int, library: str) -> Expr:
+        """A program as an expression of "symengine" or "sympy"."""
+        module, builder = import_module(library), speller.builder
+
+        def step(index: int, values: dict[int, Expr]) -> Expr:
+            kind, args, data = builder.nodes[index]
+            if kind == Kind.RUN:
+                return self.expression(speller, builder.unrolled(data), library)
+            parts = [values[arg] for arg in args]
+            if kind in (Kind.SUM, Kind.PRODUCT):
+                return module.Add(*parts) if kind == Kind.SUM else module.Mul(*parts)
+            if kind in (Kind.POWER, Kind.RAISE):
+                return parts[0] ** (data if kind == Kind.POWER else parts[1])
+            if kind in (Kind.NUMBER, Kind.IMAGINARY):
+                return _number(module, data) if kind == Kind.NUMBER else module.I
+            if kind == Kind.NAME and data in self.names:
+                return module.sympify(self.names[data])
+            if kind in (Kind.NAME, Kind.STRING):
+                constant = {"Pi": module.pi, "E": module.E}.get(speller.meaning(index) or "")
+                return module.Symbol(data) if constant is None else constant
+            name = "List" if kind == Kind.LIST else "Dot" if data == DOT else data[0] or "Apply"
+            word = vocabulary.word(name, len(parts), speller.source.language)
+            return self._called(module, name, speller.meaning(index), parts[::-1] if word and word.reversed else parts)
+
+        return fold(builder.nodes, root, step, OPENED)
+
+    def _called(self, module: Any, name: str, meaning: str | None, args: list[Expr]) -> Expr:
+        if name in self.heads:
+            head = self.heads[name]
+            library = import_module("sympy" if _is_sympy(head) else "symengine")
+            return module.sympify(head(*map(library.sympify, args)))
+        if meaning in ELEMENTARY and len(args) == 1:
+            return getattr(module, meaning.lower())(*args)
+        return module.Function(name)(*args)
+
+
+def _is_sympy(value: Any) -> bool:
+    return any(str(kind.__module__).startswith("sympy") for kind in type(value).__mro__)
+
+
+def _same(left: Expr, right: Expr) -> bool:
+    """A symbol of one library is that of the same name in the other. Two of SymPy's may differ in assumptions."""
+    return left == right if _is_sympy(left) == _is_sympy(right) else str(left) == str(right)
+
+
+def _is_plain(name: str) -> bool:
+    ordinary = name not in UNDEFINED and name not in TAKEN["plain"] and not re.search(STAND_IN.format(r"\d+"), name)
+    return ordinary and re.fullmatch(r"[A-Za-z]\w*", name) is not None
+
+
+def _number(module: Any, number: fmpq) -> Expr:
+    return module.Integer(int(number.p)) / module.Integer(int(number.q))

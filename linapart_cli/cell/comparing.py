@@ -1,0 +1,134 @@
+"""The task of checking one cell against another."""
+
+import json
+import re
+import time
+from typing import NamedTuple
+
+from ..errors import ParseError, Refused
+from ..formats import terms as terms_format
+from ..formats.pieces import Cell
+from ..printing.flat import LETTER_END, LETTER_START
+from ..syntax import names
+from ..syntax.dialects import Dialect
+from ..syntax.program import Kind
+from ..verify import shape as form
+from ..verify import value
+from ..verify.modular import Expression
+from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from .parsed import Parsed, is_code, is_other_text, keys_of, variables_from, without_type
+from .settings import Settings
+
+
+class Compare(NamedTuple):
+    original: Cell
+    decomposed: Cell
+    lefts: bool  # whether their left sides must agree too
+
+    def run(self, settings: Settings) -> Outcome:
+        """A MALFORMED outcome says in `terms` which of the two cells it is about."""
+        started = time.perf_counter()
+        sides: list[Parsed] = []
+        cells = self.original, self.decomposed
+        same = self.original.text.split() == self.decomposed.text.split()
+        try:
+            for cell in cells:
+                sides.append(self._parsed(cell.text, cell, settings, bool(sides)))
+            fault = self._lefts(settings) or difference(sides[0], sides[1], settings, bool(settings.variables))
+        except ParseError as error:
+            cell = cells[len(sides)]
+            if not is_other_text(cell, error) and not is_code(cell, error):
+                return Outcome(MALFORMED, terms=len(sides), message=str(error), offset=error.offset)
+            fault = self._lefts(settings) if same else "the texts differ, and one of them is no expression"
+            return Outcome(FAILED, message=fault, checked=False) if fault else Outcome(TEXT, checked=True)
+        except Refused as error:
+            fault = self._lefts(settings) if same else f"it cannot be evaluated: {error}"
+        notes = []
+        for side in sides[:1]:
+            notes += [("name", key) for key in keys_of(side, variables_from(settings.variables, side.dialect)).values()]
+            notes += side.parser.doubts.items()
+        return Outcome(
+            FAILED if fault else DONE,
+            terms=self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1,
+            seconds=time.perf_counter() - started,
+            message=fault or "",
+            checked=not fault,
+            notes=tuple(notes),
+        )
+
+    def _lefts(self, settings: Settings) -> str | None:
+        texts = [without_type(cell.left.text) if cell.left else "" for cell in (self.original, self.decomposed)]
+        if not self.lefts or "".join(texts[0].split()) == "".join(texts[1].split()):
+            return None
+        try:
+            left, right = (self._parsed(text, cell, settings) for text, cell in zip(texts, self[:2]))
+            loose = _are_renamed(left, right)
+            if value.equal(left.expression(loose), right.expression(loose), settings.points, settings.seed):
+                return None
+        except (ParseError, Refused):
+            pass
+        return f"its left side has become {texts[1] or 'nothing'}"
+
+    def _parsed(self, text: str, cell: Cell, settings: Settings, is_result: bool = False) -> Parsed:
+        symmetric = self.original.dialect.symmetric_dot or self.decomposed.dialect.symmetric_dot
+        return _parsed(text, cell.dialect._replace(symmetric_dot=symmetric), settings, is_result)
+
+
+def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_form: bool) -> str | None:
+    """Why the second is no decomposition of the first; None if it is one."""
+    loose = _are_renamed(original, decomposed)
+    expressions = original.expression(loose), decomposed.expression(loose)
+    if not value.equal(*expressions, settings.points, settings.seed):
+        new = {node.data for node in decomposed.nodes if node.kind == Kind.NAME} - set(original.builder.names)
+        abbreviated = any(re.fullmatch(r"[A-Za-z]+1", name) for name in new)
+        return "the values differ" + "; if it is abbreviated, pass --abbreviations" * abbreviated
+    variables = variables_from(settings.variables, original.dialect)
+    if not with_form or not variables or not settings.factor:
+        return None
+    # The Groebner method takes all of --order as its denominators, whether the cell has them or not.
+    allowed = [original.option(text) for text in settings.order] if settings.method == "groebner" else []
+    fold = names.stripped if loose else str
+    positions = {fold(key): (i, power) for i, (key, power) in enumerate(variables.items())}
+    sides = []
+    for side, expression in zip((original, decomposed), expressions):
+        keys = {i: fold(key) for i, key in keys_of(side, variables).items()}
+        found = {i: key if key in positions else key.rpartition("`")[2] for i, key in keys.items()}
+        sides.append(form.Side(expression, {i: positions[key] for i, key in found.items() if key in positions}))
+    return form.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
+
+
+def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Settings) -> str | None:
+    """For the text that is about to be written in the place of `cell`."""
+    if settings.abbreviate:
+        output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
+    if settings.target == "terms":
+        output = terms_format.expression(json.loads(f"{{{output}}}"))
+    elif settings.target == "json":
+        output = json.loads(f'"{output}"')
+    elif settings.target is None:
+        output = cell.result_in(output)
+    dialect = original.speller.target._replace(symmetric_dot=original.dialect.symmetric_dot)
+    try:
+        return difference(original, _parsed(output, dialect, settings, True), settings, settings.check)
+    except (ParseError, Refused) as error:
+        return str(error)
+
+
+def _parsed(text: str, dialect: Dialect, settings: Settings, is_result: bool = False) -> Parsed:
+    # Residues move powers between letters, so a result may have higher ones than its input.
+    limits = settings.limits._replace(exponent=settings.limits.exponent * (100 if is_result else 1))
+    return Parsed(text, dialect, dialect, limits, settings.definitions if is_result else ())
+
+
+def _are_renamed(left: Parsed, right: Parsed) -> bool:
+    """Whether a conversion has translated names. They are then compared loosely, unless that confuses two of a side."""
+    if left.builder.names.keys() >= right.builder.names.keys() and left.dialect.language == right.dialect.language:
+        return False
+    ours, theirs = (_identities(side.expression()) for side in (left, right))
+    loose_ours, loose_theirs = (_identities(side.expression(loose=True)) for side in (left, right))
+    distinct = (len(ours), len(theirs)) == (len(loose_ours), len(loose_theirs))
+    return distinct and len(loose_ours & loose_theirs) > len(ours & theirs)
+
+
+def _identities(expression: Expression) -> set[str]:
+    return {expression.identity(node) for node in expression.nodes if node.kind in (Kind.NAME, Kind.CALL, Kind.STRING)}

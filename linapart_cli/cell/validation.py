@@ -1,0 +1,56 @@
+"""Turn what a user asked for into Settings, refusing before any work what could never succeed."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..errors import ParseError, Refused, UsageError
+from ..methods import ENGINES, METHODS, ORDER_RULES
+from ..syntax.dialects import PLAIN
+from .parsed import Parsed, variables_from
+from .problem import Problem
+from .settings import Settings, listed
+
+
+def settings_from(
+    variables: Iterable[str] = (),
+    order: Iterable[str] = (),
+    extension: Iterable[str] = (),
+    gaussian: bool = False,
+    engine: str = "auto",
+    **others: Any,
+) -> Settings:
+    settings = Settings(
+        listed(variables, "-v", spaces_separate=True),
+        listed(order, "--order"),
+        extension=listed([*extension, *["Sqrt[-1]"] * gaussian], "--extension"),
+        **others,
+    )
+    for value, choices in ((settings.method, METHODS), (settings.order_by, ORDER_RULES), (engine, ENGINES)):
+        if value not in choices:
+            raise UsageError(f"{value!r} is not one of {', '.join(choices)}")
+    if settings.order_by != "default" and settings.method not in ("residue", "elimination"):
+        raise UsageError("--order-by applies to the residue and elimination methods; use --order with the others")
+    if settings.extension and not settings.factor:
+        raise UsageError("--no-factor contradicts --gaussian and --extension; drop one of them")
+    if settings.target == "terms" and (settings.compact or settings.abbreviate):
+        raise UsageError("--to terms lists each term apart, so it takes neither --compact nor --abbreviate")
+    if settings.target == "latex" and (settings.compact or settings.check):
+        raise UsageError("--to latex is for reading, and takes neither --compact nor --check")
+    variables_from(settings.variables)
+    for flag, texts in (("--order", settings.order), ("--extension", settings.extension)):
+        for text in texts:
+            only = Settings(settings.variables, (text,)) if flag == "--order" else Settings(extension=(text,))
+            try:
+                Problem(Parsed("1", PLAIN, PLAIN, settings.limits), only)
+            except (ParseError, Refused) as error:
+                raise UsageError(f"{flag}: cannot use {text!r}: {error}") from None
+    return settings._replace(engine=_engine(engine) if settings.method in ("leinartas", "groebner") else "embedded")
+
+
+def _engine(wanted: str) -> str:
+    import shutil
+
+    installed = shutil.which("Singular") is not None
+    if wanted == "singular" and not installed:
+        raise UsageError("Singular is not on PATH; install it (apt-get install singular), or use --engine embedded")
+    return "singular" if installed and wanted != "embedded" else "embedded"

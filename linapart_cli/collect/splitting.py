@@ -1,0 +1,141 @@
+"""Refine the denominators of a cell: over the roots that they hold, or to a coprime set without factoring."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count
+from math import prod
+
+from ..algebra import euclid
+from ..algebra.fraction import Fraction, divide, reciprocal, reciprocal_of_irreducible
+from ..algebra.ring import Factor, Poly, Ring
+from .collector import Collected
+
+
+def denominators(collected: Collected) -> list[Factor]:
+    found = {pole: None for terms in collected.values() for term in terms for pole in term.poles()}
+    return [pole for pole in found if not pole.opaque]
+
+
+def split_over_roots(collected: Collected, requested: Iterable[int]) -> Collected:
+    """Factor the non-linear denominators over the `requested` roots and those in any denominator.
+
+    Without this, x^2-2 and x-Sqrt[2] would pass for coprime.
+    """
+    poles = denominators(collected)
+    if not poles or not poles[0].ring.roots:
+        return collected
+    ring = poles[0].ring
+    roots = sorted({*requested, *(i for i in ring.roots for pole in poles if pole.degrees[i])})
+
+    def parts(pole: Factor) -> list[Factor]:
+        key = "split", pole, *roots
+        if key not in ring.memo:
+            ring.memo[key] = [_factor_of(ring, part) for part in _irreducibles(pole, roots)]
+        return ring.memo[key]
+
+    return _rewritten(collected, [pole for pole in poles if not pole.linear], parts) if roots else collected
+
+
+def join_conjugates(collected: Collected) -> Collected:
+    """Where mt^2 is a variable, write 1/(mt-mw) over mt^2-mw^2, if that or mt+mw is a denominator too."""
+    poles = list({pole: None for terms in collected.values() for term in terms for pole in term.poles()})
+    families: dict[frozenset[Factor], dict[Factor, Fraction]] = {}
+    for pole in poles:
+        ring = pole.ring
+        if pole.opaque and all(i in ring.roots for i in ring.opaque if pole.degrees[i]):
+            cofactor, norm = ring.one, pole.poly
+            for index in (i for i in ring.opaque if i in ring.roots):
+                if norm.degrees()[index] > 0:
+                    more, norm = ring.rationalize(norm, [index])
+                    cofactor = ring.reduce(cofactor * more)
+            inverse = Fraction(ring, cofactor) * reciprocal(ring, norm)
+            families.setdefault(frozenset(inverse.poles()), {})[pole] = inverse
+    inverses: dict[Factor, Fraction] = {}
+    for norms, family in families.items():
+        ring = next(iter(family)).ring
+        product = ring.reduce(prod((pole.poly for pole in family), start=ring.one))
+        if norms <= set(poles) or not any(product.degrees()[i] for i in ring.opaque):
+            inverses |= family
+    return _replaced(collected, inverses) if inverses else collected
+
+
+def make_coprime(collected: Collected) -> Collected:
+    poles = denominators(collected)
+    basis: list[Factor] = []
+    waiting = sorted(poles, key=lambda pole: pole.key, reverse=True)
+    while waiting:
+        new = waiting.pop()
+        if new in basis:
+            continue
+        for old in basis:
+            if (common := _common_factor(old, new)) is not None:
+                basis.remove(old)
+                rests = [divide(pole.poly, common) for pole in (old, new)]
+                tops = [rest.top for rest in rests if rest and any(rest.top.degrees()[: new.ring.n])]
+                waiting += [common, *(_factor_of(new.ring, top) for top in tops)]
+                break
+        else:
+            basis.append(new)
+    return _rewritten(collected, [pole for pole in poles if pole not in basis], lambda _: basis)
+
+
+def _common_factor(left: Factor, right: Factor) -> Factor | None:
+    ring = left.ring
+    common = left.poly.gcd(right.poly)
+    if common.is_constant() and (left.algebraic or right.algebraic):
+        roots = [i for i in ring.roots if left.degrees[i] or right.degrees[i]]
+        parts = [_factor_of(ring, part) for part in _irreducibles(left, roots)]
+        return next((part for part in parts if divide(right.poly, part)), None)
+    return _factor_of(ring, common) if any(common.degrees()[: ring.n]) else None
+
+
+def _factor_of(ring: Ring, poly: Poly) -> Factor:
+    return next(iter(reciprocal_of_irreducible(ring, poly).poles()))
+
+
+def _rewritten(collected: Collected, poles: list[Factor], parts: Callable[[Factor], list[Factor]]) -> Collected:
+    """With each of `poles` replaced by the powers of its parts that divide it."""
+    inverses = {}
+    for pole in poles:
+        rest, powers = Fraction(pole.ring, pole.poly), {}  # type: Fraction, dict[Factor, int]
+        for part in parts(pole):
+            while (quotient := divide(rest.top, part)) is not None:
+                rest, powers[part] = quotient.times(rest.factors), powers.get(part, 0) - 1
+        inverses[pole] = rest.inverse().times(powers)
+    return _replaced(collected, inverses)
+
+
+def _replaced(collected: Collected, inverses: dict[Factor, Fraction]) -> Collected:
+    def rewrite(term: Fraction) -> Fraction:
+        for pole, power in term.poles().items():
+            if pole in inverses:
+                term = term.times({pole: power}) * inverses[pole] ** power
+        return term
+
+    return {functions: list(map(rewrite, terms)) for functions, terms in collected.items()}
+
+
+def _irreducibles(pole: Factor, roots: list[int]) -> Iterator[Poly]:
+    """The distinct irreducible factors over the field of `roots`, by Trager's norm method."""
+    ring, main = pole.ring, pole.variables[0]
+    x = ring.gens[main]
+
+    def shifted(poly: Poly, shifts: dict[int, Poly]) -> Poly:
+        return ring.reduce(poly.compose(*[gen + shifts.get(i, 0) for i, gen in enumerate(ring.gens)]))
+
+    # Shear the other variables until the polynomial is monic in the first: it then has no content in them.
+    for slope in count():
+        shear = {i: x * slope ** (place + 1) for place, i in enumerate(pole.variables[1:])}
+        poly = shifted(pole.poly, shear)
+        if poly.degrees()[main] == pole.degree:
+            break
+    repeated = euclid.gcd(ring, poly, poly.derivative(main), main)
+    poly = euclid.monic(ring, euclid.pseudo_divide(ring, poly, repeated, main)[0], main)
+    for step in count(1):
+        offset = sum((ring.gens[i] * step ** (place + 1) for place, i in enumerate(roots)), ring.one * 0)
+        norm = ring.rationalize(shifted(poly, {main: offset}), roots)[1]
+        factors = [(factor, power) for factor, power in norm.factor()[1] if factor.degrees()[main] > 0]
+        if all(power == 1 for _, power in factors):
+            break
+    for factor, _ in factors:
+        part = euclid.gcd(ring, shifted(factor, {main: -offset}), poly, main)
+        yield shifted(part, {i: -shift for i, shift in shear.items()})

@@ -1,0 +1,157 @@
+"""Arithmetic on sums of fractions, for reading an expression. A sum is never put over one denominator unasked."""
+
+from collections.abc import Iterable, Sequence
+from math import comb
+
+from ..algebra.fraction import Fraction, factorize, monomials_bound, size_of_total, total
+from ..algebra.ring import Poly, Ring
+from ..errors import DivisionByZero
+from ..limits import Limits
+
+Functions = tuple[tuple[str, int], ...]  # a product of functions: (label, power), sorted
+Sum = list[tuple[Functions, Fraction]]  # no two terms have the same functions and the same denominators
+Value = Poly | Sum
+
+# Multiplying out two sums with more pairs than this is slower than combining each, while that stays small.
+MOST_PAIRS = 256
+SMALL_NUMERATOR = 100_000
+
+
+class Arithmetic:
+    """Values stay FLINT polynomials for as long as they can: that is the fast path of long numerators."""
+
+    def __init__(self, ring: Ring, limits: Limits) -> None:
+        self.ring = ring
+        self.limits = limits
+
+    def as_sum(self, value: Value) -> Sum:
+        if isinstance(value, list):
+            return value
+        return [((), Fraction(self.ring, value))] if value else []
+
+    def add(self, values: Iterable[Value]) -> Value:
+        polys, groups = [], {}  # type: list[Poly], dict[object, tuple[Functions, list[Fraction]]]
+        for value in values:
+            if not isinstance(value, list):
+                polys.append(value)
+                continue
+            for functions, fraction in value:
+                key = functions, frozenset([item for item in fraction.factors.items() if item[1] < 0])
+                groups.setdefault(key, (functions, []))[1].append(fraction)
+        while len(polys) > 1:
+            polys = [a + b for a, b in zip(polys[::2], polys[1::2])] + polys[len(polys) & ~1 :]
+        if not groups:
+            return polys[0] if polys else self.ring.one * 0
+        if polys:
+            groups.setdefault(((), frozenset()), ((), []))[1].append(Fraction(self.ring, polys[0]))
+        terms = [(functions, self.combine(group)) for functions, group in groups.values()]
+        terms = [term for term in terms if term[1]]
+        if len(terms) == 1 and not terms[0][0] and not terms[0][1].factors:
+            return terms[0][1].top
+        return terms
+
+    def combine(self, fractions: Sequence[Fraction]) -> Fraction:
+        if any(fraction.factors != fractions[0].factors for fraction in fractions):
+            self.limits.check_terms(size_of_total(fractions))
+        return total(fractions)
+
+    def multiply(self, values: Iterable[Value]) -> Value:
+        polys, sums = [], []  # type: list[Poly], list[Sum]
+        for value in values:
+            if isinstance(value, list):
+                sums.append(value)
+            elif not value:
+                return value
+            else:
+                polys.append(value)
+        top = None
+        for poly in polys:
+            if sums and self._is_spectator_sum(poly):
+                sums.append([((), factorize(self.ring, poly))])
+            else:
+                top = poly if top is None else self.times(top, poly)
+        if not sums:
+            return self.ring.one if top is None else top
+        sums.sort(key=len)
+        result = sums[0] if top is None else self._distribute(self.as_sum(top), sums[0])
+        for other in sums[1:]:
+            result = self._distribute(result, other)
+        return result
+
+    def power(self, value: Value, exponent: int) -> Value:
+        if not isinstance(value, list):
+            if not self._is_spectator_sum(value):
+                return self._raised(value, exponent)
+            value = [((), factorize(self.ring, value))]
+        if len(value) > 1 and exponent > 2:
+            value = self._shortened(value)
+        if len(value) == 1 and exponent:
+            functions, fraction = value[0]
+            powers = {factor: power * exponent for factor, power in fraction.factors.items()}
+            self.limits.check_exponent(max(powers.values(), key=abs, default=0))
+            raised = Fraction(self.ring, self._raised(fraction.top, exponent), powers)
+            return [(tuple((label, power * exponent) for label, power in functions), raised)]
+        if value:
+            # A term of a Sum takes about 30 times the memory of a term of a polynomial.
+            self.limits.check_terms(30 * comb(exponent + len(value) - 1, exponent), exponent)
+        return self.multiply([value] * exponent)
+
+    def single(self, value: Value) -> tuple[Functions, Fraction]:
+        """A value that is about to be inverted, as one cancelled fraction."""
+        terms = self.as_sum(value)
+        fraction = self.combine([fraction for _, fraction in terms]).cancelled() if terms else None
+        if not fraction:
+            raise DivisionByZero
+        return terms[0][0], fraction
+
+    def _is_spectator_sum(self, poly: Poly) -> bool:
+        if len(poly) < 2 or not self.ring.spectators:
+            return False
+        degrees = poly.degrees()
+        return not any(degrees[i] for i in self.ring.active)
+
+    def times(self, left: Poly, right: Poly) -> Poly:
+        if (pairs := len(left) * len(right)) > self.limits.terms:
+            degrees = [int(a + b) for a, b in zip(left.degrees(), right.degrees())]
+            self.limits.check_terms(
+                min(pairs, monomials_bound(degrees, int(left.total_degree() + right.total_degree())))
+            )
+        return self.ring.reduce(left * right)
+
+    def _raised(self, poly: Poly, exponent: int) -> Poly:
+        if poly and exponent > 1:
+            height = int(poly.total_degree()) * exponent
+            self.limits.check_exponent(height)
+            bits = exponent * (max(c.height_bits() for c in poly.coeffs()) - 1 + (len(poly) - 1).bit_length())
+            self.limits.check_bits(bits)
+            if len(poly) > 1:
+                dense = monomials_bound([int(d) * exponent for d in poly.degrees()], height)
+                self.limits.check_terms(min(dense, comb(exponent + len(poly) - 1, exponent)), bits)
+        return self.ring.reduce(poly**exponent)
+
+    def _shortened(self, terms: Sum) -> Sum:
+        fractions = [fraction for _, fraction in terms]
+        if len({functions for functions, _ in terms}) != 1 or size_of_total(fractions) > SMALL_NUMERATOR:
+            return terms
+        fraction = total(fractions)
+        return [(terms[0][0], fraction)] if fraction else []
+
+    def _distribute(self, left: Sum, right: Sum) -> Sum:
+        if min(len(left), len(right)) > 1 and len(left) * len(right) > MOST_PAIRS:
+            left, right = self._shortened(left), self._shortened(right)
+            self.limits.check_terms(30 * len(left) * len(right))
+        products = [
+            (_joined(f, g), Fraction(self.ring, self.times(a.top, b.top), a.factors).times(b.factors))
+            for f, a in left
+            for g, b in right
+        ]
+        return products if len(products) == 1 else self.as_sum(self.add([products]))
+
+
+def _joined(left: Functions, right: Functions) -> Functions:
+    if not left or not right:
+        return left or right
+    powers = dict(left)
+    for label, power in right:
+        powers[label] = powers.get(label, 0) + power
+    return tuple(sorted(item for item in powers.items() if item[1]))

@@ -1,0 +1,112 @@
+"""Decide what each atom of an expression is: a variable, a spectator, a root, or a function to be collected."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+from flint import fmpq
+
+from ..algebra.ring import Generator, natural_key
+from ..syntax.program import ARITHMETIC, ATOMS, MONOMIAL_FACTOR, Kind, Node, reachable
+
+Variables = dict[str, int]  # the key of each variable's atom, and the power of it that is the variable: mt^2
+
+
+class Speller(Protocol):
+    """Turns atoms into text. The syntax layer provides it."""
+
+    def label(self, index: int) -> str: ...
+    def key(self, index: int) -> str: ...
+    def is_symbol(self, index: int) -> bool: ...
+    def power(self, base: int, exponent: fmpq) -> str: ...
+    def root(self, radicand: str, degree: int) -> str: ...
+
+
+class Symbols(NamedTuple):
+    generators: dict[str, Generator]  # by label, in the order of the ring
+    radicals: list[int]  # rational powers of numbers and spectators, which become roots of the ring
+    unsafe: list[str]  # labels of roots whose relations the ring does not know
+    imaginary: bool
+    atoms: dict[str, int]  # the node of each generator that is an atom of the input, by label
+    powers: dict[str, tuple[int, fmpq]]  # base and exponent of the rational powers that are collected like functions
+
+
+def in_denominators(nodes: list[Node], roots: Iterable[int]) -> tuple[list[int], list[int]]:
+    """The nodes under a negative power, and those of them that are inside a sum there."""
+    everything = reachable(nodes, roots, ARITHMETIC)
+    inverted = [nodes[i].args[0] for i in everything if nodes[i].kind == Kind.POWER and nodes[i].data < 0]
+    below = reachable(nodes, inverted, ARITHMETIC)
+    return below, reachable(nodes, [i for i in below if nodes[i].kind in (Kind.SUM, Kind.RUN)], ARITHMETIC)
+
+
+def default_variables(nodes: list[Node], roots: Iterable[int], speller: Speller) -> Variables:
+    """Every symbol in a denominator. Indexed ones such as sp[k,p] count, unless they are functions of another."""
+    symbols = [index for index in in_denominators(nodes, roots)[0] if speller.is_symbol(index)]
+    calls = [index for index in symbols if nodes[index].kind == Kind.CALL]
+    functions = {index for index in calls if not set(symbols).isdisjoint(reachable(nodes, nodes[index].args))}
+    return {speller.key(index): 1 for index in symbols if index not in functions}
+
+
+def kinds_of(variables: Variables) -> tuple[Kind, ...]:
+    """The kinds of nodes that can be one of `variables`."""
+    return (Kind.NAME, Kind.CALL) if any("[" in key or "." in key for key in variables) else (Kind.NAME,)
+
+
+def power_of_variable(key: str, variables: Variables) -> int:
+    """0 for a spectator. A name without its Mathematica context matches too."""
+    return variables.get(key) or variables.get(key.rpartition("`")[2], 0)
+
+
+def classify(
+    nodes: list[Node], roots: list[int], speller: Speller, variables: Variables, inside: set[int] | None = None
+) -> Symbols:
+    """If `inside` is given, spectators that are not among these nodes are collected like functions where they can."""
+    dependent: set[int] = set()
+    algebraic: set[int] = set()
+    candidates = kinds_of(variables)
+    for index in reachable(nodes, roots):
+        node = nodes[index]
+        named = node.kind in candidates and power_of_variable(speller.key(index), variables)
+        if named or not dependent.isdisjoint(node.args):
+            dependent.add(index)
+        if node.kind in (Kind.RAISE, Kind.IMAGINARY) or (node.kind != Kind.CALL and algebraic.intersection(node.args)):
+            algebraic.add(index)
+
+    outer = reachable(nodes, roots, ARITHMETIC)
+    below, summed = map(set, in_denominators(nodes, roots))
+    radicals, unsafe = [], []
+    rational = [i for i in outer if nodes[i].kind == Kind.RAISE and nodes[nodes[i].args[1]].kind == Kind.NUMBER]
+    for index in rational:
+        node = nodes[index]
+        if index not in dependent:
+            base = nodes[node.args[0]]
+            negative = base.kind == Kind.NUMBER and base.data < 0 and nodes[node.args[1]].data.q != 2
+            if node.args[0] in algebraic or negative:
+                unsafe.append(speller.label(index))
+            elif index in below or not in_denominators(nodes, node.args[:1])[0]:
+                radicals.append(index)
+    radicands = set(reachable(nodes, [nodes[index].args[0] for index in rational], ARITHMETIC))
+
+    found: dict[str, Generator] = {}
+    atoms: dict[str, int] = {}
+    for index in sorted(radicands.union(outer).difference(radicals)):
+        node = nodes[index]
+        if node.kind not in ATOMS:
+            continue
+        power = power_of_variable(speller.key(index), variables) if node.kind in candidates else 0
+        needed = index in summed or index in radicands or (index in below and index not in dependent)
+        if power or needed or (node.kind == Kind.NAME and (inside is None or index in inside)):
+            label, key = speller.label(index), speller.key(index)
+            atoms[label] = index
+            name = node.data if node.kind == Kind.NAME and MONOMIAL_FACTOR.fullmatch(node.data) else f"_a{len(found)}"
+            if power > 1 and label not in found:
+                square = f"{label}^{power}"
+                found[square] = Generator(f"_v{len(found)}", square, f"{key}^{power}", variable=True)
+                found[label] = Generator(name, label, key, opaque=True, root=(power, found[square].name))
+            found.setdefault(label, Generator(name, label, key, power == 1, index in dependent and not power))
+    ordered = sorted(found.items(), key=lambda item: (not item[1].variable, natural_key(item[1].key), item[0]))
+    imaginary = any(nodes[index].kind == Kind.IMAGINARY for index in radicands.union(outer))
+    collected = {speller.label(index): nodes[index].args for index in rational if index not in radicals}
+    powers = {
+        label: (base, nodes[exponent].data) for label, (base, exponent) in collected.items() if label not in found
+    }
+    return Symbols(dict(ordered), radicals, unsafe, imaginary, atoms, powers)

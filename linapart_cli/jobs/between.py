@@ -1,0 +1,62 @@
+"""What lies between the cells of a file, as far as `check` compares it."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from ..cell.parsed import items_of
+from ..formats.detect import Document
+from ..formats.pieces import Cell, Piece, Role
+from .notices import shortened
+
+
+class Gap:
+    """The text between two cells, by kind and without white space."""
+
+    def __init__(self) -> None:
+        self.code: list[str] = []
+        self.other: list[str] = []
+        self.heads: list[str] = []
+        self.lefts: list[str] = []
+        self.kinds: list[Role] = []  # of the left sides
+        self.comments = ""
+
+    def add(self, piece: Piece) -> None:
+        text = "".join((piece.text if piece.role != Role.COMMENT else piece.content).split())
+        if piece.role == Role.COMMENT:
+            self.comments += text
+        elif piece.role == Role.CODE or piece.content in ("Function", "SeriesData", "SparseArray"):
+            self.code.append(text)
+        elif piece.role == Role.OTHER or (piece.role == Role.RULE and piece.dialect is None):
+            self.other.append(text)
+        elif piece.role == Role.OPEN and piece.content:
+            self.heads.append(text)
+        elif piece.role in (Role.RULE, Role.ASSIGN):
+            self.lefts.append("".join(piece.content.split()))
+            self.kinds.append(piece.role)
+
+    def changed_in(self, result: "Gap", converted: bool) -> str | None:
+        """How the same gap of a result differs. A conversion keeps no code, and may drop what changes no value."""
+        pairs = [(self.code, result.code)]
+        if not converted:
+            commented = not result.other and all(text in result.comments for text in self.other)
+            pairs += [] if commented else [(self.other, result.other)]
+            pairs += [(self.heads, result.heads)] if result.heads else []
+            # The last left side is that of the next cell, and is compared with it, by value.
+            pairs.append((self.lefts[:-1], result.lefts[:-1]))
+            if len(self.kinds) == len(result.kinds) and self.kinds != result.kinds:
+                return "an assignment has become a rule, or a rule an assignment"
+        for old, new in (pair for texts in pairs for pair in zip_longest(*texts, fillvalue="") if pair[0] != pair[1]):
+            return f"{shortened(old) or 'nothing'} has become {shortened(new) or 'nothing'}"
+        return None
+
+
+def cells_with_gaps(document: Document) -> Iterator[tuple[Gap, Cell | None]]:
+    """Each cell with what stands before it, and at last the end of the file with None."""
+    gap = Gap()
+    for item in items_of(document):
+        if isinstance(item, Cell):
+            yield gap, item
+            gap = Gap()
+        elif item.role != Role.LAYOUT:
+            gap.add(item)
+    yield gap, None

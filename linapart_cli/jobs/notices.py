@@ -1,0 +1,147 @@
+"""What a run says beside its output. Each thing is said once, however many cells it concerns."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from ..cell.outcome import Note
+from ..cell.parsed import variables_from
+from ..cell.settings import Settings
+from ..errors import UsageError
+from ..formats.detect import Document
+from ..formats.pieces import Cell
+from ..formats.source import position
+from ..syntax.dialects import PLAIN
+from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
+from ..syntax.vocabulary import is_known_function
+
+MOST_CARRIED = 30  # warnings about non-linear denominators; `linapart inspect` lists them all
+LONGEST_QUOTE = 200
+STANDS_FOR = {"--den-name": "1/x", "--num-name": "its argument", "--rat-name": "the ratio of its arguments"}
+
+
+class Console(Protocol):
+    def warn(self, message: str) -> None: ...
+    def error(self, message: str) -> None: ...
+    def advance(self) -> None: ...
+
+
+def place(file: str, cell: Cell, offset: int = 0) -> str:
+    line, column = position(cell.text[:offset], cell.line, cell.column)
+    return f"{file}:{line}:{column}"
+
+
+def named(file: str, number: int, cell: Cell, offset: int = 0) -> str:
+    return f"{place(file, cell, offset)}: cell {number}" + (f" ({shortened(cell.name)})" if cell.name else "")
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}..."
+
+
+class Notices:
+    def __init__(self, console: Console, settings: Settings) -> None:
+        self.console, self.settings = console, settings
+        self.seen: set[Note] = set()
+        self.spelled: dict[str, str] = {}  # a name of the output -> the name of the input that it stands for
+        self.carried = 0
+        self.dialect = PLAIN  # of the latest cell
+
+    def once(self, kind: str, message: str) -> None:
+        if ("said", kind) not in self.seen:
+            self.seen.add(("said", kind))
+            self.console.warn(message)
+
+    def take(self, notes: Iterable[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
+        """Act on the notes of a cell. Returns those that are new, which are all that a journal needs."""
+        new = tuple(note for note in notes if note not in self.seen)
+        self.seen.update(new)
+        self.dialect = cell.dialect
+        for kind, text in new:
+            where = place(document.name, cell)
+            if kind == "carried":
+                self._carried(where, shortened(text))
+            elif kind == "spelled":
+                self.renamed(*text.rpartition(" ")[::2])
+            elif kind == "call" and (
+                not cell.dialect.certain or (cell.dialect.juxtaposition and is_known_function(text))
+            ):
+                reading, other, flag = (
+                    ("a product", "a call", "plain")
+                    if cell.dialect.juxtaposition
+                    else ("a call", "a product", "mathematica")
+                )
+                self.once(kind, f"{where}: {text}(...) is read as {reading}; --from {flag} reads it as {other}")
+            elif kind == "decimal":
+                self.once(
+                    kind, f"{where}: {text} is read as Mathematica does, with a symbol e; a decimal number has *^"
+                )
+            elif kind in STANDS_FOR:
+                self.console.warn(
+                    f"{where}: what stands in the function {text} is left alone; if {text} stands for "
+                    f"{STANDS_FOR[kind]}, pass {kind} {text}"
+                )
+        return new
+
+    def slow(self) -> None:
+        if self.settings.method in ("groebner", "leinartas") and self.settings.engine == "embedded":
+            self.once(
+                "engine",
+                "a cell is slow with the embedded Groebner engine; Singular is often quicker on hard ideals: put it "
+                "on PATH (apt-get install singular) and leave out --engine",
+            )
+
+    def renamed(self, name: str, new: str) -> None:
+        other = self.spelled.setdefault(new, name)
+        if spelled(other) != spelled(name) and not (is_known_function(new) or new in ("Pi", "pi", "pi_")):
+            raise UsageError(
+                f"{other} and {name} would both become {new} in {self.settings.target}; rename one of them"
+            )
+        if new != name:
+            self.once(f"renamed {name}", f"{name} is written as {new} in {self.settings.target}")
+        elif new in SYMPY_OBJECTS and self.settings.target == "plain" and self.dialect.name != "plain":
+            self.once(
+                f"renamed {name}", f"SymPy has an object {name} of its own; give sympify a symbol for it in locals"
+            )
+
+    def _carried(self, where: str, text: str) -> None:
+        self.carried += 1
+        if self.carried <= MOST_CARRIED:
+            linear = self.settings.method in ("residue", "elimination")
+            remedy = "; --method leinartas or groebner can split polynomial denominators" if linear else ""
+            self.console.warn(
+                f"{where}: the denominator {text} is not linear in the variables, and is carried along{remedy}"
+            )
+        elif self.carried == MOST_CARRIED + 1:
+            self.console.warn("more denominators are not linear; linapart inspect lists them all")
+
+    def finish(self, decomposed: bool = False) -> None:
+        """Warn of variables and letters that occurred nowhere, and if all cells were `decomposed` to no purpose."""
+        names = sorted(text for kind, text in self.seen if kind == "name")
+        found = {*names, *(name.rpartition("`")[2] for name in names)}
+        texts = self.settings.variables
+        absent = [text for text in texts if not variables_from((text,), self.dialect).keys() & found]
+        symbols = f"; its symbols are {shortened(', '.join(names))}" if names else "; it has no symbols"
+        for text in absent:
+            guess = _suggestion(text, names)
+            self.console.warn(
+                f"the variable {text} occurs nowhere in the input{guess}"
+                + (symbols if not guess or len(absent) == len(texts) else "")
+            )
+        if decomposed and ("pole", "") not in self.seen and not (absent and len(absent) == len(texts)):
+            self.console.warn(
+                "no cell has a variable in a denominator, so nothing was decomposed; name the variables with -v, or "
+                "a function that stands for 1/x with --den-name"
+            )
+        for text in self.settings.order:
+            if ("order", text) not in self.seen and self.settings.method != "groebner":
+                self.console.warn(f"--order names {text}, which is no denominator of the input")
+
+
+def _suggestion(name: str, names: list[str]) -> str:
+    from difflib import get_close_matches
+
+    plain = {stripped(other).lower(): other for other in names}
+    close = get_close_matches(stripped(name).lower(), plain, 1, 0.5)
+    if close:
+        return f" (did you mean {plain[close[0]]}?)"
+    return ""

@@ -1,0 +1,115 @@
+"""Letters restricted to the zero set of one of them: one step down the lattice of flats."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from ...algebra.fraction import Fraction, reciprocal, reciprocal_of_irreducible
+from ...algebra.letters import variables_of
+from ...algebra.ring import Factor, Poly
+from .bases import Row, pivot_columns
+
+
+class Restriction(NamedTuple):
+    """A letter C seen from H = a x + ..., where x is the first variable of H:  a C = slope * H + image."""
+
+    slope: Poly
+    image: Poly  # free of x
+    inverse: Fraction  # 1 / image
+    form: Factor | None  # the letter that the image is proportional to; None if it is a constant
+
+
+def restrict(letter: Factor, plane: Factor) -> Restriction:
+    """For a letter that holds the first variable of `plane`."""
+    if letter not in plane.restrictions:
+        ring = letter.ring
+        slope = letter.poly.derivative(plane.variables[0])
+        image = ring.reduce(plane.lead * letter.poly - slope * plane.poly)
+        inverse = reciprocal_of_irreducible(ring, image)
+        plane.restrictions[letter] = Restriction(slope, image, inverse, next(iter(inverse.poles()), None))
+    return plane.restrictions[letter]
+
+
+def form_on(letter: Factor, plane: Factor) -> Factor | None:
+    if letter is plane:
+        return None
+    return restrict(letter, plane).form if letter.degrees[plane.variables[0]] else letter
+
+
+class Lift(NamedTuple):
+    """1 / form = scale / (letter - shift * H), for the earliest letter that restricts to the form on H."""
+
+    letter: Factor
+    scale: Fraction
+    shift: Fraction
+
+
+class Arrangement:
+    """The letters that may still be chosen on some flat, earliest first."""
+
+    def __init__(self, letters: list[Factor]) -> None:
+        self.letters = letters
+        self.position = {letter: position for position, letter in enumerate(letters)}
+        self._below: dict[Factor, tuple[Arrangement, dict[Factor, Factor]]] = {}
+        self._lifts: dict[tuple[Factor, Factor], Lift] = {}
+
+    def below(self, plane: Factor) -> "Arrangement":
+        """What remains after choosing `plane`: the earlier letters, proportional ones merged, constants gone."""
+        if plane not in self._below:
+            earliest: dict[Factor, Factor] = {}
+            for letter in self.letters[: self.position[plane]]:
+                if (form := form_on(letter, plane)) is not None:
+                    earliest.setdefault(form, letter)
+            self._below[plane] = Arrangement(list(earliest)), earliest
+        return self._below[plane][0]
+
+    def lift(self, form: Factor, plane: Factor) -> Lift | None:
+        """None where the form is its own earliest letter."""
+        letter = self._below[plane][1][form]
+        if letter is form:
+            return None
+        if (form, plane) not in self._lifts:
+            ring, restriction = form.ring, restrict(letter, plane)
+            over_lead = reciprocal(ring, plane.lead)
+            scale = restriction.inverse.times({form: 1}).inverse() * over_lead
+            self._lifts[form, plane] = Lift(letter, scale, Fraction(ring, restriction.slope) * over_lead)
+        return self._lifts[form, plane]
+
+    @cached_property
+    def variables(self) -> list[int]:
+        return variables_of(self.letters)
+
+    @cached_property
+    def rows(self) -> list[Row] | None:
+        """The integer rows, without the variables that are no pivots. None if a letter has spectators or roots."""
+        if not all(letter.numeric for letter in self.letters):
+            return None
+        rows = [letter.integers for letter in self.letters]
+        columns = [*pivot_columns(rows), -1]
+        return [tuple([row[i] for i in columns]) for row in rows]
+
+    @cached_property
+    def _flag(self) -> list[Factor]:
+        flag: list[Factor] = []
+        for letter in self.letters:
+            if (form := _form_along(letter, flag)) is not None:
+                flag.append(form)
+        return flag
+
+    def spans(self, letter: Factor) -> bool:
+        """Whether the linear part of `letter` is a combination of those of the arrangement."""
+        return _form_along(letter, self._flag) is None
+
+
+def arrangement_of(letters: list[Factor]) -> Arrangement:
+    """Shared between the cells of a table, which mostly have the same letters."""
+    memo, key = letters[0].ring.memo, ("arrangement", *letters)
+    if key not in memo:
+        memo[key] = Arrangement(letters)
+    return memo[key]
+
+
+def _form_along(letter: Factor, flag: list[Factor]) -> Factor | None:
+    form: Factor | None = letter
+    for plane in flag:
+        form = form and form_on(form, plane)
+    return form

@@ -1,0 +1,102 @@
+"""The default method: the normal form of docs/method.md, by residues taken straight on the admissible sets.
+
+Three kernels compute the same terms, and this module picks the quickest that applies:
+
+- `vertices`, for numeric letters under a numerator that is free of their variables, or small;
+- `factored`, for letters with so many spectators that coefficients must stay unexpanded;
+- `chains`, for everything else.
+"""
+
+from collections.abc import Iterator
+
+from ...algebra.fraction import Fraction, total_within
+from ...algebra.letters import groups, ordered
+from ...algebra.poles import true_poles
+from ...algebra.result import Grid, Layout, Partial, Poles, Result
+from .. import WHOLE, Options
+from ..carry import carrying
+from . import chains, factored, vertices
+from .arrangement import Arrangement, arrangement_of
+
+# Finding out whether a sum is one short fraction takes about a second, with this bound on its partial sums.
+LARGEST_TRIAL = 1_000_000
+
+
+def decompose(terms: list[Fraction], options: Options) -> Result:
+    if options.one_variable and any(pole.degree > 1 for term in terms for pole in term.poles() if not pole.opaque):
+        from . import univariate
+
+        return univariate.decompose(terms, options)
+    return carrying(_linear, lambda pole: not pole.linear, terms, options)
+
+
+def _linear(terms: list[Fraction], options: Options) -> Result:
+    orders = true_poles(terms)
+    letters = ordered(orders, options.order, options.order_by)
+    true = {letter: orders[letter] for letter in letters if orders[letter]}
+    unexpanded = factored.is_needed(true)
+    if unexpanded and len(terms) > 1 and (combined := _short_total(terms)):
+        terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
+    separate = [arrangement_of(group) for group in groups(letters)]
+    # Shares follow the first group, so its true letters must be the main group of the result's order.
+    if options.share != WHOLE and (
+        unexpanded or not true or groups(true)[0] != [letter for letter in separate[0].letters if letter in true]
+    ):
+        if options.share[0]:
+            return []
+        options = options._replace(share=WHOLE)
+
+    if len(terms) == 1 and not unexpanded and separate and vertices.applies(terms[0], separate[0]):
+        return _grids(terms[0], separate, Layout(letters), options)
+    coefficients: dict[Poles, list[Fraction]] = {}
+    for term in terms:
+        lazily = unexpanded and factored.is_needed(term.poles())
+        partial = factored.expand(term, letters, options) if lazily else None
+        for poles, coefficient in (_expand(term, separate, options) if partial is None else partial).items():
+            coefficients.setdefault(poles, []).append(coefficient)
+    result = Layout(letters).terms(coefficients)
+    if len(true) == len(letters):
+        return result
+    present = {letter for term in result for letter, _ in term.poles}
+    return Layout([letter for letter in letters if letter in true or letter in present]).sorted(result)
+
+
+def _short_total(terms: list[Fraction]) -> Fraction | None:
+    """Unexpanded coefficients are unique only if they are found from one fraction, so try to make one."""
+    by_poles = sorted(terms, key=lambda term: sorted((pole.key, power) for pole, power in term.poles().items()))
+    combined = total_within(by_poles, LARGEST_TRIAL)
+    combined = combined and combined.canonical()
+    return combined if combined and len(combined.top) <= factored.LONGEST_NUMERATOR else None
+
+
+def _grids(term: Fraction, separate: list[Arrangement], layout: Layout, options: Options) -> Iterator[Grid]:
+    """The main group by vertices, times the decomposition of what is left."""
+    own, rest = vertices.split(term, separate[0])
+    partial = _expand(rest, separate[1:], options._replace(share=WHOLE))
+    cofactors = layout.terms({poles: [coefficient] for poles, coefficient in partial.items()})
+    for letters, poly in vertices.expand(own, separate[0], options):
+        yield Grid(letters, poly, cofactors)
+
+
+def _expand(term: Fraction, separate: list[Arrangement], options: Options) -> Partial:
+    """One group of variables after the other. The share applies to the first."""
+    partial: Partial = {(): term}
+    for group in separate:
+        longer: Partial = {}
+        for poles, fraction in partial.items():
+            for more, coefficient in _expand_group(fraction, group, options).items():
+                longer[poles + more] = coefficient
+        partial, options = longer, options._replace(share=WHOLE)
+    return partial
+
+
+def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
+    # In a sum all terms must be cut into the same shares, and only `chains` cuts by the letters alone.
+    if options.share == WHOLE and vertices.pays(fraction, group) and vertices.applies(fraction, group):
+        own, rest = vertices.split(fraction, group)
+        return {
+            tuple(zip(reversed(letters), map(int, reversed(powers)))): rest.scaled(number)
+            for letters, poly in vertices.expand(own, group, options)
+            for powers, number in poly.terms()
+        }
+    return chains.expand(fraction, group, options)

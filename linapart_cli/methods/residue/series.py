@@ -1,0 +1,96 @@
+"""Truncated Laurent series in several coordinates, whose coefficients are sums of unexpanded products."""
+
+from heapq import heappop, heappush
+from itertools import product as cartesian
+from math import comb, factorial, prod
+from operator import add, le, sub
+
+from flint import fmpq
+
+from ...algebra.fraction import Fraction
+from ...algebra.lazy import bracketed, gathered
+from ...limits import Limits
+
+Index = tuple[int, ...]
+Series = dict[Index, list[Fraction]]  # exponents of the coordinates -> a sum of products
+Ratios = dict[int, Fraction]  # z_i in 1 + sum_i z_i w_i
+
+
+def box_of(series: Series) -> Index:
+    """The highest Taylor exponents that leave some term a pole in each coordinate."""
+    return tuple(-1 - min(exponents) for exponents in zip(*series))
+
+
+def step_in(rank: int, position: int) -> Index:
+    return tuple(int(i == position) for i in range(rank))
+
+
+def product(left: Series, right: Series, box: Index | None = None) -> Series:
+    """The terms with exponents up to `box`; by default, those with a pole in every coordinate."""
+    result: Series = {}
+    for a, terms in left.items():
+        for b, others in right.items():
+            index = tuple(map(add, a, b))
+            if max(index) < 0 if box is None else all(map(le, index, box)):
+                result.setdefault(index, []).extend(term * other for term in terms for other in others)
+    return {index: gathered(terms) for index, terms in result.items()}
+
+
+def quotient(series: Series, ratios: Ratios, power: int, level: int | None = None) -> Series:
+    """The pole part of series / (1 + sum_i z_i w_i / w_level)^power; without a level, w_level is 1."""
+    for _ in range(power if ratios else 0):
+        series = {index: list(terms) for index, terms in series.items()}
+        waiting = sorted(series)
+        while waiting:
+            index = heappop(waiting)
+            terms = series[index] = gathered(series[index])
+            for position, ratio in ratios.items():
+                if index[position] < -1:
+                    later = tuple(e + (i == position) - (i == level) for i, e in enumerate(index))
+                    if later not in series:
+                        heappush(waiting, later)
+                    series.setdefault(later, []).extend((term * ratio).scaled(-1) for term in terms)
+    return series
+
+
+def divided_by_distant(series: Series, letters: list[tuple[Ratios, int]], limits: Limits) -> Series:
+    """The pole part of series / prod (1 + sum_i z_i w_i)^m."""
+    box = box_of(series)
+    letters = [letter for letter in letters if letter[0]]
+    order = sum(box)
+    if not letters:
+        return series
+    # The k-th derivative is a sum over the ways to share k among the letters, or over the partitions of k of products
+    # of sums over the letters. The first is shorter for few letters. A term here takes the memory of about 30.
+    if len(letters) <= order + 1:
+        limits.check_terms(30 * prod(comb(depth + len(letters), depth) for depth in box))
+        for ratios, power in letters:
+            series = quotient(series, ratios, power)
+        return series
+    limits.check_terms(30 * len(letters) * 2**order)
+    return product(series, _exponential(letters, box))
+
+
+def _exponential(letters: list[tuple[Ratios, int]], box: Index) -> Series:
+    """The Taylor series G of the product, from that of its logarithm L:  w dG/dw = G w dL/dw."""
+    ring = next(iter(letters[0][0].values())).ring
+    origin, *indices = cartesian(*(range(depth + 1) for depth in box))
+    one = Fraction(ring, ring.one)
+    logarithm: Series = {}
+    series: Series = {origin: [one]}
+    for index in indices:
+        weight = fmpq((-1) ** sum(index) * factorial(sum(index) - 1), prod(map(factorial, index)))
+        used = [i for i, exponent in enumerate(index) if exponent]
+        logarithm[index] = bracketed(
+            prod((ratios[i] ** index[i] for i in used), start=one.scaled(weight * power))
+            for ratios, power in letters
+            if all(i in ratios for i in used)
+        )
+        series[index] = gathered(
+            (term * other).scaled(fmpq(part[used[0]], index[used[0]]))
+            for part, terms in logarithm.items()
+            if part[used[0]] and all(map(le, part, index))
+            for term in terms
+            for other in series[tuple(map(sub, index, part))]
+        )
+    return series

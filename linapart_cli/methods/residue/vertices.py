@@ -1,0 +1,163 @@
+"""Residues at the vertices of a numeric arrangement: the paper's formula (2.14), carried over to crowded vertices.
+
+For an admissible basis B_1 > ... > B_n take w_i = B_i as coordinates and expand with w_1 << ... << w_n << 1. The part
+with a pole in every w_i is exactly the basis's part of the normal form. In q_i = 1 / w_i that is the polynomial part
+of a quotient, so each other letter costs one division in FLINT for each of its powers, however many terms there are.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from math import comb, prod
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
+
+from ...algebra.fraction import Fraction
+from ...algebra.ring import Factor, Poly
+from ...limits import Limits
+from .. import Options
+from .arrangement import Arrangement
+from .bases import Row, admissible_bases, lightest_direction, pivot_columns
+
+# Above this size in the coordinates of a vertex, a numerator is cheaper to share along chains, where it also cancels.
+LARGEST_NUMERATOR = 500
+# A term of a long sum with fewer poles than this, counted with their powers, is quicker by chains.
+LEAST_WEIGHT = 8
+
+
+def pays(fraction: Fraction, group: Arrangement) -> bool:
+    weight = -sum(power for factor, power in fraction.factors.items() if factor in group.position)
+    return weight >= LEAST_WEIGHT and len(group.letters) > 1
+
+
+def applies(fraction: Fraction, group: Arrangement) -> bool:
+    """Whether the letters are numeric and all terms have as many letters as the group's rank."""
+    if (rows := group.rows) is None:
+        return False
+    powers = [-fraction.factors.get(letter, 0) for letter in group.letters]
+    rank = len(rows[0]) - 1
+    if not all(powers) and (not any(powers) or len(pivot_columns([r for r, m in zip(rows, powers) if m])) < rank):
+        return False
+    variables, degrees = group.variables, fraction.top.degrees()
+    if not any(degrees[i] for i in variables):
+        return True
+    degree = int(fraction.top.total_degree())
+    return (
+        rank == len(variables) > 1
+        and all(powers)
+        and not any(d for i, d in enumerate(degrees) if i not in variables)
+        and comb(degree + rank, rank) <= LARGEST_NUMERATOR
+        and degree < lightest_direction(rows, powers)
+    )
+
+
+def split(fraction: Fraction, group: Arrangement) -> tuple[Fraction, Fraction]:
+    """The part that depends on the group's variables, and the rest."""
+    ring, degrees = fraction.ring, fraction.top.degrees()
+    own = {letter: fraction.factors[letter] for letter in group.letters if letter in fraction.factors}
+    tops = (fraction.top, ring.one) if any(degrees[i] for i in group.variables) else (ring.one, fraction.top)
+    return Fraction(ring, tops[0], own), Fraction(ring, tops[1], fraction.factors).times(own, -1)
+
+
+def expand(fraction: Fraction, group: Arrangement, options: Options) -> Iterator[tuple[tuple[Factor, ...], Poly]]:
+    """Each admissible basis, earliest letter first, with its terms as a polynomial in the inverse letters."""
+    rows, powers = group.rows or [], [-fraction.factors.get(letter, 0) for letter in group.letters]
+    rank = len(rows[0]) - 1
+    if all(map(all, rows)):  # such letters are most likely in general position, where every subset is a basis
+        options.limits.check_terms(comb(sum(map(bool, powers)), rank))
+    matrix = fmpz_mat([list(row) for row in rows])
+    printed = fmpq_mpoly_ctx.get(tuple(f"q{i}" for i in range(rank)), "lex")
+    for basis in admissible_bases(rows, powers, options.share):
+        simple = fraction.top.is_one() and all(powers[i] == 1 for i in basis)
+        if simple and (number := _simple_residue(matrix, rows, powers, basis)) is not None:
+            poly = printed.term(number, (1,) * rank)
+        else:
+            vertex = _vertex(tuple([rows[i] for i in basis]))
+            others = [(vertex.divisor(row), powers[i]) for i, row in enumerate(rows) if powers[i] and i not in basis]
+            poly = _pole_part(vertex, [powers[i] for i in basis], others, options.limits)
+            if not fraction.top.is_one():
+                poly = vertex.multiplied(poly, fraction.top, group.variables)
+            poly = (poly * vertex.corner).project_to_context(printed, vertex.reversal)
+        if poly:
+            yield tuple([group.letters[i] for i in reversed(basis)]), poly
+
+
+def _simple_residue(matrix: fmpz_mat, rows: list[Row], powers: list[int], basis: tuple[int, ...]) -> fmpq | None:
+    """The product of the other letters at the vertex, inverted; None if one of them passes through it."""
+    rank = len(basis)
+    point, scale = _square([rows[i] for i in basis]).solve(fmpz_mat(rank + 1, 1, [0] * rank + [1])).numer_denom()
+    values = [(value, power) for value, power in zip((matrix * point).entries(), powers) if value]
+    if len(values) + rank < len(rows):
+        return None
+    return fmpq(scale ** (sum(powers) - rank), prod([value if m == 1 else value**m for value, m in values]))
+
+
+def _square(basis: list[Row] | tuple[Row, ...]) -> Any:
+    """The basis and the constant 1 as a matrix. The stubs of FLINT lose the types of its inverse and solutions."""
+    return fmpz_mat([*map(list, basis), [0] * len(basis) + [1]])
+
+
+class _Divisor(NamedTuple):
+    """1 / letter = unit * q_level * shift / poly, where shift / poly = 1 + ... is a series in the small ratios."""
+
+    level: int  # the position of the largest coordinate in the letter; n, with no q, if it misses the vertex
+    unit: fmpq
+    shift: Poly
+    poly: Poly
+
+
+class _Vertex:
+    def __init__(self, basis: tuple[Row, ...]) -> None:
+        self.rank = rank = len(basis)
+        self.inverse = _square(basis).inv()
+        self.context = fmpq_mpoly_ctx.get(("w", rank), "lex")
+        self.corner = self.context.term(1, (1,) * rank)
+        self.reversal: dict[str | int, str | int] = {i: rank - 1 - i for i in range(rank)}
+        self.divisors: dict[Row, _Divisor] = {}
+
+    def divisor(self, row: Row) -> _Divisor:
+        if row not in self.divisors:
+            coordinates = (fmpz_mat([list(row)]) * self.inverse).entries()
+            support = [i for i, entry in enumerate(coordinates) if entry]
+            unit = 1 / coordinates[support[-1]]
+            monomials = {i: tuple([int(j != i and j in support) for j in range(self.rank)]) for i in support}
+            poly = self.context.from_dict({monomials[i]: coordinates[i] * unit for i in support})
+            self.divisors[row] = _Divisor(support[-1], unit, self.context.term(1, monomials[support[-1]]), poly)
+        return self.divisors[row]
+
+    @cached_property
+    def _images(self) -> list[Poly]:
+        gens = [*self.context.gens(), self.context.constant(1)]
+        return [sum((gen * entry for gen, entry in zip(gens, row)), gens[-1] * 0) for row in self.inverse.tolist()]
+
+    def multiplied(self, poly: Poly, numerator: Poly, variables: list[int]) -> Poly:
+        """`poly` times the numerator in denominator space (2.9), without the terms that lose a pole."""
+        images = dict(zip(variables, self._images))
+        count = numerator.context().nvars()
+        local = numerator.compose(*[images.get(i, self.corner) for i in range(count)], ctx=self.context)
+        degrees = local.degrees()
+        mirrored = {tuple(d - e for d, e in zip(degrees, monomial)): c for monomial, c in local.terms()}
+        return poly * self.context.from_dict(mirrored) // self.context.term(1, degrees)
+
+
+# The cells of a table share their letters, and so their vertices: the stand-in matrix has 300 in all.
+_vertex = lru_cache(maxsize=1024)(_Vertex)
+
+
+def _pole_part(vertex: _Vertex, powers: list[int], others: list[tuple[_Divisor, int]], limits: Limits) -> Poly:
+    """The terms with a pole in every coordinate, each power lowered by one."""
+    exponents, number = [power - 1 for power in powers] + [0], fmpq(1)
+    for divisor, power in others:
+        exponents[divisor.level] += power
+        number *= divisor.unit**power
+    if others and sum(exponents) > 200:
+        moved = {i for divisor, _ in others for i, d in enumerate(divisor.poly.degrees()) if d and i != divisor.level}
+        # Each power of a letter adds a few bits to every coefficient, and is one more pass over all of them.
+        bits = 4 * (sum(exponents) + sum(power for _, power in others))
+        limits.check_terms(prod(exponents[i] + 1 for i in moved), bits)
+    poly = vertex.context.term(1, tuple(exponents[:-1]))
+    # A letter lowers the powers before its level and raises the one at it. So in this order no lost pole comes back.
+    for divisor, power in sorted(others, key=lambda other: other[0].level):
+        for _ in range(power):
+            poly = poly * divisor.shift // divisor.poly
+    return poly * number

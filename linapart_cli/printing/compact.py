@@ -1,0 +1,177 @@
+"""Print a result in few bytes: numerators factored, shared factors nested, independent groups as a product.
+
+Multiplied out, it is the flat result term by term. The text depends on the terms alone, not on how they were found.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import groupby
+
+from flint import fmpq
+
+from ..algebra.fraction import Fraction, factorize
+from ..algebra.letters import groups
+from ..algebra.result import Grid, Poles, Result, Term, terms_of
+from ..algebra.ring import Poly, Ring, is_atomic, rational_content
+from .flat import Printer, grouped, joined, raised
+
+ABOVE, BELOW, POLE = range(3)
+Item = tuple[fmpq, dict[tuple[int, str], int]]  # a number, and the positive power of each (place, text)
+Rows = list[tuple[Poles, fmpq]]
+
+# The greedy search takes about 40 microseconds a term, ten times as long as finding the term did. Longer sums of
+# numbers over letters are nested in the order of their letters instead.
+LONGEST_SEARCH = 1000
+# FORM reads parentheses 100 deep, and Python 200. A term, a factor in it and a function around it may each nest.
+DEEPEST = 30
+
+
+class CompactPrinter(Printer):
+    def sum(self, result: Result) -> str:
+        items = list(result)
+        if not items:
+            return ""
+        if isinstance(items[0], Grid):
+            grids = [item for item in items if isinstance(item, Grid)]
+            rows = [(tuple(zip(g.letters, map(int, powers))), c) for g in grids for powers, c in g.poly.terms()]
+            text = self._product(rows, items[0].cofactors)
+            count = len(rows) * len(items[0].cofactors)
+        else:
+            terms = list(terms_of(items))
+            text, count = self._terms(terms), len(terms)
+        before = self.count
+        if count <= 100:
+            text = min(text, Printer(self.dialect, self.scales, self.abbreviate).sum(items), key=len)
+        self.count = before + count
+        return text
+
+    def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
+        powers = [(self._polynomial(ring, f.poly), power) for f, power in factorize(ring, poly).factors.items()]
+        whole = [(self._polynomial(ring, poly), 1)] if powers[1:] else powers
+        return min(sorted(powers), whole, key=lambda parts: sum(len(raised(*part)) + 1 for part in parts))
+
+    def _polynomial(self, ring: Ring, poly: Poly) -> str:
+        text = ring.text(poly)
+        if 2 < len(poly) <= LONGEST_SEARCH and not self.dialect.rat_numerators:
+            labels = [(ABOVE, grouped(generator.label)) for generator in ring.generators]
+            items = [(c, {label: int(e) for label, e in zip(labels, powers) if e}) for powers, c in poly.terms()]
+            nested = joined(self._nested(items))
+            text = min(text, nested if '"' in nested else nested.replace(" ", ""), key=len)
+        return f"({text})"
+
+    def _terms(self, terms: list[Term]) -> str:
+        """As a product, if every term is a number over the main letters times one of the same cofactors."""
+        letters = list({letter: None for term in terms for letter, _ in term.poles if letter.linear})
+        main = set(groups(letters)[0]) if letters else set()
+        table: dict[Poles, list[Term]] = {}
+        for numerator, poles in terms:
+            rest = Term(numerator, tuple(pole for pole in poles if pole[0] not in main))
+            table.setdefault(tuple(pole for pole in poles if pole[0] in main), []).append(rest)
+        cofactors, rows = next(iter(table.values())), []
+        for poles, row in table.items():
+            ratio = row[0].numerator.top.leading_coefficient() / cofactors[0].numerator.top.leading_coefficient()
+            if not poles or list(map(_content, row)) != [_content(term, ratio) for term in cofactors]:
+                return self._nested([self._item(term) for term in terms])
+            rows.append((poles, ratio))
+        return self._product(rows, cofactors)
+
+    def _product(self, rows: Rows, cofactors: list[Term]) -> str:
+        unit = rational_content(cofactors[0].numerator.top)
+        cofactors = [Term(numerator.scaled(1 / unit), poles) for numerator, poles in cofactors]
+        one = Fraction(cofactors[0].numerator.ring, cofactors[0].numerator.ring.one)
+        if len(rows) > LONGEST_SEARCH and not self.scales:
+            content = _common([number for _, number in rows])
+            main = self._in_order([(poles, number / content) for poles, number in rows], 0)
+            factors = [(content * unit, {(ABOVE, f"({joined(main)})"): 1})]
+        else:
+            factors = [self._bracketed([self._item(Term(one.scaled(c * unit), poles)) for poles, c in rows])]
+        if len(cofactors) == 1:
+            factors.append(self._item(cofactors[0]))
+        else:
+            text = joined(self._terms(cofactors))
+            factors.append((fmpq(1), {(ABOVE, text if text[0] == "(" and is_atomic(text) else f"({text})"): 1}))
+        return self._print((factors[0][0] * factors[1][0], dict(Counter(factors[0][1]) + Counter(factors[1][1]))))
+
+    def _in_order(self, rows: Iterable[tuple[Poles, fmpq]], depth: int) -> str:
+        texts = []
+        for _, run in groupby(rows, key=lambda row: (row[0][depth], [letter for letter, _ in row[0][depth:]])):
+            first, *others = run
+            if others and depth >= DEEPEST:
+                rest = [(int(c.p), int(c.q), self.poles(poles[depth:])) for poles, c in (first, *others)]
+                texts += [self.product(p, q, [], [], poles) for p, q, poles in rest]
+            elif others:
+                inner = f"({joined(self._in_order([first, *others], depth + 1))})"
+                texts.append(self.product(1, 1, [inner], [], self.poles(first[0][depth : depth + 1])))
+            else:
+                texts.append(self.product(int(first[1].p), int(first[1].q), [], [], self.poles(first[0][depth:])))
+        return "".join(texts)
+
+    def _item(self, term: Term) -> Item:
+        number, powers = self.factors(self.scaled(term))
+        factors = {(POLE, self.letter(letter)): power for letter, power in term.poles}
+        for text, power in powers:
+            key = ABOVE if power > 0 else BELOW, text
+            factors[key] = factors.get(key, 0) + abs(power)
+        return number, factors
+
+    def _print(self, item: Item) -> str:
+        parts: list[list[str]] = [[], [], []]
+        for (place, text), power in sorted(item[1].items(), key=lambda factor: (len(factor[0][1]), factor[0])):
+            parts[place].append(raised(text, power))
+        return self.product(int(item[0].p), int(item[0].q), *parts)
+
+    def _nested(self, items: list[Item], depth: int = 0) -> str:
+        """Bracket the terms with the factor that saves most, and go on with the others."""
+        texts = []
+        while len(items) > 1 and depth < DEEPEST:
+            counts = Counter([key for _, factors in items for key in factors])
+            saving, key = max(
+                (((count - 1) * (len(key[1]) + 1), key) for key, count in counts.items()), default=(0, None)
+            )
+            if not saving:
+                break
+            inside = [item for item in items if key in item[1]]
+            items = [item for item in items if key not in item[1]]
+            text = self._print(self._bracketed(inside, depth))
+            texts.append(min(text, "".join(map(self._print, inside)), key=len) if len(inside) < 4 else text)
+        texts += map(self._print, items)
+        # A sum that starts with a plus saves the sign.
+        first = next((i for i, text in enumerate(texts) if text[1] == "+"), 0)
+        return "".join([texts[first], *texts[:first], *texts[first + 1 :]])
+
+    def _bracketed(self, items: list[Item], depth: int = 0) -> Item:
+        """The sum as one product: what all terms share, times the rest in parentheses."""
+        if len(items) == 1:
+            return items[0]
+        shared = items[0][1]
+        for _, factors in items[1:]:
+            shared = {key: min(power, factors[key]) for key, power in shared.items() if key in factors}
+        numbers = [number for number, _ in items]
+        common = _common(numbers) * (-1 if all(number < 0 for number in numbers) else 1)
+        if common != 1 and _length([common, *(number / common for number in numbers)]) >= _length(numbers) + 1:
+            common = fmpq(1)
+        rest = [
+            (number / common, {key: left for key, power in factors.items() if (left := power - shared.get(key, 0))})
+            for number, factors in items
+        ]
+        inner = ABOVE, f"({joined(self._nested(rest, depth + 1))})"
+        return common, {**shared, inner: shared.get(inner, 0) + 1}
+
+
+def _common(numbers: list[fmpq]) -> fmpq:
+    """Their gcd, or 1 as soon as its denominator is far longer than that of the first: no one wants it taken out."""
+    common, longest = abs(numbers[0]), 2 * numbers[0].q.bit_length() + 30
+    for number in numbers:
+        common = common.gcd(number)
+        if common.q.bit_length() > longest:
+            return fmpq(1)
+    return common
+
+
+def _content(term: Term, ratio: fmpq | int = 1) -> tuple[object, ...]:
+    return term.poles, term.numerator.factors, term.numerator.top * ratio
+
+
+def _length(numbers: list[fmpq]) -> int:
+    """About the bytes that these coefficients add to their terms."""
+    return sum(len(text) + 1 for number in numbers if (text := str(abs(number))) != "1")

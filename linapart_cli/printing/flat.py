@@ -1,0 +1,248 @@
+"""Print a result as a flat sum. Every term is written with its sign, as " + ..." or " - ...", and joined later."""
+
+import re
+from collections.abc import Mapping
+from math import gcd
+
+from flint import fmpq, fmpz
+
+from ..algebra.fraction import Fraction
+from ..algebra.lazy import Bracket
+from ..algebra.result import Grid, Poles, Result, Term
+from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, rational_content
+from ..syntax.dialects import CLOSING, Dialect
+from ..syntax.spelling import exact_ratio
+
+# An abbreviated letter is printed between these, since only the writer of the whole table knows its number.
+LETTER_START, LETTER_END = "\x01", "\x02"
+HOLE, FIELD = "\x00", "\x03"
+Parts = list[str]
+# FORM's rat takes polynomials in symbols: no function, dot product or built-in object such as i_.
+NOT_POLYNOMIAL = re.compile(r"[\w\]][(.]|_(?!\w)|\^[-(a-zA-Z]|/")
+
+
+def joined(terms: str) -> str:
+    """A sum of signed terms as an expression."""
+    return terms.replace(terms[:3], terms[1].strip("+"), 1) if terms else "0"
+
+
+def grouped(text: str) -> str:
+    return text if text.isalnum() or (is_atomic(text) and not text.startswith("(")) else f"({text})"
+
+
+def raised(base: str, power: int) -> str:
+    if power != 1 and base.startswith("d_("):
+        return f"({'*'.join([base] * power)})"  # FORM cannot raise its Kronecker delta to a power
+    return base if power == 1 else f"{base}^{power}"
+
+
+class Printer:
+    """`scales` gives, for a letter that the user wrote, the factor by which that spelling differs from ours."""
+
+    def __init__(self, dialect: Dialect, scales: Mapping[Factor, Fraction], abbreviate: bool = False) -> None:
+        self.dialect, self.scales, self.abbreviate = dialect, scales, abbreviate
+        self.letters: dict[Factor, str] = {}
+        self.count = 0  # terms printed
+        self._bases: dict[Factor, str] = {}
+
+    def sum(self, result: Result) -> str:
+        frames: dict[int, _Frames] = {}  # by the id of a cofactor, which all grids of one result share
+        return "".join([self._grid(item, frames) if isinstance(item, Grid) else self.term(item) for item in result])
+
+    def term(self, term: Term) -> str:
+        self.count += 1
+        numerator = self.scaled(term)
+        polynomial = not term.poles and not numerator.factors and rational_content(numerator.top).q == 1
+        if polynomial and not self.dialect.rat_numerators:
+            text = numerator.ring.text(numerator.top)
+            return f" - {text[1:]}" if text[0] == "-" else f" + {text}"
+        number, above, below = self.parts(numerator)
+        return self.product(int(number.p), int(number.q), above, below, self.poles(term.poles))
+
+    def scaled(self, term: Term) -> Fraction:
+        """The numerator that goes with the letters as they are printed."""
+        numerator = term.numerator
+        if self.scales:
+            for letter, power in term.poles:
+                if letter in self.scales:
+                    numerator *= self.scales[letter] ** power
+        return numerator
+
+    def letter_text(self, letter: Factor) -> str:
+        if letter not in self.scales:
+            return letter.text
+        ring = letter.ring
+        scale = self.scales[letter]
+        terms = []
+        for monomial, number in ring.reduce(letter.poly * scale.top).terms():
+            number, above, below = self.parts(
+                Fraction(ring, ring.context.term(number, monomial), scale.factors).canonical()
+            )
+            term = Printer(self.dialect._replace(rat=None), {}).product(int(number.p), int(number.q), above, below, [])
+            terms.append(joined(term))
+        first = next((term for term in terms if term[0] != "-"), terms[0])
+        terms.remove(first)
+        return first + "".join(term if term[0] == "-" else f"+{term}" for term in terms)
+
+    def letter(self, letter: Factor) -> str:
+        """What stands for one power of a denominator: see `inverts`."""
+        if letter not in self._bases:
+            text = self.letters[letter] = self.letter_text(letter)
+            self._bases[letter] = f"{LETTER_START}{text}{LETTER_END}" if self.abbreviate else self.denominator(text)
+        return self._bases[letter]
+
+    def denominator(self, text: str) -> str:
+        dialect = self.dialect
+        return f"{dialect.den}{dialect.call}{text}{CLOSING[dialect.call]}" if dialect.den else grouped(text)
+
+    @property
+    def inverts(self) -> bool:
+        """Whether `letter` gives the inverse, to multiply by, rather than the letter, to divide by."""
+        return self.abbreviate or bool(self.dialect.den)
+
+    def poles(self, poles: Poles) -> Parts:
+        return [raised(self.letter(letter), power) for letter, power in poles]
+
+    def parts(self, numerator: Fraction) -> tuple[fmpq, Parts, Parts]:
+        """The number, the other factors, and the denominators that are made of spectators."""
+        number, powers = self.factors(numerator)
+        above = [raised(text, power) for text, power in powers if power > 0]
+        return number, above, [raised(text, -power) for text, power in powers if power < 0]
+
+    def factors(self, numerator: Fraction) -> tuple[fmpq, list[tuple[str, int]]]:
+        """The number and the powers of texts whose product is `numerator`."""
+        ring, top = numerator.ring, numerator.top
+        powers = [(self._factor(factor), power) for factor, power in numerator.factors.items()]
+        if len(powers) > 1:
+            powers.sort(key=lambda item: (len(item[0]), item))
+        if is_number(top):
+            return top.leading_coefficient(), powers
+        number, monomial = rational_content(top), top.term_content()
+        if not monomial.is_one():
+            top = top / monomial
+            powers += [(grouped(g.label), int(d)) for g, d in zip(ring.generators, monomial.degrees()) if d]
+        return number, powers if is_number(top) else powers + self.primitive(ring, top / number)
+
+    def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
+        return [(f"({ring.text(poly)})", 1)]
+
+    def _factor(self, factor: Factor) -> str:
+        if not isinstance(factor, Bracket):
+            return f"({factor.text})" if len(factor.poly) > 1 else grouped(factor.text)
+        if factor not in self._bases:
+            parts = map(self.parts, factor.terms)
+            terms = [self.product(int(n.p), int(n.q), above, below, []) for n, above, below in parts]
+            self._bases[factor] = f"({joined(''.join(sorted(terms, key=lambda term: (len(term), term[3:]))))})"
+        return self._bases[factor]
+
+    def product(self, p: int, q: int, above: Parts, below: Parts, poles: Parts) -> str:
+        """One signed term: p/q * above / (below * poles)."""
+        sign, top, bottom = " - " if p < 0 else " + ", _digits(abs(p)), [_digits(q)] if q != 1 else []
+        dialect = self.dialect
+        if self.inverts:
+            above, poles = above + poles, []
+        if dialect.rat:
+            above, below, poles = self._in_rat(above, below + poles), [], []
+        if dialect.den and below:
+            above, below = above + [self._inverted(part) for part in below], []
+        below = below + poles
+        # With abbreviations the last factor may be any power, and a frame of a grid does not know which.
+        ends_in_power = dialect.numbers_first and above and (self.abbreviate or above[-1].rpartition("^")[2].isdigit())
+        if dialect.den or dialect.rat or (bottom and not below and ends_in_power):
+            number = [f"{top}/{bottom[0]}"] if bottom else [top] * (top != "1" or not above)
+            return sign + "*".join(number + above)
+        if dialect.rational is not None and bottom and not above and not below:
+            return sign + exact_ratio(top, bottom[0], dialect)
+        text = "*".join(above if top == "1" and above else [top, *above])
+        bottom += below
+        if not bottom:
+            return sign + text
+        return f"{sign}{text}/{bottom[0]}" if len(bottom) == 1 else f"{sign}{text}/({'*'.join(bottom)})"
+
+    def _in_rat(self, above: Parts, below: Parts) -> Parts:
+        """The factors of a term, with all that can stand in FORM's rat gathered in one."""
+        dialect = self.dialect
+        form = dialect.name == "form"
+
+        def fits(part: str) -> bool:
+            return not (form and NOT_POLYNOMIAL.search(part)) and HOLE not in part and LETTER_START not in part
+
+        tops = [part for part in above if dialect.rat_numerators and fits(part)]
+        bottoms = [part for part in below if fits(part)]
+        outside = [part for part in above if part not in tops]
+        if tops or bottoms:
+            top, bottom = (_argument(parts) for parts in (tops, bottoms))
+            outside.append(f"{dialect.rat}{dialect.call}{top},{bottom}{CLOSING[dialect.call]}")
+        return outside + [self._inverted(part) for part in below if part not in bottoms]
+
+    def _inverted(self, part: str) -> str:
+        match = re.fullmatch(r"(.*?)(\^[0-9]+)?", part, re.DOTALL)
+        assert match is not None
+        if self.dialect.name == "form" and (match[1].isalnum() or not self.dialect.den):
+            return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels a symbol's negative powers by itself
+        return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
+
+    def _grid(self, grid: Grid, known: dict[int, "_Frames"]) -> str:
+        """FLINT prints the monomials. Each distinct coefficient is then framed once for each cofactor."""
+        scales = [self.scales.get(letter) for letter in grid.letters]
+        # With a single letter, the parentheses around the denominator depend on the coefficient.
+        short = len(grid.poly) == 1 or len(grid.letters) == 1
+        if (
+            short
+            or (self.dialect.rat and not self.inverts)
+            or any(s and (s.factors or not is_number(s.top)) for s in scales)
+        ):
+            return "".join(map(self.term, grid.terms()))
+        poly, context = grid.poly, grid.poly.context()
+        if any(scales):
+            poly = poly.compose(*[g * s.top.leading_coefficient() if s else g for g, s in zip(context.gens(), scales)])
+        # Every monomial starts with q0, which therefore separates it from its coefficient.
+        text = str(poly).replace(" + ", FIELD).replace(" - ", FIELD + "-").replace("*q0", "q0")
+        text = text.replace("q0", FIELD + "q0").replace("q", HOLE)
+        for position in reversed(range(len(grid.letters))):
+            text = text.replace(f"{HOLE}{position}", self.letter(grid.letters[position]))
+        fields = text.split(FIELD)
+        numbers, monomials = fields[0::2], fields[1::2]
+        width = 3 * len(grid.cofactors)
+        pieces = [""] * (width * len(numbers))
+        for column, cofactor in enumerate(grid.cofactors):
+            if id(cofactor) not in known:
+                known[id(cofactor)] = _Frames(self, cofactor)
+            frames = known[id(cofactor)]
+            pieces[3 * column :: width] = map(frames.__getitem__, numbers)
+            pieces[3 * column + 1 :: width] = monomials
+            pieces[3 * column + 2 :: width] = map(frames.tails.__getitem__, numbers)
+        self.count += len(numbers) * len(grid.cofactors)
+        return "".join(pieces)
+
+
+class _Frames(dict[str, str]):
+    """For one cofactor of a grid: a coefficient as FLINT prints it -> the text before the monomial, and after."""
+
+    def __init__(self, printer: Printer, cofactor: Term) -> None:
+        self.printer, self.cofactor = printer, cofactor  # holding the cofactor keeps its id from being reused
+        number, self.above, self.below = printer.parts(printer.scaled(cofactor))
+        self.p, self.q = int(number.p), int(number.q)
+        self.poles = printer.poles(cofactor.poles) + [HOLE, HOLE]
+        self.tails: dict[str, str] = {}
+
+    def __missing__(self, text: str) -> str:
+        top, _, bottom = (text if text.strip("-") else text + "1").partition("/")
+        p, q = _integer(top) * self.p, _integer(bottom or "1") * self.q
+        common = gcd(p, q)
+        term = self.printer.product(p // common, q // common, self.above, self.below, self.poles)
+        self[text], self.tails[text] = term.partition(HOLE)[0], term.rpartition(HOLE)[2]
+        return self[text]
+
+
+def _argument(parts: Parts) -> str:
+    text = "*".join(parts) or "1"
+    return text[1:-1] if text[0] == "(" and is_atomic(text) else text
+
+
+def _integer(text: str) -> int:
+    return int(text) if len(text) < 100 else int(fmpz(text))
+
+
+def _digits(number: int) -> str:
+    return str(number) if number < 10**18 else str(fmpz(number))

@@ -1,0 +1,68 @@
+"""Print a result as LaTeX, for reading. It cannot be read back."""
+
+import re
+
+from ..algebra.result import Result, terms_of
+from ..syntax.names import GREEK, spelled
+from .flat import Parts, Printer
+
+FRACTION, OVER, END = "\x04", "\x05", "\x06"
+TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*"|(?:\\\[\w+\]|[^\W\d]|[$`])(?:\\\[\w+\]|[\w$`])*|\^\d+|\^\(?|.', re.DOTALL)
+SYMBOLS = {"*": " ", "{": r"\{", "}": r"\}", FRACTION: r"\frac{", OVER: "}{", END: "}"}
+SPECIAL = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "\n": " "}
+SPECIAL |= {character: "\\" + character for character in "{}$&#_%"}
+COMMANDS = {name.lower(): "\\" + name.lower() for name in GREEK if name not in ("Omicron", "FinalSigma")}
+COMMANDS |= {"eps": r"\epsilon", "ep": r"\epsilon", "I": "i", "Pi": r"\pi", "Log": r"\log", "log": r"\log"}
+COMMANDS |= {f"Capital{name}": "\\" + name for name in "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split()}
+
+
+class LatexPrinter(Printer):
+    """Marks its fractions; `typeset` turns the whole text into LaTeX."""
+
+    def sum(self, result: Result) -> str:
+        return "".join(map(self.term, terms_of(result)))
+
+    def product(self, p: int, q: int, above: Parts, below: Parts, poles: Parts) -> str:
+        if self.inverts:
+            above, poles = above + poles, []
+        top = super().product(p, 1, above, [], [])
+        if q == 1 and not below and not poles:
+            return top
+        return f"{top[:3]}{FRACTION}{top[3:]}{OVER}{super().product(q, 1, below + poles, [], [])[3:]}{END}"
+
+
+def escaped(text: str) -> str:
+    return "".join(SPECIAL.get(character, character) for character in text)
+
+
+def typeset(text: str) -> str:
+    pieces, closers, exponent = [], [], False  # type: list[str], list[str], bool
+    for token in TOKEN.findall(text):
+        if token in ("(", "^("):
+            closers.append(")" if token == "(" else "}")
+            piece = "(" if token == "(" else "^{"
+        elif token == ")":
+            piece = closers.pop() if closers else ")"
+        elif token[0] == "^":
+            piece = f"^{{{token[1:]}}}" if token[1:] else "^"
+        elif token[0] == '"':
+            piece = rf"\text{{{escaped(token[1:-1])}}}"
+        elif token[0].isalpha() or len(token) > 1:
+            piece = _name(token)
+        else:
+            piece = SYMBOLS.get(token) or escaped(token)
+        pieces.append(f"{{{piece}}}" if exponent else piece)
+        exponent = token == "^"
+    return "".join(pieces)
+
+
+def _name(name: str) -> str:
+    name = spelled(name)
+    stem = name.rstrip("0123456789")
+    index, stem = name[len(stem) :], stem.rstrip("_")
+    letter = re.fullmatch(r"\\\[(\w+)\]", stem)
+    command = COMMANDS.get(letter[1] if letter[1].startswith("Capital") else letter[1].lower()) if letter else None
+    text = (
+        command or COMMANDS.get(stem) or (stem if len(stem) == 1 and stem.isalpha() else rf"\mathrm{{{escaped(stem)}}}")
+    )
+    return f"{text}_{{{index}}}" if index else text

@@ -1,0 +1,1 @@
+"""Every format that we keep on disk: outputs, journals, parts and reports."""

@@ -1,0 +1,113 @@
+"""Reports: one JSON line for each cell, written as the run goes, and their summary."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..cell.outcome import Outcome
+from ..errors import InputError
+from ..formats.pieces import Cell
+from ..formats.source import Source
+from ..formats.terms import LINE
+from .output import close_durably, writing
+
+VERSION = 1
+NUMBERS = ("cell", "line", "terms", "bytes_in", "bytes_out", "seconds")
+
+
+class Report:
+    def __init__(self, path: str | None) -> None:
+        self.path = path
+        with writing(path or ""):
+            self.file = open(path, "w", buffering=1) if path else None  # noqa: SIM115
+
+    def add(self, file: str, number: int, cell: Cell, outcome: Outcome, bytes_in: int, bytes_out: int) -> None:
+        if self.file is None:
+            return
+        fields = {
+            "version": VERSION,
+            "file": file,
+            "cell": number,
+            "line": cell.line,
+            "column": cell.column,
+            "path": cell.path,
+            "left": cell.left and cell.left.text,
+            "status": outcome.status,
+            "terms": outcome.terms,
+            "bytes_in": bytes_in,
+            "bytes_out": bytes_out,
+            "seconds": round(outcome.seconds, 6),
+            "check": outcome.checked,
+            "message": outcome.message or None,
+            "shares": outcome.shares,
+        }
+        with writing(self.path or ""):
+            self.file.write(json.dumps(fields) + "\n")
+
+    def close(self) -> None:
+        if self.file is not None:
+            with writing(self.path or ""):
+                close_durably(self.file)
+
+
+def is_report(head: str) -> bool:
+    """Whether a file that starts so was written by --report."""
+    return re.match(r'\{"version": [0-9]+, "file": .*, "cell": ', head) is not None
+
+
+def read(path: str, torn: list[int]) -> Iterator[dict[str, Any]]:
+    """The records of a report. A last line that a killed run left unfinished goes to `torn`, by its number."""
+    source = Source(path)
+    while not source.at_end():
+        line = source.span(LINE)
+        try:
+            record = json.loads(line) if line.strip() else None
+            if record is not None:
+                if record["version"] != VERSION:
+                    raise source.error(0, f"this report has version {record['version']}; upgrade linapart to read it")
+                if not all(isinstance(record[key], int | float) for key in NUMBERS) or not isinstance(
+                    record["path"], list
+                ):
+                    raise TypeError
+                yield {key: record[key] for key in (*NUMBERS, "file", "path", "left", "status", "message")}
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, RecursionError):
+            if line.endswith("\n") or source.line == 1:
+                raise source.error(0, "this is not a line of a report; write one with --report FILE") from None
+            torn.append(source.line)
+        source.take(len(line))
+
+
+def place(record: dict[str, Any]) -> str:
+    path = f" [{','.join(map(str, record['path']))}]" if record["path"] else ""
+    return f"{record['file']}:{record['line']}: cell {record['cell']}{path} {record['left'] or ''}".rstrip()
+
+
+def size_text(size: float) -> str:
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5 or unit == "GB":
+            break
+        size /= 1000
+    return f"{size:.0f} {unit}" if unit == "B" or size >= 99.95 else f"{size:.1f} {unit}"
+
+
+def summary(records: list[dict[str, Any]], slowest: int) -> Iterator[str]:
+    failed = [record for record in records if record["status"] == "failed"]
+    before, after, seconds, terms = (
+        sum(r[key] for r in records) for key in ("bytes_in", "bytes_out", "seconds", "terms")
+    )
+    yield f"cells    {len(records):,}, of which {len(failed):,} failed"
+    yield f"work     {seconds:,.2f} s, for {terms:,} terms"
+    sizes = f"size     {size_text(before)} in, {size_text(after)} out"
+    if before and after:
+        sizes += f", {max(before, after) / min(before, after):,.1f} times {'smaller' if after <= before else 'larger'}"
+    yield sizes
+    if failed:
+        yield "\nfailed:"
+        yield from (f"  {place(record)}: {record['message']}" for record in failed)
+    if records:
+        yield "\nslowest:"
+    for record in sorted(records, key=lambda record: -record["seconds"])[:slowest]:
+        yield f"  {record['seconds']:9.3f} s  {size_text(record['bytes_out']):>9}  {place(record)}"

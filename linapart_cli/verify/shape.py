@@ -1,0 +1,186 @@
+"""Check the form of a decomposition: in each term the linear denominators are independent, and none is new.
+
+Spectators and functions of them are set to random integers. A denominator is then a polynomial in the variables, and
+in I and roots, whose values enter only where the rank of a term's letters is found.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from itertools import repeat
+from math import prod
+
+from flint import acb, acb_mat, ctx, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+
+from ..errors import DivisionByZero
+from ..syntax.program import ARITHMETIC, Kind, Node, Run, fold, reachable
+from . import balls
+from .modular import Expression, drawn
+
+Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
+Shapes = frozenset[frozenset[str]]  # the distinct sets of denominators that the terms have, once multiplied out
+PLAIN: Shapes = frozenset([frozenset()])
+RANK_BITS = 4096
+
+
+class Side:
+    """An expression, with the (position, power) of the variable that some of its nodes are."""
+
+    def __init__(self, expression: Expression, variables: Mapping[int, tuple[int, int]]) -> None:
+        self.nodes, self.root, self.identity = expression
+        self.variables = variables
+
+
+def fault(original: Side, decomposed: Side, allowed: list[int], labels: list[str], seed: int) -> str | None:
+    """What is wrong with the form, if anything. The nodes `allowed` of the original may be denominators too."""
+    forms = _Forms(labels, [original, decomposed], seed)
+    # Powers of one base multiply, so the base of a root or of a symbolic power may come to stand in a denominator.
+    outer = (original.nodes[i] for i in reachable(original.nodes, [original.root], ARITHMETIC))
+    bases = [node.args[0] for node in outer if node.kind == Kind.RAISE]
+    denominators = _inverted(original.nodes, [original.root, *bases])
+    denominators += [base for base in bases if original.nodes[base].kind != Kind.NUMBER]
+    known = set().union(*(forms.zeros(original, index) for index in [*denominators, *allowed]))
+    shapes = fold(decomposed.nodes, decomposed.root, lambda i, values: forms.shapes(decomposed, i, values), ARITHMETIC)
+    for shape in sorted(shapes, key=sorted):
+        # Over roots a denominator has factors, and spellings, that are not visible here.
+        if not forms.roots and (new := sorted(shape - known)):
+            return f"the denominator {forms.shown(new[0])} is not in the original"
+        linear = sorted(name for name in shape if name in forms.slopes)
+        if len(linear) > 1 and not forms.independent(linear):
+            return f"a term has the dependent denominators {', '.join(map(forms.shown, linear))}"
+    return None
+
+
+def _inverted(nodes: list[Node], roots: Iterable[int]) -> list[int]:
+    found = (nodes[i] for i in reachable(nodes, roots, ARITHMETIC))
+    return [node.args[0] for node in found if node.kind == Kind.POWER and node.data < 0]
+
+
+class _Forms:
+    """The generators are the variables; one for all that depends on them otherwise; a spare one; and the roots."""
+
+    def __init__(self, labels: list[str], sides: list[Side], seed: int) -> None:
+        self.labels, self.seed, self.n = labels, seed, len(labels)
+        self.original = sides[0]
+        most_roots = sum(node.kind in (Kind.RAISE, Kind.IMAGINARY) for side in sides for node in side.nodes)
+        self.context = fmpq_mpoly_ctx.get(("v", self.n + 2 + most_roots), "lex")
+        self.gens = self.context.gens()
+        self.one = self.context.constant(1)
+        self.strides = {position: power for side in sides for position, power in side.variables.values() if power > 1}
+        self.slopes: dict[str, list[fmpq_mpoly]] = {}
+        self.roots: dict[int, tuple[fmpq_mpoly, list[Ratio]]] = {}  # the generator, and the base and exponent
+        self._zeros: dict[tuple[Side, int], frozenset[str]] = {}
+
+    def independent(self, letters: list[str]) -> bool:
+        rows = [self.slopes[name] for name in letters]
+        if all(slope.is_constant() for row in rows for slope in row):
+            numbers = [[slope.leading_coefficient() for slope in row] for row in rows]
+            return fmpq_mat(numbers).rank() == len(rows)
+        with ctx.workprec(RANK_BITS):
+            values = [acb(0)] * len(self.gens)
+            for position, (_, parts) in enumerate(self.roots.values(), self.n + 2):
+                pair = [balls.polynomial(top, values) / balls.polynomial(bottom, values) for top, bottom in parts]
+                values[position] = pair[0] ** pair[1] if parts else acb(0, 1)
+            matrix = acb_mat([[balls.polynomial(slope, values) for slope in row] for row in rows])
+            return not (matrix * matrix.conjugate().transpose()).det().contains(0)
+
+    def shown(self, name: str) -> str:
+        labels = dict(zip(self.context.names(), self.labels))
+        return re.sub(r"v[0-9]+", lambda match: labels.get(match[0], "root"), name.replace(" ", ""))
+
+    def shapes(self, side: Side, index: int, values: dict[int, Shapes]) -> Shapes:
+        kind, args, data = side.nodes[index]
+        if kind == Kind.POWER:
+            return frozenset([self.zeros(side, args[0])]) if data < 0 else _crossed([values[args[0]]] * min(data, 2))
+        if kind == Kind.SUM:
+            return frozenset().union(*(values[arg] for arg in args))
+        if kind == Kind.PRODUCT:
+            return _crossed(values[arg] for arg in args)
+        return _of_run(data, values) if kind == Kind.RUN else PLAIN
+
+    def zeros(self, side: Side, index: int) -> frozenset[str]:
+        """The irreducible polynomials in the variables on which a denominator vanishes."""
+        if (side, index) not in self._zeros:
+            top = fold(side.nodes, index, lambda i, values: self._ratio(side, i, values))[0]
+            if not top:
+                raise DivisionByZero
+            found = []
+            if side is not self.original and not self._is_in_powers(top / top.term_content()):
+                top = self.one  # such as mt - 1 where the variable is mt^2: it is carried along
+            for factor, _ in self._in_powers(top).factor()[1]:
+                if any(factor.degrees()[: self.n]) and not factor.degrees()[self.n]:
+                    found.append(str(factor / factor.leading_coefficient()))
+                    if all(sum(monomial[: self.n]) <= 1 for monomial in factor.monoms()):
+                        self.slopes[found[-1]] = [factor.derivative(i) for i in range(self.n)]
+            self._zeros[side, index] = frozenset(found)
+        return self._zeros[side, index]
+
+    def _is_in_powers(self, poly: fmpq_mpoly) -> bool:
+        return not any(powers[i] % stride for i, stride in self.strides.items() for powers in poly.monoms())
+
+    def _in_powers(self, poly: fmpq_mpoly) -> fmpq_mpoly:
+        """Where a variable is a power such as mt^2: the product of the conjugates of `poly`, written in that power."""
+        spare = self.n + 1
+        for position, stride in self.strides.items():
+            if poly.degrees()[position] > 0:
+                poly = poly.resultant(self.gens[position] ** stride - self.gens[spare], position)
+                poly = poly.compose(*[self.gens[position] if i == spare else gen for i, gen in enumerate(self.gens)])
+        return poly
+
+    def _ratio(self, side: Side, index: int, values: dict[int, Ratio]) -> Ratio:
+        node, one = side.nodes[index], self.one
+        kind, args, data = node
+        if index in side.variables:
+            return self.context.gen(side.variables[index][0]), one
+        if kind == Kind.NUMBER:
+            return one * data, one
+        if kind == Kind.POWER:
+            top, bottom = values[args[0]][:: 1 if data >= 0 else -1]
+            return top ** abs(data), bottom ** abs(data)
+        if kind in (Kind.SUM, Kind.PRODUCT):
+            return (_sum if kind == Kind.SUM else _product)([values[arg] for arg in args])
+        if kind == Kind.RUN:
+            return _sum(list(map(_product, data.factors(values.__getitem__, lambda number: (one * number, one)))))
+        parts = [values[arg] for arg in args]
+        arguments = [(str(a / b.leading_coefficient()), str(b / b.leading_coefficient())) for a, b in parts]
+        bits = drawn(self.seed, side.identity(node), arguments)
+        if any(any(degree > 0 for degree in poly.degrees()[: self.n + 1]) for part in parts for poly in part):
+            return self.gens[self.n] * (bits % 2**64) + (bits >> 192), one
+        if kind == Kind.IMAGINARY or (kind == Kind.RAISE and side.nodes[args[1]].kind == Kind.NUMBER):
+            if bits not in self.roots:
+                self.roots[bits] = self.gens[self.n + 2 + len(self.roots)], parts
+            return self.roots[bits][0], one
+        return one * (bits % 2**64), one
+
+
+def _product(ratios: list[Ratio]) -> Ratio:
+    return prod((a for a, _ in ratios[1:]), start=ratios[0][0]), prod((b for _, b in ratios[1:]), start=ratios[0][1])
+
+
+def _sum(ratios: list[Ratio]) -> Ratio:
+    while len(ratios) > 1:
+        pairs = zip(ratios[::2], ratios[1::2])
+        sums = [(a + c, b) if b == d else (a * d + c * b, b * d) for (a, b), (c, d) in pairs]
+        ratios = sums + ratios[2 * len(sums) :]
+    common = ratios[0][0].gcd(ratios[0][1])
+    if not common:
+        raise DivisionByZero
+    return ratios[0][0] / common, ratios[0][1] / common
+
+
+def _crossed(factors: Iterable[Shapes]) -> Shapes:
+    shapes = PLAIN
+    for factor in factors:
+        if factor != PLAIN:
+            shapes = frozenset(a | b for a in shapes for b in factor)
+    return shapes
+
+
+def _of_run(run: Run, values: dict[int, Shapes]) -> Shapes:
+    above = {token: values[node] for token, node in run.above.items() if values[node] != PLAIN}
+    below = {token: values[node] for token, node in run.below.items() if values[node] != PLAIN}
+    tails = map(map, repeat(below.get), run.tails or [()] * len(run.heads))
+    if above:
+        terms = {(*map(above.get, head.split("*")), *tail) for head, tail in zip(run.heads, tails)}
+    else:
+        terms = set(map(tuple, tails))
+    return frozenset().union(*(_crossed(filter(None, term)) for term in terms))

@@ -1,0 +1,1 @@
+"""Where tasks run, and in which order."""

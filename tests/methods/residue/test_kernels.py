@@ -1,0 +1,99 @@
+"""The kernels of the default method against each other, and its special cases."""
+
+import random
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from support import arrangement, counting, decompose, fraction, value
+
+from linapart_cli.methods.residue import factored, vertices
+
+
+@given(seed=st.integers(0, 2**32))
+def test_vertices_give_the_bytes_of_chains(seed):
+    rng = random.Random(seed)
+    variables, letters = arrangement(rng, most=7)
+    bottom = f"{fraction(rng, variables, letters)[1]}*{'*'.join(variables)}*({'+'.join(variables)}+5)^2"
+    text = f"{rng.choice(['1', '1', 'x+2', 'a/3'])}/({bottom}*(w-1))".replace(
+        "x+2/", "(x+2)/" if variables[1:] else "1/"
+    )
+    with counting(vertices, "expand") as taken:
+        quick = str(decompose(text, [*variables, "w"]))
+    assume(taken.returned)
+    with pytest.MonkeyPatch.context() as patch, counting(vertices, "expand") as taken:
+        patch.setattr(vertices, "applies", lambda *_: False)
+        assert str(decompose(text, [*variables, "w"])) == quick, text
+    assert not taken.returned
+
+
+@given(seed=st.integers(0, 2**32))
+def test_unexpanded_coefficients_equal_the_expanded_ones(seed):
+    rng = random.Random(seed)
+    variables, letters = arrangement(rng, ("a", "b"))
+    tops, bottom = fraction(rng, variables, letters)
+    text = f"({'+'.join(tops)})/({bottom})"
+    with counting(factored, "expand") as taken:
+        expanded = decompose(text, variables)
+    assert not taken.returned
+    with pytest.MonkeyPatch.context() as patch, counting(factored._Vertex, "expansion") as taken:
+        patch.setattr(factored, "is_needed", bool)
+        lazy = decompose(text, variables)
+    assume(taken.returned)
+    assert [poles for _, poles in lazy.terms] == [poles for _, poles in expanded.terms], text
+    assert value(lazy) == value(text), text
+
+
+def test_size_does_not_explode_with_ten_spectators():
+    rng = random.Random(1)
+    symbols = ["x", "y", *(f"a{i}" for i in range(10))]
+    letters = ["(" + "+".join(f"{rng.randint(1, 99)}*{s}" for s in symbols) + ")^2" for _ in range(6)]
+    text = f"1/({'*'.join(letters)})"
+    result = decompose(text, "x,y")
+    assert value(result) == value(text)
+    assert len(str(result)) < 100_000  # one expanded coefficient would have 20,000 terms
+
+
+def test_polynomial_part_with_many_spectators():
+    text = "x^22/(" + "*".join(f"(x-a{i})" for i in range(16)) + ")"
+    result = decompose(text, "x")
+    assert value(result) == value(text)
+    assert len(str(result)) < 100_000
+
+
+def test_many_variables_need_no_walk_over_all_subsets():
+    rng, variables = random.Random(2), [f"x{i}" for i in range(18)]
+    letters = ["(" + "+".join(f"{rng.randint(1, 99)}*{x}" for x in [*variables, "1"]) + ")" for _ in range(19)]
+    text = f"(a*x1+1)/({'*'.join(letters)})"
+    result = decompose(text, variables)
+    assert value(result) == value(text)
+    assert len(result.terms) == 19
+
+
+@pytest.mark.parametrize(
+    ("text", "variables", "expected"),
+    [
+        ("1/(x*y)-1/(x*(x+y))", "x,y", "1/(y*(x+y))"),
+        ("(x^2-y^2)/((x-y)*x*y)", "x,y", "1/x + 1/y"),
+        ("1/(1/x+1/(1+1/y)-1/(y+1)*y)/(x+y)/y", "x,y", "1/y - 1/(x+y)"),
+        ("1/((2*x+2*y)*(-x-y))", "x,y", "-1/(2*(x+y)^2)"),
+        ("z/((x+y)*(x+y-1))", "x,y,z", "-z/(x+y) + z/(x+y-1)"),
+        ("(a+b)^30/(x*(x+1))", "x", "(a+b)^30/x - (a+b)^30/(x+1)"),
+        ("f[1]/(x*(x+1))+Log[x]/x+f[1]/(x+1)", "x", "Log[x]*(1/x) + f[1]*(1/x)"),
+        ("a/3", "x", "a/3"),
+        ("x/(x^2+y)+1/(x^2+y)-(x+1)/(x^2+y)", "x,y", "0"),
+        ("1/(x*(x^2+y))+x/(y*(x^2+y))", "x,y", "1/(x*y)"),
+        ("a/x+(z-z^2)/(z*(1-z))", None, "1 + a/x"),
+    ],
+)
+def test_exact_results(text, variables, expected):
+    assert str(decompose(text, variables)) == expected
+
+
+def test_letters_of_the_order_keep_their_sign_and_scale():
+    assert str(decompose("1/((x-1)*(x+1))", order="1-x,2*x+2")) == "-1/(2*(1-x)) - 1/(2*x+2)"
+    assert str(decompose("1/((a-x)*(x+1))", "x", order="1-x/a")) == "1/(a*(a+1)*(1-x/a)) + 1/((a+1)*(x+1))"
+    text = "1/(x^3*y^2*(x+y-1)^3*(x-y)^2)"
+    result = str(decompose(text, order="1-x-y,2*y-2*x"))
+    assert "(1-x-y)" in result and "(2*y-2*x)" in result and "(x+y-1)" not in result
+    assert value(result) == value(text)
