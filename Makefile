@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo test lint bench fuzz clean
+.PHONY: demo test test-lowest lint bench fuzz clean
 
 demo: $(VENV)/.installed
 	mkdir -p build
@@ -14,10 +14,17 @@ test: $(VENV)/.developing
 	$(BIN)/python -m compileall -q linapart_cli
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
+# Each ">=" among the dependencies becomes "==", in an environment of its own.
+test-lowest:
+	mkdir -p build
+	grep -v setuptools pyproject.toml | grep -oE '"[a-z0-9-]+>=[0-9.]+"' | tr -d '"' | sed 's/>=/==/' | sort -u >build/lowest.txt
+	PIP_CONSTRAINT=$(abspath build/lowest.txt) $(MAKE) test VENV=build/lowest
+
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/.developing
 	$(BIN)/python scripts/bench.py

@@ -6,7 +6,7 @@ from .errors import LimitExceeded
 
 
 class Limits(NamedTuple):
-    """The defaults keep any single step under about 1 GB; docs/limits.md compares them with real tables."""
+    """The defaults are heuristics, far above what real tables need: see docs/limits.md."""
 
     depth: int = 100_000
     exponent: int = 50_000
@@ -26,6 +26,6 @@ class Limits(NamedTuple):
             raise LimitExceeded(f"a power has more than {self.digits:,} digits; raise --max-digits")
 
     def check_terms(self, terms: int, bits: int = 0) -> None:
-        """A term with a long coefficient counts once for every 256 bits, which is about the size of a short term."""
+        """A term with a long coefficient counts once for every 256 bits."""
         if terms * (1 + bits // 256) > self.terms:
             raise LimitExceeded(f"an expansion is predicted to exceed {self.terms:,} terms; raise --max-terms")

@@ -14,7 +14,7 @@ import atheris
 
 with atheris.instrument_imports(include=["linapart_cli"]):
     from linapart_cli.cell.decomposing import Decompose
-    from linapart_cli.cell.parsed import items_of
+    from linapart_cli.cell.recognition import items_of
     from linapart_cli.cell.settings import Settings
     from linapart_cli.errors import LinapartError
     from linapart_cli.formats import FORMATS

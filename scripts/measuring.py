@@ -14,7 +14,7 @@ from flint import fmpq_mpoly_ctx
 
 from linapart_cli.algebra.fraction import total
 from linapart_cli.cell.parsed import Parsed
-from linapart_cli.cell.problem import Problem
+from linapart_cli.cell.problem import problem_of
 from linapart_cli.cell.settings import Settings
 from linapart_cli.formats.detect import Document, Reading
 from linapart_cli.formats.pieces import Cell
@@ -74,7 +74,7 @@ def singular(path: Path, spectators: tuple[str, ...] = (), limit: float | None =
     for cell in cells(path):
         names = tuple(sorted(set(re.findall(r"[A-Za-z]\w*", cell.text))))
         if names:
-            problem = Problem(Parsed(cell.text, cell.dialect, cell.dialect, Settings().limits), Settings(names))
+            problem = problem_of(Parsed(cell.text, cell.dialect, cell.dialect, Settings().limits), Settings(names))
             fractions += [total(terms).canonical() for _, terms in problem.products if terms]
     symbols = sorted({name for fraction in fractions for name in fraction.ring.names})
     source, safe = (fmpq_mpoly_ctx.get(names, "lex") for names in (tuple(symbols), ("v", len(symbols))))

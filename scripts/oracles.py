@@ -69,6 +69,9 @@ def python_values(path: Path) -> str:
 
 def mathics_values(path: Path) -> str:
     point = ", ".join(f"{name} -> {value}" for name, value in POINT.items())
+    point += (
+        ", f[1] -> 3/11, _G -> 5/19, Pi -> 22/7, p -> {2, 3}, q -> {5, 7}"  # Mathics3 does not always add like terms
+    )
     lines = [f'Print["{name} = ", InputForm[Expand[{name} /. {{{point}}}]]];' for name in NAMES]
     return printed(["mathics", "--quiet", "-f", SCRIPT], f'Get["{path}"];\n' + "\n".join(lines) + "\n", path)
 

@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,6 +17,12 @@ from types import SimpleNamespace
 import pytest
 
 import linapart_cli
+from linapart_cli.cell.parsed import Parsed
+from linapart_cli.cell.problem import problem_of
+from linapart_cli.cell.settings import Settings
+from linapart_cli.printing.flat import Printer
+from linapart_cli.printing.whole import joined
+from linapart_cli.syntax.dialects import PLAIN
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT.parent / "shared" / "samples"
@@ -91,6 +98,14 @@ def decompose(*args, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return linapart_cli.decompose(*args, **options)
+
+
+def by_kernel(kernel, text, variables):
+    """The flat result of the default method, with one of its kernels taken wherever it can be."""
+    settings = Settings(tuple(variables))
+    problem = problem_of(Parsed(text, PLAIN, PLAIN, settings.limits), settings)
+    forced = replace(problem, options=problem.options._replace(kernel=kernel))
+    return joined("".join(Printer(PLAIN, {}).sum(result) for _, _, result in forced.results()))
 
 
 @contextmanager

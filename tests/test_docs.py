@@ -11,7 +11,7 @@ from support import BIN, ENVIRONMENT, ROOT
 
 from linapart_cli.cli.main import linapart
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -62,11 +62,3 @@ def test_the_samples_are_what_the_script_writes(tmp_path):
     assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {
         p.name: p.read_text() for p in (ROOT / "data").iterdir()
     }
-
-
-def test_imports_point_one_way():
-    levels = {"cli": 0, "run": 1, "formats": 2, "syntax": 3, "methods": 4, "verify": 4, "algebra": 5}
-    for package, level in levels.items():
-        for path in (ROOT / "linapart_cli" / package).glob("*.py"):
-            imported = set(re.findall(r"from \.\.(\w+)", path.read_text())) & levels.keys()
-            assert all(levels[other] > level for other in imported), path

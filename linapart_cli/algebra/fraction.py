@@ -6,7 +6,8 @@ from math import comb, prod
 from flint import fmpq
 
 from ..errors import DivisionByZero
-from .ring import Factor, Poly, Ring, exact_quotient, is_number, rational_content
+from .pairwise import in_pairs
+from .ring import Factor, Poly, Ring, exact_quotient, is_number, rational_content, remembered
 
 Powers = dict[Factor, int]
 
@@ -99,7 +100,7 @@ class Fraction:
         degrees = result.top.degrees()
         if not any(degrees[i] > 0 for i in ring.spectators):
             return result
-        # A common monomial, such as a parity-odd prefactor, is found 30 times sooner than a general content.
+        # A common monomial, such as a parity-odd prefactor, is found sooner than a general content.
         monomial = result.top.term_content().degrees()
         powers = {ring.intern(ring.gens[i]): int(monomial[i]) for i in ring.spectators if monomial[i] > 0}
         top = result.top / prod((factor.poly**power for factor, power in powers.items()), start=ring.one)
@@ -132,26 +133,26 @@ def lowest_powers(fractions: Sequence[Fraction]) -> Powers:
 
 
 def total(fractions: Sequence[Fraction]) -> Fraction:
-    """The sum as one fraction. Neighbours are added first, so a long sum costs n log n and cancels on the way."""
-    level = list(fractions)
-    while len(level) > 1:
-        level = _paired(level)
-    return level[0]
+    """The sum as one fraction, cancelled on the way."""
+    return in_pairs(fractions, _cancelled_sum)
 
 
 def total_within(fractions: Sequence[Fraction], largest: int) -> Fraction | None:
-    """The same, but None as soon as a partial sum may have more than `largest` terms."""
-    level = list(fractions)
-    while len(level) > 1:
-        if any(size_of_total(pair) > largest for pair in zip(level[::2], level[1::2])):
-            return None
-        level = _paired(level)
-    return level[0]
+    """The same, but None if a partial sum may have more than `largest` terms."""
+
+    def bounded_sum(left: Fraction, right: Fraction) -> Fraction:
+        if size_of_total((left, right)) > largest:
+            raise OverflowError
+        return _cancelled_sum(left, right)
+
+    try:
+        return in_pairs(fractions, bounded_sum)
+    except OverflowError:
+        return None
 
 
-def _paired(level: list[Fraction]) -> list[Fraction]:
-    sums = [a + b if a.factors == b.factors else (a + b).cancelled() for a, b in zip(level[::2], level[1::2])]
-    return sums + level[2 * len(sums) :]
+def _cancelled_sum(left: Fraction, right: Fraction) -> Fraction:
+    return left + right if left.factors == right.factors else (left + right).cancelled()
 
 
 def monomials_bound(degrees: Sequence[int], total_degree: int) -> int:
@@ -180,13 +181,18 @@ def divide(top: Poly, factor: Factor) -> Fraction | None:
     if not factor.algebraic:
         quotient = exact_quotient(top, factor.poly)
         return None if quotient is None else Fraction(ring, quotient)
-    if ("norm", factor) not in ring.memo:
-        cofactor, norm = ring.rationalize(factor.poly)
-        content = ring.content(norm, factor.variables)
-        ring.memo["norm", factor] = cofactor, norm / content, reciprocal(ring, content)
-    cofactor, norm, scale = ring.memo["norm", factor]
+    cofactor, norm, scale = _norm(factor)
     quotient = exact_quotient(ring.reduce(top * cofactor), norm)
     return None if quotient is None else Fraction(ring, quotient) * scale
+
+
+@remembered
+def _norm(factor: Factor) -> tuple[Poly, Poly, Fraction]:
+    """(A, N, c) with 1 / factor = c A / N, where N has no roots and no divisor that is free of the variables."""
+    ring = factor.ring
+    cofactor, norm = ring.rationalize(factor.poly)
+    content = ring.content(norm, factor.variables)
+    return cofactor, norm / content, reciprocal(ring, content)
 
 
 def factorize(ring: Ring, poly: Poly) -> Fraction:

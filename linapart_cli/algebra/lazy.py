@@ -6,11 +6,11 @@ from typing import Any
 from flint import fmpq
 
 from .fraction import Fraction, size_of_total, total
-from .ring import Factor, Poly, Ring, is_number
+from .ring import Factor, Poly, Ring, is_number, remembered
 
 # The first prime after 3^161. A non-zero polynomial of degree d vanishes at a random point with chance d / 2^255.
 PRIME = 3**161 + 304
-# FLINT adds and cancels numerators of this size in about a second.
+# A heuristic that changes the bytes: a coefficient whose numerator could have more terms stays a sum.
 LARGEST_COMBINED = 2_000_000
 
 
@@ -28,12 +28,20 @@ def sample(poly: Poly, ring: Ring) -> fmpq:
     """The value at a pseudo-random point of 255-bit integers, which depends on the names of the symbols alone."""
     if is_number(poly):
         return poly.leading_coefficient() if poly else fmpq(0)
-    if "point" not in ring.memo:
-        from hashlib import shake_256
+    return poly(*_sample_point(ring))
 
-        digests = [shake_256(generator.key.encode(errors="replace")).digest(40) for generator in ring.generators]
-        ring.memo["point"] = [fmpq(int.from_bytes(digest) % PRIME) for digest in digests]
-    return poly(*ring.memo["point"])
+
+@remembered
+def _sample_point(ring: Ring) -> list[fmpq]:
+    from hashlib import shake_256
+
+    digests = [shake_256(generator.key.encode(errors="replace")).digest(40) for generator in ring.generators]
+    return [fmpq(int.from_bytes(digest) % PRIME) for digest in digests]
+
+
+@remembered
+def _residue(factor: Factor, inverted: bool) -> int:
+    return pow(int(sample(factor.poly, factor.ring).p), -1 if inverted else 1, PRIME)
 
 
 def fingerprint(fraction: Fraction) -> int:
@@ -45,10 +53,7 @@ def fingerprint(fraction: Fraction) -> int:
         if isinstance(factor, Bracket):
             value = value * pow(factor.residue, power, PRIME) % PRIME
             continue
-        key = "sample", factor, power < 0
-        if key not in ring.memo:
-            ring.memo[key] = pow(int(sample(factor.poly, ring).p), -1 if power < 0 else 1, PRIME)
-        value = value * pow(ring.memo[key], abs(power), PRIME) % PRIME
+        value = value * pow(_residue(factor, power < 0), abs(power), PRIME) % PRIME
     return value % PRIME
 
 

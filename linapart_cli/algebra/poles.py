@@ -12,13 +12,14 @@ from math import prod
 from flint import fmpq_mpoly_ctx, fmpz, nmod_poly
 
 from .fraction import Fraction, Powers, lowest_powers
+from .pairwise import in_pairs
 from .ring import Factor, Poly, Ring, is_number
 
 # Each root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
 MOST_PRIMES = 20_000
 
 
-class Terms(list[Fraction]):
+class FixedSum(list[Fraction]):
     """The terms of a sum that is not going to change, and so can remember its poles."""
 
     @cached_property
@@ -28,7 +29,7 @@ class Terms(list[Fraction]):
 
 def true_poles(terms: Sequence[Fraction]) -> Powers:
     """The order of the sum's pole at each denominator of its cancelled terms; 0 where the pole cancels."""
-    return terms.orders if isinstance(terms, Terms) else _orders(terms)
+    return terms.orders if isinstance(terms, FixedSum) else _orders(terms)
 
 
 def _orders(terms: Sequence[Fraction]) -> Powers:
@@ -114,11 +115,11 @@ class _Line:
                 else:
                     bottom *= self.of_factor(factor) ** -power
             level.append((top, bottom))
-        while len(level) > 1:
-            sums = []
-            for (a, b), (c, d) in zip(level[::2], level[1::2]):
-                common = b.gcd(d)
-                sums.append((a * (d // common) + c * (b // common), b * (d // common)))
-            level = sums + level[2 * len(sums) :]
-        top, bottom = level[0]
+        top, bottom = in_pairs(level, _sum_on_line)
         return bottom // top.gcd(bottom)
+
+
+def _sum_on_line(left: tuple[nmod_poly, nmod_poly], right: tuple[nmod_poly, nmod_poly]) -> tuple[nmod_poly, nmod_poly]:
+    (a, b), (c, d) = left, right
+    common = b.gcd(d)
+    return a * (d // common) + c * (b // common), b * (d // common)

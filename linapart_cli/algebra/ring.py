@@ -1,10 +1,10 @@
 """The polynomial ring of one cell, and its interned irreducible factors."""
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache, reduce
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property, lru_cache, reduce, wraps
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
@@ -12,6 +12,8 @@ from flint.utils.flint_exceptions import DomainError
 from ..errors import Refused
 
 Poly = fmpq_mpoly
+Pure = TypeVar("Pure", bound=Callable[..., object])
+MOST_REMEMBERED = 20_000  # a heuristic: it bounds what a long table can leave behind in a worker
 ATOMIC_LABEL = re.compile(r"(?:\\\[\w+\]|[\w$`.%])*(?:[\[(].*[\])])?", re.DOTALL)
 
 
@@ -83,7 +85,7 @@ class Ring:
         self.active = [i for i in range(len(generators)) if i not in self.spectators]
         self.labels = {g.name: g.label for g in generators if g.name != g.label}
         self.factors: dict[str, Factor] = {}
-        self.memo: dict[Any, Any] = {}  # results that later cells of the same ring can reuse
+        self.caches: dict[object, dict[Hashable, object]] = {}  # one for each function that is `remembered`
 
     def reduce(self, poly: Poly) -> Poly:
         for index, (degree, radicand) in self.roots.items():
@@ -152,15 +154,16 @@ class Ring:
             self.factors[key] = Factor(self, poly)
         return self.factors[key]
 
-    def text(self, poly: Poly) -> str:
+    def text(self, poly: Poly, power: str = "^") -> str:
+        """FLINT's own spelling, with our sign for powers and with labels for its names."""
         text = str(poly).replace(" ", "")
-        if self.labels:
-            text = re.sub(r"([A-Za-z_]\w*)(\^?)", self._relabel, text)
-        return text
+        if not self.labels:
+            return text if power == "^" else text.replace("^", power)
+        return re.sub(r"([A-Za-z_]\w*)(\^?)", lambda match: self._label(match[1], power * bool(match[2])), text)
 
-    def _relabel(self, match: re.Match[str]) -> str:
-        label = self.labels.get(match[1], match[1])
-        return f"({label})^" if match[2] and not is_atomic(label) else label + match[2]
+    def _label(self, name: str, power: str) -> str:
+        label = self.labels.get(name, name)
+        return f"({label}){power}" if power and not is_atomic(label) else label + power
 
 
 class Factor:
@@ -179,7 +182,6 @@ class Factor:
         self.pole = bool(self.variables) or self.opaque
         self.algebraic = any(degrees[i] for i in ring.roots) and not self.opaque
         self.numeric = not any(degrees[ring.n :])
-        self.restrictions: dict[Factor, Any] = {}
 
     @cached_property
     def degree(self) -> int:
@@ -228,17 +230,41 @@ class Factor:
         )
 
 
+def remembered(function: Pure) -> Pure:
+    """Give a pure function a cache in each ring, which later cells reuse and which ends with that ring.
+
+    Its first argument is the ring, or one of its factors.
+    """
+
+    @wraps(function)
+    def cached(owner: Ring | Factor, *args: Hashable) -> object:
+        caches = (owner if isinstance(owner, Ring) else owner.ring).caches
+        key = owner, args
+        try:
+            return caches[function][key]
+        except KeyError:
+            pass
+        value = function(owner, *args)
+        caches.setdefault(function, {})[key] = value
+        return value
+
+    return cast(Pure, cached)
+
+
 @lru_cache(maxsize=64)
 def _shared_ring(generators: tuple[Generator, ...]) -> Ring:
     return Ring(generators)
+
+
+def forget_rings() -> None:
+    _shared_ring.cache_clear()
 
 
 def ring_of(generators: Iterable[Generator]) -> Ring:
     """The ring on these generators, shared between cells so that letters and their restrictions are found once."""
     key = tuple(generators)
     ring = _shared_ring(key)
-    # About 2 kB an entry: this bounds what a long table can leave behind in a worker.
-    if len(ring.factors) + len(ring.memo) > 5000:
-        _shared_ring.cache_clear()
+    if len(ring.factors) + sum(map(len, ring.caches.values())) > MOST_REMEMBERED:
+        forget_rings()
         return _shared_ring(key)
     return ring

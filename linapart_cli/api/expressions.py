@@ -6,22 +6,21 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from ..algebra.result import Result
 from ..cell.comparing import difference
-from ..cell.decomposing import LONGEST_VERIFIED, expression, product_text, styled, term_rows
+from ..cell.decomposing import LONGEST_VERIFIED
 from ..cell.parsed import Parsed
-from ..cell.problem import Problem
+from ..cell.problem import Problem, problem_of
 from ..cell.settings import Settings
 from ..cell.validation import settings_from
-from ..collect.sums import Functions
 from ..errors import InputError, LinapartError, ParseError
 from ..formats.declarations import of_form_cell
 from ..formats.detect import dialect_of
 from ..formats.source import position
-from ..printing.compact import CompactPrinter
+from ..methods.symbolic import Expr
 from ..printing.flat import Printer
+from ..printing.whole import whole_text
 from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
-from .objects import OBJECTS, Expr, Objects
+from .objects import OBJECTS, Objects
 
 DIALECTS = {"mathematica": MATHEMATICA, "plain": PLAIN, "form": FORM._replace(den="den")}
 
@@ -32,10 +31,9 @@ class Decomposition:
     def __init__(self, problem: Problem, objects: Objects) -> None:
         self._problem, self._objects = problem, objects
         self._dialect = problem.parsed.speller.target
-        self._results: list[tuple[Functions, Result]] = [(f, list(result)) for _, f, result in problem.results()]
-        printer = self._printer(CompactPrinter if problem.settings.compact else Printer)
-        sums = [(product_text(functions), [printer.sum(result)]) for functions, result in self._results]
-        self._text = styled(expression(sums), self._dialect)
+        self._results = [(position, functions, list(result)) for position, functions, result in problem.results()]
+        printer = problem.settings.to.printer(self._dialect, problem.scales, problem.settings.compact, False)
+        self._text = whole_text(problem.settings.to.sums(printer, self._results), self._dialect)
         self._carried = [text for pole, text in printer.letters.items() if problem.is_carried(pole)]
 
     def __str__(self) -> str:
@@ -53,8 +51,8 @@ class Decomposition:
     @cached_property
     def terms(self) -> list[tuple[Expr, list[tuple[Expr, int]]]]:
         """Each term as (coefficient, [(denominator, power), ...]), in SymEngine expressions. Zero has none."""
-        printer = self._printer(Printer)
-        rows = term_rows(printer, self._results)
+        printer = Printer(self._dialect, self._problem.scales)
+        rows = [row for _, functions, result in self._results for row in printer.rows(functions, result)]
         letters = {letter for _, powers in rows for letter in powers}
         converted = {letter: self._convert(printer.letter_text(letter)) for letter in letters}
         return [
@@ -69,9 +67,6 @@ class Decomposition:
 
     def _sympy_(self) -> Any:
         return self._convert(self._text, "sympy")
-
-    def _printer(self, kind: type[Printer]) -> Printer:
-        return kind(self._dialect, self._problem.scales)
 
     def _convert(self, text: str, library: str = "symengine") -> Expr:
         parsed = self._parsed(text)
@@ -121,7 +116,7 @@ def decompose(
         seed=int.from_bytes(os.urandom(6)),
     )
     parsed = _parsed(text, dialect, settings)
-    result = Decomposition(Problem(parsed, settings), objects)
+    result = Decomposition(problem_of(parsed, settings), objects)
     short = len(result._text) <= max(len(text), LONGEST_VERIFIED)
     if verify and short and (fault := difference(parsed, result._parsed(result._text), settings, with_form=False)):
         raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")

@@ -5,16 +5,16 @@ from importlib import import_module
 from typing import Any
 
 import symengine
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from ..errors import LinapartError
+from ..methods.symbolic import Expr, to_number
 from ..syntax import vocabulary
 from ..syntax.dialects import PLAIN
 from ..syntax.names import TAKEN, UNDEFINED
 from ..syntax.program import DOT, Kind, fold
 from ..syntax.spelling import OPENED, Speller
 
-Expr = Any  # neither library has type annotations
 OBJECTS = PLAIN._replace(power="**", sqrt="sqrt", numbers_first=False)
 STAND_IN = "Object{}Z"
 # zeta(2) would be evaluated, so only these become a library's own functions when they came in as text.
@@ -98,7 +98,7 @@ class Objects:
             if kind in (Kind.POWER, Kind.RAISE):
                 return parts[0] ** (data if kind == Kind.POWER else parts[1])
             if kind in (Kind.NUMBER, Kind.IMAGINARY):
-                return _number(module, data) if kind == Kind.NUMBER else module.I
+                return module.sympify(to_number(data)) if kind == Kind.NUMBER else module.I
             if kind == Kind.NAME and data in self.names:
                 return module.sympify(self.names[data])
             if kind in (Kind.NAME, Kind.STRING):
@@ -132,7 +132,3 @@ def _same(left: Expr, right: Expr) -> bool:
 def _is_plain(name: str) -> bool:
     ordinary = name not in UNDEFINED and name not in TAKEN["plain"] and not re.search(STAND_IN.format(r"\d+"), name)
     return ordinary and re.fullmatch(r"[A-Za-z]\w*", name) is not None
-
-
-def _number(module: Any, number: fmpq) -> Expr:
-    return module.Integer(int(number.p)) / module.Integer(int(number.q))

@@ -1,23 +1,30 @@
 """The task of checking one cell against another."""
 
-import json
 import re
 import time
 from typing import NamedTuple
 
 from ..errors import ParseError, Refused
-from ..formats import terms as terms_format
 from ..formats.pieces import Cell
-from ..printing.flat import LETTER_END, LETTER_START
 from ..syntax import names
 from ..syntax.dialects import Dialect
+from ..syntax.marks import LETTER_END, LETTER_START
 from ..syntax.program import Kind
-from ..verify import shape as form
-from ..verify import value
+from ..verify import shape, value
 from ..verify.modular import Expression
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from .parsed import Parsed, is_code, is_other_text, keys_of, variables_from, without_type
+from .parsed import Parsed, without_type
+from .recognition import status_of
 from .settings import Settings
+from .variables import keys_of, name_notes, variables_from
+
+
+class Malformed(NamedTuple):
+    """One of the two cells is a damaged expression."""
+
+    in_result: bool
+    message: str
+    offset: int
 
 
 class Compare(NamedTuple):
@@ -25,8 +32,7 @@ class Compare(NamedTuple):
     decomposed: Cell
     lefts: bool  # whether their left sides must agree too
 
-    def run(self, settings: Settings) -> Outcome:
-        """A MALFORMED outcome says in `terms` which of the two cells it is about."""
+    def run(self, settings: Settings) -> Outcome | Malformed:
         started = time.perf_counter()
         sides: list[Parsed] = []
         cells = self.original, self.decomposed
@@ -36,24 +42,19 @@ class Compare(NamedTuple):
                 sides.append(self._parsed(cell.text, cell, settings, bool(sides)))
             fault = self._lefts(settings) or difference(sides[0], sides[1], settings, bool(settings.variables))
         except ParseError as error:
-            cell = cells[len(sides)]
-            if not is_other_text(cell, error) and not is_code(cell, error):
-                return Outcome(MALFORMED, terms=len(sides), message=str(error), offset=error.offset)
+            if status_of(cells[len(sides)], error) == MALFORMED:
+                return Malformed(bool(sides), str(error), error.offset)
             fault = self._lefts(settings) if same else "the texts differ, and one of them is no expression"
             return Outcome(FAILED, message=fault, checked=False) if fault else Outcome(TEXT, checked=True)
         except Refused as error:
             fault = self._lefts(settings) if same else f"it cannot be evaluated: {error}"
-        notes = []
-        for side in sides[:1]:
-            notes += [("name", key) for key in keys_of(side, variables_from(settings.variables, side.dialect)).values()]
-            notes += side.parser.doubts.items()
         return Outcome(
             FAILED if fault else DONE,
             terms=self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1,
             seconds=time.perf_counter() - started,
             message=fault or "",
             checked=not fault,
-            notes=tuple(notes),
+            notes=tuple(name_notes(sides[0], settings.variables)) if sides else (),
         )
 
     def _lefts(self, settings: Settings) -> str | None:
@@ -86,27 +87,22 @@ def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_fo
     if not with_form or not variables or not settings.factor:
         return None
     # The Groebner method takes all of --order as its denominators, whether the cell has them or not.
-    allowed = [original.option(text) for text in settings.order] if settings.method == "groebner" else []
+    allowed = [original.option(text) for text in settings.order] if settings.algorithm.adopts_order else []
     fold = names.stripped if loose else str
     positions = {fold(key): (i, power) for i, (key, power) in enumerate(variables.items())}
     sides = []
     for side, expression in zip((original, decomposed), expressions):
         keys = {i: fold(key) for i, key in keys_of(side, variables).items()}
         found = {i: key if key in positions else key.rpartition("`")[2] for i, key in keys.items()}
-        sides.append(form.Side(expression, {i: positions[key] for i, key in found.items() if key in positions}))
-    return form.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
+        sides.append(shape.Side(expression, {i: positions[key] for i, key in found.items() if key in positions}))
+    return shape.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
 
 
 def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Settings) -> str | None:
     """For the text that is about to be written in the place of `cell`."""
+    output = settings.to.expression_in(cell, output)
     if settings.abbreviate:
         output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
-    if settings.target == "terms":
-        output = terms_format.expression(json.loads(f"{{{output}}}"))
-    elif settings.target == "json":
-        output = json.loads(f'"{output}"')
-    elif settings.target is None:
-        output = cell.result_in(output)
     dialect = original.speller.target._replace(symmetric_dot=original.dialect.symmetric_dot)
     try:
         return difference(original, _parsed(output, dialect, settings, True), settings, settings.check)

@@ -28,9 +28,9 @@ def hiding_functions(parsed: Parsed, has_poles: bool) -> list[Note]:
         if not any(nodes[i].kind == Kind.NAME for i in reachable(nodes, args, ARITHMETIC)):
             continue
         if len(args) == 2:
-            notes += [("--rat-name", name)] * bool(RATIO.fullmatch(name))
+            notes += [Note("--rat-name", name)] * bool(RATIO.fullmatch(name))
         elif INVERSE.fullmatch(name):
-            notes.append(("--den-name", name))
+            notes.append(Note("--den-name", name))
         elif index in compound and not has_poles:
-            notes.append(("--num-name" if in_denominators(nodes, args)[0] else "--den-name", name))
+            notes.append(Note("--num-name" if in_denominators(nodes, args)[0] else "--den-name", name))
     return sorted(set(notes))

@@ -3,7 +3,14 @@
 from typing import NamedTuple
 
 DONE, TEXT, FAILED, MALFORMED = "done", "text", "failed", "malformed"
-Note = tuple[str, str]  # (kind, text): something that the main process says or counts once for the whole run
+
+
+class Note(NamedTuple):
+    """Something that the main process says or counts once for the whole run."""
+
+    kind: str
+    text: str = ""
+    becomes: str = ""  # for a name: how the target spells it
 
 
 class Outcome(NamedTuple):
@@ -20,9 +27,3 @@ class Outcome(NamedTuple):
     notes: tuple[Note, ...] = ()
     letters: tuple[str, ...] = ()  # those that are marked in `data` for abbreviation
     shares: int = 1  # into how many tasks the cell was cut
-
-
-class Fault(NamedTuple):
-    """The answer to a task that did not end by itself."""
-
-    message: str

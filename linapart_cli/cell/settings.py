@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import UsageError
+from ..formats.targets import target_named
+from ..formats.targets.target import Target
 from ..limits import Limits
+from ..methods import METHODS, Method
 from ..syntax.dialects import Dialect
 
 Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
@@ -31,6 +34,22 @@ class Settings(NamedTuple):
     points: int = 1
     seed: int = 0
     definitions: Definitions = ()
+
+    @property
+    def algorithm(self) -> Method:
+        return METHODS[self.method]
+
+    @property
+    def to(self) -> Target:
+        return target_named(self.target)
+
+    @property
+    def divides_coefficients(self) -> bool:
+        """Whether workers can share one coefficient. A compact text needs all its terms at once."""
+        return self.algorithm.shareable and not self.compact
+
+    def output_dialect(self, source: Dialect) -> Dialect:
+        return self.to.dialect(source, self.den_name)
 
     def decisive(self) -> dict[str, object]:
         """The settings that a journal and the parts of a run must agree in, under the names that they store."""

@@ -6,9 +6,10 @@ from typing import Any
 from ..errors import ParseError, Refused, UsageError
 from ..methods import ENGINES, METHODS, ORDER_RULES
 from ..syntax.dialects import PLAIN
-from .parsed import Parsed, variables_from
-from .problem import Problem
+from .parsed import Parsed
+from .problem import problem_of
 from .settings import Settings, listed
+from .variables import variables_from
 
 
 def settings_from(
@@ -28,23 +29,23 @@ def settings_from(
     for value, choices in ((settings.method, METHODS), (settings.order_by, ORDER_RULES), (engine, ENGINES)):
         if value not in choices:
             raise UsageError(f"{value!r} is not one of {', '.join(choices)}")
-    if settings.order_by != "default" and settings.method not in ("residue", "elimination"):
+    if settings.order_by != "default" and not settings.algorithm.sorts_letters:
         raise UsageError("--order-by applies to the residue and elimination methods; use --order with the others")
     if settings.extension and not settings.factor:
         raise UsageError("--no-factor contradicts --gaussian and --extension; drop one of them")
-    if settings.target == "terms" and (settings.compact or settings.abbreviate):
-        raise UsageError("--to terms lists each term apart, so it takes neither --compact nor --abbreviate")
-    if settings.target == "latex" and (settings.compact or settings.check):
-        raise UsageError("--to latex is for reading, and takes neither --compact nor --check")
+    given = {"--compact": settings.compact, "--abbreviate": settings.abbreviate, "--check": settings.check}
+    if any(given[flag] for flag in settings.to.refused):
+        flags = " nor ".join(settings.to.refused)
+        raise UsageError(f"--to {settings.target} {settings.to.why_refused}, and takes neither {flags}")
     variables_from(settings.variables)
     for flag, texts in (("--order", settings.order), ("--extension", settings.extension)):
         for text in texts:
             only = Settings(settings.variables, (text,)) if flag == "--order" else Settings(extension=(text,))
             try:
-                Problem(Parsed("1", PLAIN, PLAIN, settings.limits), only)
+                problem_of(Parsed("1", PLAIN, PLAIN, settings.limits), only)
             except (ParseError, Refused) as error:
                 raise UsageError(f"{flag}: cannot use {text!r}: {error}") from None
-    return settings._replace(engine=_engine(engine) if settings.method in ("leinartas", "groebner") else "embedded")
+    return settings._replace(engine=_engine(engine) if settings.algorithm.needs_engine else "embedded")
 
 
 def _engine(wanted: str) -> str:

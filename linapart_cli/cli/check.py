@@ -10,15 +10,17 @@ from .console import EXIT_CHECK_FAILED, Console, counted
 
 
 @click.command(short_help="Verify that two files hold the same functions.")
-@click.argument("original")
-@click.argument("decomposed")
+@click.argument("original", type=shared.PATH)
+@click.argument("decomposed", type=shared.PATH)
 @shared.variables("Also check the form: in these variables, independent denominators and no new ones.")
 @click.option(
     "--points", type=shared.COUNT, default=1, metavar="N", show_default=True, help="Random points for each cell."
 )
 @click.option("--seed", type=int, metavar="N", help="Repeat the points of an earlier check.  [default: random]")
 @shared.report
-@click.option("--abbreviations", "--abbreviate", metavar="FILE", help="The definitions that --abbreviate wrote.")
+@click.option(
+    "--abbreviations", "--abbreviate", metavar="FILE", type=shared.PATH, help="The definitions that --abbreviate wrote."
+)
 @shared.reading
 @shared.running
 def check(**options: Any) -> int:
@@ -34,16 +36,17 @@ def check(**options: Any) -> int:
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
     from ..cell.outcome import DONE, FAILED
-    from ..cell.parsed import variables_from
     from ..cell.settings import Settings, listed
+    from ..cell.variables import variables_from
+    from ..jobs import paths
     from ..jobs.check import Checking, read_definitions
     from ..store.report import is_report
 
-    paths = options["original"], options["decomposed"]
-    if paths == ("-", "-"):
+    files = options["original"], options["decomposed"]
+    if files == ("-", "-"):
         raise UsageError("only one of the two files can be stdin")
-    shared.distinct([*paths, options["abbreviations"] or "-"], {"--report": options["report"]})
-    shared.replaceable("--report", options["report"], is_report)
+    paths.distinct([*files, options["abbreviations"] or "-"], {"--report": options["report"]})
+    paths.replaceable("--report", options["report"], is_report)
     reading = shared.reading_from(options)
     settings = Settings(
         listed(options["variables"], "-v", spaces_separate=True),
@@ -53,7 +56,7 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
         definitions=read_definitions(options["abbreviations"], reading) if options["abbreviations"] else (),
     )
     variables_from(settings.variables)
-    run = Checking(paths, reading, settings, console)
+    run = Checking(files, reading, settings, console)
     try:
         with shared.workers(options, settings, ranks) as (executor, resources):
             run.run(executor, resources, options["report"])

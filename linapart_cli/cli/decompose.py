@@ -1,6 +1,5 @@
 """`linapart decompose`."""
 
-import os
 import re
 import sys
 from typing import Any
@@ -8,12 +7,10 @@ from typing import Any
 import click
 
 from ..errors import LinapartError, UsageError
-from ..formats import TARGETS
+from ..formats.targets import TARGETS
 from ..methods import ENGINES, METHODS, ORDER_RULES
 from . import options as shared
 from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
-
-EXTENSIONS = {"mathematica": ".m", "form": ".h", "plain": ".txt", "json": ".json", "latex": ".tex", "terms": ".jsonl"}
 
 
 def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -30,9 +27,15 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 
 
 @click.command(short_help="Replace each expression of a file by its partial fractions.")
-@click.argument("inputs", metavar="[INPUT]...", nargs=-1)
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=shared.PATH)
 @shared.variables("The variables, such as eps,s,t.  [default: all symbols in each cell's denominators]")
-@click.option("-o", "--output", metavar="OUT", help="The output; a folder for several inputs.  [default: stdout]")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    type=shared.PATH,
+    help="The output; a folder for several inputs.  [default: stdout]",
+)
 @click.option(
     "--check/--no-check",
     default=None,
@@ -40,7 +43,7 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 )
 @shared.report
 @click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")
-@click.option("--method", type=click.Choice(METHODS), default=METHODS[0], show_default=True, help="The algorithm.")
+@click.option("--method", type=click.Choice(list(METHODS)), default="residue", show_default=True, help="The algorithm.")
 @click.option("--order", metavar="LETTERS", multiple=True, help="Denominators to put first, and to print as given.")
 @click.option("--order-by", type=click.Choice(ORDER_RULES), default=ORDER_RULES[0], help="The order of the others.")
 @click.option("--iterative/--no-iterative", default=True, help="Groebner: reduce one inverse denominator at a time.")
@@ -50,7 +53,12 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 @click.option("--no-factor", is_flag=True, help="Take denominators as written, only making them coprime.")
 @shared.reading
 @click.option("--to", "target", type=click.Choice(TARGETS), help="The output's format.  [default: the input's]")
-@click.option("--abbreviate", metavar="FILE", help="Write q1, q2, ... for inverse letters, and define them in FILE.")
+@click.option(
+    "--abbreviate",
+    metavar="FILE",
+    type=shared.PATH,
+    help="Write q1, q2, ... for inverse letters, and define them in FILE.",
+)
 @click.option("--prefix", default="q", callback=_prefix, show_default=True, help="The start of those abbreviations.")
 @click.option("--resume", is_flag=True, help="Go on from the journal of an earlier run with this -o.")
 @click.option("--shard", metavar="I/N", callback=_shard, help="Do the i-th of n shares, and write a part to merge.")
@@ -70,7 +78,8 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
     from ..cell.outcome import DONE, FAILED
     from ..cell.validation import settings_from
-    from ..jobs.decompose import Decomposing, Plan
+    from ..jobs.decompose import Decomposing
+    from ..jobs.paths import Plan
     from ..store.report import size_text
 
     settings = settings_from(
@@ -83,9 +92,11 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
         limits=shared.limits_from(options),
         seed=shared.random_seed(),
     )
-    files = _files(options)
+    if not options["inputs"] and sys.stdin.isatty():
+        raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
+    inputs, output = options["inputs"] or ("-",), None if options["output"] == "-" else options["output"]
     reading = shared.reading_from(options)
-    plan = Plan(files, reading, options["resume"], options["shard"], options["report"], options["abbreviate"])
+    plan = Plan(inputs, output, reading, options["resume"], options["shard"], options["report"], options["abbreviate"])
     run = Decomposing(plan, settings, console)
     try:
         with shared.workers(options, settings, ranks) as (executor, resources):
@@ -110,69 +121,3 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
         + ("; --resume with higher limits redoes only the copied cells" if run.resumable else "")
     )
     return EXIT_CHECK_FAILED if counts["check failed"] else EXIT_CELLS_COPIED if counts[FAILED] else 0
-
-
-def _files(options: dict[str, Any]) -> list[tuple[str, str | None]]:
-    """Each input with its output, after checking that nothing will be overwritten by mistake."""
-    inputs, output = list(options["inputs"] or ["-"]), None if options["output"] == "-" else options["output"]
-    folder = len(inputs) > 1 or os.path.isdir(inputs[0])
-    inputs = [file for path in inputs for file in _in_folder(path)]
-    _keep_users_files(options)
-    if inputs == ["-"] and sys.stdin.isatty() and not options["inputs"]:
-        raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
-    for path in inputs:
-        if path != "-" and not os.path.exists(path):
-            raise UsageError(f"{path}: no such file; check the path" + ", or pipe an expression in" * ("(" in path))
-    if options["resume"] and output is None:
-        raise UsageError("--resume needs -o, beside which the journal is kept")
-    if options["shard"] and (folder or options["abbreviate"]):
-        raise UsageError("--shard takes one input and no --abbreviate; abbreviate the merged file instead")
-    if folder and (output is None or "-" in inputs or os.path.isfile(output)):
-        raise UsageError("several inputs need -o with a folder, and must all be files")
-    outputs = [output]
-    if output is not None and inputs != ["-"] and (folder or os.path.isdir(output) or output.endswith(os.sep)):
-        outputs = [os.path.join(output, _renamed(os.path.basename(path), options["target"])) for path in inputs]
-        if len(set(outputs)) < len(outputs):
-            twice = next(path for path in outputs if outputs.count(path) > 1)
-            raise UsageError(f"two inputs would both be written to {twice}; rename one")
-        try:
-            os.makedirs(output, exist_ok=True)
-        except OSError as error:
-            raise UsageError(f"cannot make the folder {output}: {error.strerror}; choose another -o") from None
-    if options["shard"]:
-        shared.distinct(inputs, {"-o": outputs[0]})
-    others = {"--report": options["report"], "--abbreviate": options["abbreviate"]}
-    shared.distinct([*inputs, *filter(None, outputs)], others)
-    if options["abbreviate"] and not os.access(os.path.dirname(options["abbreviate"]) or ".", os.W_OK):
-        raise UsageError(f"cannot write {options['abbreviate']}: its folder is missing or not writable")
-    return list(zip(inputs, outputs))
-
-
-def _keep_users_files(options: dict[str, Any]) -> None:
-    from ..formats.abbreviations import are_definitions
-    from ..store.report import is_report
-
-    shared.replaceable("--report", options["report"], is_report)
-    shared.replaceable("--abbreviate", options["abbreviate"], lambda head: are_definitions(head, options["prefix"]))
-
-
-def _in_folder(path: str) -> list[str]:
-    if not os.path.isdir(path):
-        return [path]
-    ours = (".journal", ".partial", ".parked", ".packing")
-    files = [
-        entry.path
-        for entry in os.scandir(path)
-        if entry.is_file() and entry.name[0] != "." and not entry.name.endswith(ours)
-    ]
-    if not files:
-        raise UsageError(f"the folder {path} holds no files")
-    return sorted(files)
-
-
-def _renamed(name: str, target: str | None) -> str:
-    if target is None:
-        return name
-    packed = re.search(r"\.(?:gz|bz2|xz)\Z|\Z", name)
-    assert packed is not None
-    return os.path.splitext(name[: packed.start()])[0] + EXTENSIONS[target] + packed[0]

@@ -11,7 +11,7 @@ from .console import Console
 
 
 @click.command(short_help="Say what a file holds, and suggest a command.")
-@click.argument("file", default="-")
+@click.argument("file", default="-", type=shared.PATH)
 @shared.variables("Judge the denominators in these variables.  [default: all their symbols]")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 @shared.reading

@@ -9,14 +9,16 @@ from typing import NoReturn
 
 import click
 
-from .. import __version__
 from ..errors import LinapartError
+from ..version import __version__
 from .check import check
 from .console import EXIT_BAD_INPUT, Console
 from .decompose import decompose
 from .inspect import inspect
 from .merge import merge
 from .report import report
+
+COMPLETION = "_LINAPART_COMPLETE"  # where the shell says what it wants completed
 
 
 class Stopped(BaseException):
@@ -26,10 +28,25 @@ class Stopped(BaseException):
         self.number = number
 
 
+def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    if not wanted or context.resilient_parsing:
+        return
+    import flint
+
+    from ..algebra.ideals.singular import version
+
+    click.echo(f"linapart, version {__version__}")
+    click.echo(f"FLINT {flint.__FLINT_VERSION__}, through python-flint {flint.__version__}")  # type: ignore[attr-defined]
+    click.echo(f"Singular {version() or 'is not on PATH, and is not needed'}")
+    context.exit()
+
+
 @click.group(
     commands=[decompose, check, inspect, merge, report], context_settings={"help_option_names": ["-h", "--help"]}
 )
-@click.version_option(__version__, prog_name="linapart")
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show the versions."
+)
 def linapart() -> None:
     """Exact multivariate partial fractions for IBP tables and amplitudes.
 
@@ -51,8 +68,11 @@ def _stop(number: int, frame: FrameType | None) -> NoReturn:
 
 
 def main() -> NoReturn:
-    # The algebra makes millions of small objects and almost no cycles; at the default threshold a tenth of the time
-    # goes into looking for them.
+    if instruction := os.environ.get(COMPLETION):
+        from click.shell_completion import shell_complete
+
+        sys.exit(shell_complete(linapart, {}, "linapart", COMPLETION, instruction))
+    # The algebra makes millions of small objects and almost no cycles, so they are seldom looked for.
     gc.set_threshold(50_000, 20, 20)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:
@@ -80,7 +100,7 @@ def main() -> NoReturn:
         code = _ended_early(EXIT_BAD_INPUT)
     if "mpi4py.MPI" in sys.modules:
         sys.exit(code or 0)
-    # Every file is closed and every worker gone. Taking the interpreter apart would add a twentieth to a short run.
+    # Every file is closed and every worker gone. Taking the interpreter apart would only cost time.
     os._exit(code or 0)
 
 

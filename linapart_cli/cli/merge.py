@@ -2,13 +2,13 @@
 
 import click
 
-from . import options as shared
 from .console import EXIT_CELLS_COPIED, Console, counted
+from .options import PATH
 
 
 @click.command(short_help="Join the parts that --shard wrote.")
-@click.argument("parts", nargs=-1, required=True)
-@click.option("-o", "--output", metavar="OUT", help="The output.  [default: stdout]")
+@click.argument("parts", nargs=-1, type=PATH, required=True)
+@click.option("-o", "--output", metavar="OUT", type=PATH, help="The output.  [default: stdout]")
 @click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors.")
 def merge(parts: tuple[str, ...], output: str | None, quiet: bool) -> int:
     """Join all PARTS of a sharded run, in any order, into the output of an undivided one.
@@ -16,12 +16,13 @@ def merge(parts: tuple[str, ...], output: str | None, quiet: bool) -> int:
     \b
     linapart merge part.* -o small.m
     """
+    from ..jobs import paths
     from ..store.output import write_whole
     from ..store.parts import merged
     from ..store.report import size_text
 
     console, failures = Console(quiet), []  # type: Console, list[str]
-    shared.distinct(list(parts), {"-o": output})
+    paths.distinct(list(parts), {"-o": output})
     size = write_whole(None if output == "-" else output, merged(list(parts), failures.append, console.warn))
     for failure in failures:
         console.error(failure)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from ..errors import InputError, UsageError
 from ..formats import FORMATS
 from ..limits import Limits
 from .console import Console
@@ -17,9 +16,10 @@ from .console import Console
 if TYPE_CHECKING:
     from ..cell.settings import Settings
     from ..formats.detect import Reading
-    from ..workers.pool import Executor, Resources
+    from ..workers.tasks import Executor, Resources
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+PATH = click.Path(readable=False)  # it checks nothing, and lets the shell complete the names of files
 COUNT = click.IntRange(min=1)
 LIMITS = {
     "depth": "Deepest nesting of brackets.",
@@ -81,7 +81,7 @@ running = together(
     ),
     click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors."),
 )
-report = click.option("--report", metavar="FILE", help="Write one JSON line for each cell.")
+report = click.option("--report", metavar="FILE", type=PATH, help="Write one JSON line for each cell.")
 
 
 def variables(text: str) -> Callable[[Command], Command]:
@@ -102,29 +102,6 @@ def random_seed() -> int:
     return int.from_bytes(os.urandom(6))
 
 
-def distinct(reads: list[str], writes: dict[str, str | None]) -> None:
-    """Refuse to write a side file over an input, or over another file of the run."""
-    taken = {os.path.realpath(path) for path in reads}
-    for flag, path in writes.items():
-        if path is not None and os.path.realpath(path) in taken and not path.startswith("/dev/"):
-            raise UsageError(f"{flag} {path} would overwrite another file of this run; choose another name")
-        taken.add(os.path.realpath(path or os.devnull))
-
-
-def replaceable(flag: str, path: str | None, is_own_kind: Callable[[str], bool]) -> None:
-    """Refuse to write a side file over one of the user's, which a slip in the order of the arguments would name."""
-    if path is None or not os.path.isfile(path) or not os.path.getsize(path) or path.startswith("/dev/"):
-        return
-    from ..formats.source import Source
-
-    try:
-        own = is_own_kind(Source(path).head())
-    except InputError:
-        own = False
-    if not own:
-        raise UsageError(f"{flag} would overwrite {path}, which it has not written; give it the name of a new file")
-
-
 @contextmanager
 def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
     """Entered first of all, so that only rank 0 goes on to read, write and speak."""
@@ -140,7 +117,8 @@ def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
 @contextmanager
 def workers(options: dict[str, Any], settings: "Settings", ranks: Any) -> Iterator[tuple["Executor", "Resources"]]:
     from ..workers.cores import available_cores
-    from ..workers.pool import Pool, Resources
+    from ..workers.pool import Pool
+    from ..workers.tasks import Resources
 
     resources = Resources(options["jobs"] or available_cores(), options["cell_timeout"], options["max_memory"])
     if resources.memory and sys.platform == "darwin":

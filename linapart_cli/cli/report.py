@@ -9,8 +9,10 @@ from .console import Console
 
 
 @click.command(short_help="Sum up the report of a run.")
-@click.argument("reports", metavar="RUN.jsonl...", nargs=-1, required=True)
-@click.option("--plot", metavar="FILE", help="Draw the time and size of each cell (.png, .pdf or .svg).")
+@click.argument("reports", metavar="RUN.jsonl...", nargs=-1, type=shared.PATH, required=True)
+@click.option(
+    "--plot", metavar="FILE", type=shared.PATH, help="Draw the time and size of each cell (.png, .pdf or .svg)."
+)
 @click.option("--slowest", type=shared.COUNT, default=5, metavar="N", show_default=True, help="Cells to list.")
 def report(reports: tuple[str, ...], plot: str | None, slowest: int) -> None:
     """Show the failures, the slowest cells and the change in size of a run, from what --report wrote.
@@ -18,9 +20,10 @@ def report(reports: tuple[str, ...], plot: str | None, slowest: int) -> None:
     \b
     linapart report run.jsonl --plot run.png
     """
+    from ..jobs import paths
     from ..store.report import read, summary
 
-    shared.distinct(list(reports), {"--plot": plot})
+    paths.distinct(list(reports), {"--plot": plot})
     records: list[dict[str, Any]] = []
     for path in reports:
         torn: list[int] = []

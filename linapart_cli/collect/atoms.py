@@ -12,7 +12,7 @@ from ..syntax.builder import Builder
 from ..syntax.identity import Identity
 from ..syntax.program import ARITHMETIC, Kind, Node, Run, reachable
 from ..syntax.spelling import Speller
-from ..verify.modular import Point
+from ..verify.modular import ModularPoint
 
 SEED = (0, 0)
 CONSTANT_TERM = -1
@@ -42,7 +42,7 @@ def unified(speller: Speller, roots: list[int]) -> list[int]:
 class _Atoms:
     def __init__(self, speller: Speller, inner: list[int]) -> None:
         self.speller, self.builder, self.nodes = speller, speller.builder, speller.builder.nodes
-        self.point = Point(SEED, self._identity)
+        self.point = ModularPoint(SEED, self._identity)
         self.values: dict[int, int] = {}
         for index in inner:
             self.values[index] = self.point.step(self.nodes[index], self.values)

@@ -6,14 +6,17 @@ from math import comb
 from flint import fmpq
 
 from ..algebra.fraction import Fraction, reciprocal, reciprocal_of_irreducible
-from ..algebra.ring import Poly, Ring, ring_of
+from ..algebra.ring import Poly, Ring, remembered, ring_of
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
 from ..syntax.program import ARITHMETIC, MONOMIAL_FACTOR, Kind, Node, Run, fold
-from .horner import Deferred
+from ..syntax.spelling import Speller
+from .horner import Horner, Pending
 from .radicals import IMAGINARY, Radicand, Roots, split_radicand
 from .sums import Arithmetic, Functions, Sum, Value
-from .symbols import Speller, Variables, classify
+from .symbols import Variables, classify
+
+LONGEST_REMEMBERED = 200  # terms of a denominator; a heuristic
 
 Collected = dict[Functions, list[Fraction]]
 
@@ -91,6 +94,7 @@ class Collector:
     def _enter(self, ring: Ring) -> None:
         self.ring = ring
         self.arithmetic = Arithmetic(ring, self.limits)
+        self.horner = Horner(self.arithmetic)
         self.gens = {generator.label: gen for generator, gen in zip(ring.generators, ring.gens)}
 
     def _split(self, index: int) -> dict[Radicand, fmpq] | None:
@@ -103,23 +107,23 @@ class Collector:
             return None
         self.limits.check_exponent(int(exponent.floor()))
         self.limits.check_bits(int(abs(exponent).ceil()) * max(c.height_bits() for c in value.top.coeffs()))
-        return split_radicand(value, exponent)
+        return split_radicand(value, exponent, self.speller.target.power)
 
     def _value(self, root: int) -> Value:
-        return Deferred.settle(fold(self.nodes, root, self._step, ARITHMETIC))
+        return self.horner.settled(fold(self.nodes, root, self._step, ARITHMETIC))
 
-    def _step(self, index: int, values: dict[int, Value | Deferred]) -> Value | Deferred:
+    def _step(self, index: int, values: dict[int, Pending]) -> Pending:
         kind, args, data = self.nodes[index]
         if kind == Kind.NUMBER:
             return self.ring.context.constant(data)
         if kind in (Kind.PRODUCT, Kind.SUM):
-            operation = self.arithmetic.add if kind == Kind.SUM else self.arithmetic.multiply
-            return Deferred.apply(operation, kind == Kind.SUM, [values[arg] for arg in args], self.arithmetic)
+            operands = [values[arg] for arg in args]
+            return self.horner.add(operands) if kind == Kind.SUM else self.horner.multiply(operands)
         if kind == Kind.POWER:
-            base = Deferred.settle(values[args[0]])
+            base = self.horner.settled(values[args[0]])
             return self.arithmetic.power(base if data >= 0 else self._inverse(base), abs(data))
         if kind == Kind.RUN:
-            return self._run(data, {arg: Deferred.settle(values[arg]) for arg in args})
+            return self._run(data, {arg: self.horner.settled(values[arg]) for arg in args})
         if kind == Kind.IMAGINARY or index in self.radicals:
             fraction = self.radicals[-1 if kind == Kind.IMAGINARY else index]
             return [((), fraction)] if fraction.factors else fraction.top
@@ -132,12 +136,9 @@ class Collector:
         ring = self.ring
         functions, fraction = self.arithmetic.single(value)
         top = fraction.top
-        # Tables repeat their denominators, and printing a short one takes a tenth of the time of factoring it.
-        key = "inverse", self.factor, str(top) if len(top) < 200 else None
-        if key[2] is None or key not in ring.memo:
-            written = not self.factor and not any(top.degrees()[i] for i in ring.opaque)
-            ring.memo[key] = reciprocal_of_irreducible(ring, top) if written else reciprocal(ring, top)
-        inverse = ring.memo[key]
+        # Tables repeat their denominators, so the short ones are remembered by their text.
+        short = len(top) < LONGEST_REMEMBERED
+        inverse = _inverse_of_text(ring, str(top), self.factor) if short else _inverse_of(ring, top, self.factor)
         for factor, power in fraction.factors.items():
             if power < 0 and factor.pole:
                 self.limits.check_terms(comb(len(factor.poly) - power - 1, -power))
@@ -167,3 +168,13 @@ class Collector:
                 factors.append(values[run.below[token]] if token in run.below else self.ring.one / fmpq(token))
             products.append(self.arithmetic.multiply(factors))
         return self.arithmetic.add(products)
+
+
+def _inverse_of(ring: Ring, poly: Poly, factor: bool) -> Fraction:
+    as_written = not factor and not any(poly.degrees()[i] for i in ring.opaque)
+    return reciprocal_of_irreducible(ring, poly) if as_written else reciprocal(ring, poly)
+
+
+@remembered
+def _inverse_of_text(ring: Ring, text: str, factor: bool) -> Fraction:
+    return _inverse_of(ring, Poly(text, ring.context), factor)

@@ -49,10 +49,10 @@ class Guard:
                 )
             self.cleared.add(factor)
 
-    def _vanishes(self, factor: Factor, point: balls.Point) -> bool:
+    def _vanishes(self, factor: Factor, point: balls.ComplexPoint) -> bool:
         return bool(point.is_zero(lambda: balls.polynomial(factor.poly, self._values(point))))
 
-    def _values(self, point: balls.Point) -> list[acb]:
+    def _values(self, point: balls.ComplexPoint) -> list[acb]:
         ring = self.ring
         nodes = [self.atoms.get(generator.label) for generator in ring.generators]
         values = [acb(0) if node is None else point.value(self.program._replace(root=node)) for node in nodes]

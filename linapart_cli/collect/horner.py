@@ -4,57 +4,78 @@ Each level of ((a x + b) x + c) x + ... would copy the whole polynomial so far. 
 maps p -> m p + a, and neighbouring maps are composed pairwise, like the digits of a long number.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..algebra.ring import Poly
 from .sums import Arithmetic, Value
 
-# Copying a polynomial of this many terms takes as long as recording a level (about 3 microseconds).
-LONG = 400
-
-Level = tuple[Poly, Poly, int, "Level | None"]  # m, a, how many maps it stands for, the maps applied before it
+LONG = 400  # a heuristic: a polynomial with fewer terms is copied rather than deferred
 
 
-class Deferred:
-    """A long polynomial, and the maps that are still to be applied to it."""
+class _Map(NamedTuple):
+    """p -> factor * p + summand."""
 
-    def __init__(self, base: Poly, levels: Level | None, arithmetic: Arithmetic) -> None:
-        self.base, self.levels, self.arithmetic = base, levels, arithmetic
+    factor: Poly
+    summand: Poly
+    levels: int  # how many levels of the form it stands for
+    earlier: "_Map | None"  # the map to apply before this one
 
-    @staticmethod
-    def settle(value: "Value | Deferred") -> Value:
+
+class Deferred(NamedTuple):
+    """A long polynomial, and the last of the maps that are still to be applied to it."""
+
+    base: Poly
+    last: _Map
+
+
+Pending = Value | Deferred
+
+
+class Horner:
+    """Sums and products that are deferred where one operand is a long polynomial and all others are short ones."""
+
+    def __init__(self, arithmetic: Arithmetic) -> None:
+        self.arithmetic, self.one = arithmetic, arithmetic.ring.one
+
+    def add(self, operands: Sequence[Pending]) -> Pending:
+        long, short = _long_and_short(operands)
+        if long is not None and isinstance(summand := self.arithmetic.add(short), Poly):
+            return self._deferred(long, self.one, summand)
+        return self.arithmetic.add(map(self.settled, operands))
+
+    def multiply(self, operands: Sequence[Pending]) -> Pending:
+        long, short = _long_and_short(operands)
+        if long is not None and isinstance(factor := self.arithmetic.multiply(short), Poly) and len(factor) == 1:
+            return self._deferred(long, factor, self.one * 0)
+        return self.arithmetic.multiply(map(self.settled, operands))
+
+    def settled(self, value: Pending) -> Value:
+        """With all its maps applied."""
         if not isinstance(value, Deferred):
             return value
-        if value.levels is not None:
-            level = value.levels
-            while level[3] is not None:
-                level = value._composed(level, level[3])
-            value.base, value.levels = value.arithmetic.times(level[0], value.base) + level[1], None
-        return value.base
+        whole = value.last
+        while whole.earlier is not None:
+            whole = self._composed(whole, whole.earlier)
+        return self.arithmetic.times(whole.factor, value.base) + whole.summand
 
-    @staticmethod
-    def apply(
-        operation: Callable[[Sequence[Value]], Value],
-        adding: bool,
-        operands: Sequence["Value | Deferred"],
-        arithmetic: Arithmetic,
-    ) -> "Value | Deferred":
-        """The sum or product of `operands`, deferred if one is a long polynomial and the others are short ones."""
-        short = [operand for operand in operands if isinstance(operand, Poly) and len(operand) < LONG]
-        if len(short) == len(operands):
-            return operation(short)
-        if len(short) == len(operands) - 1 > 0:
-            long = next(o for o in operands if not isinstance(o, Poly) or len(o) >= LONG)
-            step = long if isinstance(long, list) else operation(short)
-            if isinstance(step, Poly) and not isinstance(long, list) and (adding or len(step) == 1):
-                one = arithmetic.ring.one
-                deferred = long if isinstance(long, Deferred) else Deferred(long, None, arithmetic)
-                level: Level = (one, step, 1, deferred.levels) if adding else (step, one * 0, 1, deferred.levels)
-                while level[3] is not None and level[3][2] <= level[2]:
-                    level = deferred._composed(level, level[3])
-                return Deferred(deferred.base, level, arithmetic)
-        return operation([Deferred.settle(operand) for operand in operands])
+    def _deferred(self, long: Poly | Deferred, factor: Poly, summand: Poly) -> Deferred:
+        base, earlier = long if isinstance(long, Deferred) else (long, None)
+        last = _Map(factor, summand, 1, earlier)
+        while last.earlier is not None and last.earlier.levels <= last.levels:
+            last = self._composed(last, last.earlier)
+        return Deferred(base, last)
 
-    def _composed(self, outer: Level, inner: Level) -> Level:
+    def _composed(self, outer: _Map, inner: _Map) -> _Map:
         times = self.arithmetic.times
-        return times(outer[0], inner[0]), times(outer[0], inner[1]) + outer[1], outer[2] + inner[2], inner[3]
+        factor, summand = times(outer.factor, inner.factor), times(outer.factor, inner.summand) + outer.summand
+        return _Map(factor, summand, outer.levels + inner.levels, inner.earlier)
+
+
+def _long_and_short(operands: Sequence[Pending]) -> tuple[Poly | Deferred | None, list[Poly]]:
+    """The one long polynomial, if all the other operands are short ones; and those."""
+    short = [operand for operand in operands if isinstance(operand, Poly) and len(operand) < LONG]
+    if len(short) != len(operands) - 1 or not short:
+        return None, short
+    other = next(operand for operand in operands if not isinstance(operand, Poly) or len(operand) >= LONG)
+    return None if isinstance(other, list) else other, short

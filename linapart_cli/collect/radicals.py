@@ -11,10 +11,10 @@ from flint import fmpq, fmpz
 
 from ..algebra.fraction import Fraction
 from ..algebra.ring import Generator, Poly, Ring, rational_content
-from .symbols import Speller
+from ..syntax.spelling import Speller
 
 IMAGINARY = "-1"
-# Trial division and a short ECM run take milliseconds up to here. A larger cofactor is kept whole; should it hide a
+# Prime factors are looked for up to this size, a heuristic. A larger cofactor is kept whole; should it hide a
 # relation, the cell is refused when a norm comes out as zero.
 SMOOTH_BITS = 32
 
@@ -27,19 +27,22 @@ class Radicand(NamedTuple):
     text: str
 
 
-def split_radicand(value: Fraction, exponent: fmpq) -> dict[Radicand, fmpq]:
-    """value^exponent as a product of powers of primes, of -1, and of one primitive rational function."""
+def split_radicand(value: Fraction, exponent: fmpq, sign: str) -> dict[Radicand, fmpq]:
+    """value^exponent as a product of powers of primes, of -1, and of one primitive rational function.
+
+    `sign` is that of a power, for printing.
+    """
     ring = value.ring
     bottom = Fraction(ring, ring.one, {f: -power for f, power in value.factors.items() if power < 0}).over({})
     top = value.over({f: power for f, power in value.factors.items() if power < 0})
     number = abs(rational_content(top))
     top = top / number
     powers = {}
-    for part, sign in ((number.p, 1), (number.q, -1)):
+    for part, side in ((number.p, 1), (number.q, -1)):
         for prime, power in _prime_factors(part):
-            powers[Radicand(str(prime), "1", str(prime))] = exponent * power * sign
+            powers[Radicand(str(prime), "1", str(prime))] = exponent * power * side
     if top != bottom:
-        text = ring.text(top) if bottom.is_one() else f"({ring.text(top)})/({ring.text(bottom)})"
+        text = ring.text(top, sign) if bottom.is_one() else f"({ring.text(top, sign)})/({ring.text(bottom, sign)})"
         powers[Radicand(str(top), str(bottom), text)] = exponent
     return powers
 

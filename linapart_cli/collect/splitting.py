@@ -6,38 +6,38 @@ from math import prod
 
 from ..algebra import euclid
 from ..algebra.fraction import Fraction, divide, reciprocal, reciprocal_of_irreducible
-from ..algebra.ring import Factor, Poly, Ring
-from .collector import Collected
+from ..algebra.ring import Factor, Poly, Ring, remembered
+
+Sums = list[list[Fraction]]
 
 
-def denominators(collected: Collected) -> list[Factor]:
-    found = {pole: None for terms in collected.values() for term in terms for pole in term.poles()}
+def denominators(sums: Sums) -> list[Factor]:
+    found = {pole: None for terms in sums for term in terms for pole in term.poles()}
     return [pole for pole in found if not pole.opaque]
 
 
-def split_over_roots(collected: Collected, requested: Iterable[int]) -> Collected:
+def split_over_roots(sums: Sums, requested: Iterable[int]) -> Sums:
     """Factor the non-linear denominators over the `requested` roots and those in any denominator.
 
     Without this, x^2-2 and x-Sqrt[2] would pass for coprime.
     """
-    poles = denominators(collected)
+    poles = denominators(sums)
     if not poles or not poles[0].ring.roots:
-        return collected
+        return sums
     ring = poles[0].ring
-    roots = sorted({*requested, *(i for i in ring.roots for pole in poles if pole.degrees[i])})
-
-    def parts(pole: Factor) -> list[Factor]:
-        key = "split", pole, *roots
-        if key not in ring.memo:
-            ring.memo[key] = [_factor_of(ring, part) for part in _irreducibles(pole, roots)]
-        return ring.memo[key]
-
-    return _rewritten(collected, [pole for pole in poles if not pole.linear], parts) if roots else collected
+    roots = tuple(sorted({*requested, *(i for i in ring.roots for pole in poles if pole.degrees[i])}))
+    nonlinear = [pole for pole in poles if not pole.linear]
+    return _rewritten(sums, nonlinear, lambda pole: _parts(pole, roots)) if roots else sums
 
 
-def join_conjugates(collected: Collected) -> Collected:
+@remembered
+def _parts(pole: Factor, roots: tuple[int, ...]) -> list[Factor]:
+    return [_factor_of(pole.ring, part) for part in _irreducibles(pole, list(roots))]
+
+
+def join_conjugates(sums: Sums) -> Sums:
     """Where mt^2 is a variable, write 1/(mt-mw) over mt^2-mw^2, if that or mt+mw is a denominator too."""
-    poles = list({pole: None for terms in collected.values() for term in terms for pole in term.poles()})
+    poles = list({pole: None for terms in sums for term in terms for pole in term.poles()})
     families: dict[frozenset[Factor], dict[Factor, Fraction]] = {}
     for pole in poles:
         ring = pole.ring
@@ -55,11 +55,11 @@ def join_conjugates(collected: Collected) -> Collected:
         product = ring.reduce(prod((pole.poly for pole in family), start=ring.one))
         if norms <= set(poles) or not any(product.degrees()[i] for i in ring.opaque):
             inverses |= family
-    return _replaced(collected, inverses) if inverses else collected
+    return _replaced(sums, inverses) if inverses else sums
 
 
-def make_coprime(collected: Collected) -> Collected:
-    poles = denominators(collected)
+def make_coprime(sums: Sums) -> Sums:
+    poles = denominators(sums)
     basis: list[Factor] = []
     waiting = sorted(poles, key=lambda pole: pole.key, reverse=True)
     while waiting:
@@ -75,7 +75,7 @@ def make_coprime(collected: Collected) -> Collected:
                 break
         else:
             basis.append(new)
-    return _rewritten(collected, [pole for pole in poles if pole not in basis], lambda _: basis)
+    return _rewritten(sums, [pole for pole in poles if pole not in basis], lambda _: basis)
 
 
 def _common_factor(left: Factor, right: Factor) -> Factor | None:
@@ -92,7 +92,7 @@ def _factor_of(ring: Ring, poly: Poly) -> Factor:
     return next(iter(reciprocal_of_irreducible(ring, poly).poles()))
 
 
-def _rewritten(collected: Collected, poles: list[Factor], parts: Callable[[Factor], list[Factor]]) -> Collected:
+def _rewritten(sums: Sums, poles: list[Factor], parts: Callable[[Factor], list[Factor]]) -> Sums:
     """With each of `poles` replaced by the powers of its parts that divide it."""
     inverses = {}
     for pole in poles:
@@ -101,17 +101,17 @@ def _rewritten(collected: Collected, poles: list[Factor], parts: Callable[[Facto
             while (quotient := divide(rest.top, part)) is not None:
                 rest, powers[part] = quotient.times(rest.factors), powers.get(part, 0) - 1
         inverses[pole] = rest.inverse().times(powers)
-    return _replaced(collected, inverses)
+    return _replaced(sums, inverses)
 
 
-def _replaced(collected: Collected, inverses: dict[Factor, Fraction]) -> Collected:
+def _replaced(sums: Sums, inverses: dict[Factor, Fraction]) -> Sums:
     def rewrite(term: Fraction) -> Fraction:
         for pole, power in term.poles().items():
             if pole in inverses:
                 term = term.times({pole: power}) * inverses[pole] ** power
         return term
 
-    return {functions: list(map(rewrite, terms)) for functions, terms in collected.items()}
+    return [list(map(rewrite, terms)) for terms in sums]
 
 
 def _irreducibles(pole: Factor, roots: list[int]) -> Iterator[Poly]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import comb
 
 from ..algebra.fraction import Fraction, factorize, monomials_bound, size_of_total, total
+from ..algebra.pairwise import in_pairs
 from ..algebra.ring import Poly, Ring
 from ..errors import DivisionByZero
 from ..limits import Limits
@@ -12,7 +13,7 @@ Functions = tuple[tuple[str, int], ...]  # a product of functions: (label, power
 Sum = list[tuple[Functions, Fraction]]  # no two terms have the same functions and the same denominators
 Value = Poly | Sum
 
-# Multiplying out two sums with more pairs than this is slower than combining each, while that stays small.
+# Heuristics: two sums with more pairs than this are each combined before they are multiplied, while that stays small.
 MOST_PAIRS = 256
 SMALL_NUMERATOR = 100_000
 
@@ -38,8 +39,7 @@ class Arithmetic:
             for functions, fraction in value:
                 key = functions, frozenset([item for item in fraction.factors.items() if item[1] < 0])
                 groups.setdefault(key, (functions, []))[1].append(fraction)
-        while len(polys) > 1:
-            polys = [a + b for a, b in zip(polys[::2], polys[1::2])] + polys[len(polys) & ~1 :]
+        polys = [in_pairs(polys, Poly.__add__)] if polys else []
         if not groups:
             return polys[0] if polys else self.ring.one * 0
         if polys:
@@ -92,7 +92,7 @@ class Arithmetic:
             raised = Fraction(self.ring, self._raised(fraction.top, exponent), powers)
             return [(tuple((label, power * exponent) for label, power in functions), raised)]
         if value:
-            # A term of a Sum takes about 30 times the memory of a term of a polynomial.
+            # A term of a Sum counts as 30 of a polynomial, since it is several Python objects.
             self.limits.check_terms(30 * comb(exponent + len(value) - 1, exponent), exponent)
         return self.multiply([value] * exponent)
 

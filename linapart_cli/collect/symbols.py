@@ -1,24 +1,15 @@
 """Decide what each atom of an expression is: a variable, a spectator, a root, or a function to be collected."""
 
 from collections.abc import Iterable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from flint import fmpq
 
 from ..algebra.ring import Generator, natural_key
 from ..syntax.program import ARITHMETIC, ATOMS, MONOMIAL_FACTOR, Kind, Node, reachable
+from ..syntax.spelling import Speller
 
 Variables = dict[str, int]  # the key of each variable's atom, and the power of it that is the variable: mt^2
-
-
-class Speller(Protocol):
-    """Turns atoms into text. The syntax layer provides it."""
-
-    def label(self, index: int) -> str: ...
-    def key(self, index: int) -> str: ...
-    def is_symbol(self, index: int) -> bool: ...
-    def power(self, base: int, exponent: fmpq) -> str: ...
-    def root(self, radicand: str, degree: int) -> str: ...
 
 
 class Symbols(NamedTuple):
@@ -99,7 +90,7 @@ def classify(
             atoms[label] = index
             name = node.data if node.kind == Kind.NAME and MONOMIAL_FACTOR.fullmatch(node.data) else f"_a{len(found)}"
             if power > 1 and label not in found:
-                square = f"{label}^{power}"
+                square = f"{label}{speller.target.power}{power}"
                 found[square] = Generator(f"_v{len(found)}", square, f"{key}^{power}", variable=True)
                 found[label] = Generator(name, label, key, opaque=True, root=(power, found[square].name))
             found.setdefault(label, Generator(name, label, key, power == 1, index in dependent and not power))

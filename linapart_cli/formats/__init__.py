@@ -19,4 +19,3 @@ FORMATS = {
     "json": "json",
     "terms": "terms",
 }
-TARGETS = ("mathematica", "form", "plain", "json", "latex", "terms")

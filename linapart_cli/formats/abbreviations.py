@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Iterable
 
-from ..printing.flat import LETTER_END, LETTER_START
 from ..syntax.dialects import Dialect
+from ..syntax.marks import LETTER_END, LETTER_START
 from .pieces import encoded
 
 PREFIX = "q"
@@ -28,9 +28,12 @@ class Abbreviations:
             name = self.names.setdefault(
                 letter, f"{self.prefix}_{{{index}}}" if dialect.name == "latex" else f"{self.prefix}{index}"
             )
-            # In a string of JSON the letter is escaped.
-            for spelling in {letter, *(json.dumps(letter, ensure_ascii=flag)[1:-1] for flag in (False, True))}:
-                data = data.replace(encoded(f"{LETTER_START}{spelling}{LETTER_END}"), name.encode())
+            # In a string of JSON the letter and its marks are escaped. Release 0.1.0 escaped only the letter.
+            marked = f"{LETTER_START}{letter}{LETTER_END}"
+            spellings = {marked, *(json.dumps(marked, ensure_ascii=flag)[1:-1] for flag in (False, True))}
+            spellings |= {f"{LETTER_START}{text[6:-6]}{LETTER_END}" for text in spellings - {marked}}
+            for spelling in spellings:
+                data = data.replace(encoded(spelling), name.encode())
         return data
 
     def definitions(self) -> str:
@@ -41,9 +44,7 @@ class Abbreviations:
         if dialect.name == "mathematica":
             return "{" + ",\n ".join(f"{name} -> 1/({letter})" for name, letter in pairs) + "}\n"
         if dialect.name == "latex":
-            from ..printing.latex import typeset
-
-            return "".join(f"\\[ {name} = \\frac{{1}}{{{typeset(letter)}}} \\]\n" for name, letter in pairs)
+            return "".join(f"\\[ {name} = \\frac{{1}}{{{letter}}} \\]\n" for name, letter in pairs)
         if dialect.name == "form":
             inverse = f"{dialect.den}(" if dialect.den else f"{dialect.rat}(1," if dialect.rat else "1/("
             return "".join(f"id {name} = {inverse}{letter});\n" for name, letter in pairs)

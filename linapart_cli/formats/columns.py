@@ -31,7 +31,8 @@ def separator_of(rows: list[str]) -> str | None:
         return None
     # A title may stand above the columns, but no statement does.
     rows = list(dropwhile(lambda row: not re.search(r"[\t,;/=]", row), rows))
-    if any(re.search(r"[=:]|->", row) and "\t" not in row for row in rows) or any(r[-1] in "+*/^" for r in rows[:-1]):
+    statements = any(re.search(r"[=:]|->", row) and "\t" not in row for row in rows)
+    if statements or any(row[-1] in "+*/^" for row in rows[:-1]):
         return None
     if any(TAB.search(row) and not re.search(r"=|->", row) for row in rows):
         return "\t"

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from ..syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect
 from ..syntax.lexer import STRING
 from . import FORMATS, columns, declarations, equations, evidence, json_text, lines, terms
+from .compression import split_suffix
 from .form import FormReader
 from .nested import NestedReader
 from .pieces import Item
 from .prose import without_prose
-from .source import COMPRESSIONS, Source
+from .source import Source
 
 Warn = Callable[[str, str], None]  # (a key under which it is said only once, the message)
 
@@ -61,9 +62,7 @@ class Document:
         self.source = Source(path)
         self.name, self.reading, self.head = self.source.name, reading, self.source.head()
         self.empty = not self.head.strip() and not self.source.more()
-        for _, suffix in COMPRESSIONS.values():
-            path = path.removesuffix(suffix)
-        self.extension = os.path.splitext(path)[1].lower()
+        self.extension = os.path.splitext(split_suffix(path)[0])[1].lower()
         self.signs, self.separator, self.indices = lines.Signs(lines.END), "", 0
         given = reading.format or ("json" if reading.key else None)
         self._recognise(None if like else given)

@@ -5,19 +5,17 @@ import io
 import os
 import re
 import sys
-import zlib
 from collections.abc import Iterator
-from importlib import import_module
 from typing import Any, BinaryIO
 
 from ..errors import InputError
+from .compression import MAGIC_LENGTH, Compression, by_content
 
 BLOCK = 1 << 18
 HEAD = 1 << 16  # characters from which the format is guessed
 LOOKAHEAD = 64  # characters that a pattern may need in order to tell that it does not match
 DEEPEST_LIST = 1000  # every cell carries its position in all lists around it
 STDIN = "-"
-COMPRESSIONS = {"gzip": (b"\x1f\x8b", ".gz"), "bz2": (b"BZh", ".bz2"), "lzma": (b"\xfd7zXZ\0", ".xz")}
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -104,23 +102,22 @@ class Source:
     def _bytes(self, path: str) -> Iterator[bytes]:
         try:
             with open(os.dup(sys.stdin.fileno()) if path == STDIN else path, "rb") as file:
-                magic = file.read(6)
+                magic = file.read(MAGIC_LENGTH)
                 stream: Any = io.BufferedReader(_Rejoined(magic, file), BLOCK)
-                for module, (mark, _) in COMPRESSIONS.items():
-                    if magic.startswith(mark):
-                        yield from self._decompressed(import_module(module), stream)
-                        return
+                if compression := by_content(magic):
+                    yield from self._decompressed(compression, stream)
+                    return
                 while block := stream.read1(BLOCK):
                     yield block
         except OSError as error:
             raise InputError(f"{self.name}: cannot be read: {error.strerror or error}; check the path") from None
 
-    def _decompressed(self, module: Any, stream: BinaryIO) -> Iterator[bytes]:
+    def _decompressed(self, compression: Compression, stream: BinaryIO) -> Iterator[bytes]:
         try:
-            with module.open(stream) as file:
+            with compression.reader(stream) as file:
                 while block := file.read(BLOCK):
                     yield block
-        except (EOFError, OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        except compression.errors() as error:
             state = "cut off" if isinstance(error, EOFError) else f"damaged ({error})"
             raise self.error(len(self.text) - self.start, f"the compressed file is {state}; copy it again") from None
 

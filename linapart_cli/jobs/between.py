@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from ..cell.parsed import items_of
+from ..cell.recognition import items_of
 from ..formats.detect import Document
 from ..formats.pieces import Cell, Piece, Role
 from .notices import shortened

@@ -3,36 +3,53 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..cell.comparing import Compare
-from ..cell.outcome import DONE, FAILED, MALFORMED, Fault, Outcome
-from ..cell.parsed import items_of
+from ..cell import cost
+from ..cell.comparing import Compare, Malformed
+from ..cell.outcome import DONE, FAILED, Outcome
+from ..cell.recognition import items_of
 from ..cell.settings import Definitions, Settings
 from ..errors import InputError
 from ..formats.detect import Document, Reading
 from ..formats.pieces import Cell
 from ..store.report import Report
-from ..workers.pool import Executor, Resources
-from ..workers.schedule import Entry, Scheduler, Steps
+from ..workers.schedule import Entry, Scheduler, Step
+from ..workers.tasks import Executor, Fault, Resources
 from .between import cells_with_gaps
-from .notices import Console, Notices, named, place
-
-# Evaluating takes about 0.2 microseconds a byte, so texts up to this length need no worker.
-TINY = 5000
+from .notices import Listener, Notices, named, place
 
 
-class _Entry(Entry[Outcome]):
+class _Pair(Entry):
     def __init__(self, number: int, original: Cell, decomposed: Cell) -> None:
         self.sizes = len(original.raw), len(decomposed.raw)
         super().__init__(sum(self.sizes))
-        self.number, self.cells = number, (original, decomposed)
+        self.number, self.original, self.decomposed = number, original, decomposed
+        self.verdict: Outcome | Malformed = Outcome(DONE, terms=int(original.text != "0"), checked=True)
 
-    def finished(self) -> None:
-        if self.result is not None and self.result.status != MALFORMED:
-            self.cells, self.size = (self.cells[0]._replace(raw="", text=""),) * 2, 0
+    def compare(self, lefts: bool) -> "_Pair":
+        """Unless the two are the same label or number."""
+        original, decomposed = self.original, self.decomposed
+        same = original.text == decomposed.text and original.left == decomposed.left
+        if not (same and (original.inert or original.text.isdigit())):
+            self.tiny = cost.is_tiny_comparison(original.text, decomposed.text)
+            self.step = Step([Compare(original, decomposed, lefts)], self._compared)
+        return self
+
+    def differs(self, message: str) -> "_Pair":
+        self.verdict = Outcome(FAILED, message=message, checked=False)
+        return self
+
+    def fail(self, fault: Fault) -> None:
+        self.differs(fault.message)
+
+    def _compared(self, verdicts: list[Outcome | Malformed]) -> None:
+        self.verdict = verdicts[0]
+        if isinstance(self.verdict, Outcome):
+            self.original = self.decomposed = self.original._replace(raw="", text="")
+            self.size = 0
 
 
 class Checking:
-    def __init__(self, paths: tuple[str, str], reading: Reading, settings: Settings, console: Console) -> None:
+    def __init__(self, paths: tuple[str, str], reading: Reading, settings: Settings, console: Listener) -> None:
         self.settings, self.console = settings, console
         self.notices = Notices(console, settings)
         self.original = Document(paths[0], reading, self.notices.once)
@@ -40,13 +57,12 @@ class Checking:
         self.counts: Counter[str] = Counter()
 
     def run(self, executor: Executor, resources: Resources, report_path: str | None) -> None:
-        report, documents = Report(report_path), (self.original, self.decomposed)
+        report = Report(report_path)
         for entry in Scheduler(executor, self.settings, resources).in_order(self._entries()):
-            assert isinstance(entry, _Entry) and entry.result is not None
-            outcome, cell = entry.result, entry.cells[0]
-            if outcome.status == MALFORMED:
-                side = outcome.terms
-                raise InputError(f"{place(documents[side].name, entry.cells[side], outcome.offset)}: {outcome.message}")
+            outcome, cell = entry.verdict, entry.original
+            if isinstance(outcome, Malformed):
+                document, cell = (self.decomposed, entry.decomposed) if outcome.in_result else (self.original, cell)
+                raise InputError(f"{place(document.name, cell, outcome.offset)}: {outcome.message}")
             self.notices.take(outcome.notes, self.original, cell)
             if outcome.status == FAILED:
                 self.console.error(
@@ -64,62 +80,44 @@ class Checking:
         else:
             raise InputError(f"{self.original.name}:1:1: no expression was recognised; name its format with --from")
 
-    def _entries(self) -> Iterator[_Entry]:
+    def _entries(self) -> Iterator[_Pair]:
         alike = self.original.family == self.decomposed.family
-        number = 0
-        last = Cell("", "", self.original.dialect, 1, 1)
         converted = not alike or self.original.dialect.language != self.decomposed.dialect.language
+        number, last = 0, Cell("", "", self.original.dialect, 1, 1)
         for (before, original), (now, decomposed) in zip(*map(cells_with_gaps, (self.original, self.decomposed))):
-            cell = original or decomposed
-            converted |= bool(original and decomposed and original.quoted and original.path != decomposed.path)
-            if (original is None) == (decomposed is None) and (changed := before.changed_in(now, converted)):
-                entry = _Entry(number + bool(cell), cell or last, cell or last)
-                entry.result = Outcome(FAILED, message=f"{'before' if cell else 'after'} it, {changed}", checked=False)
-                yield entry
-            if cell is None:
-                return
-            number, last = number + (not cell.inert), cell
-            entry = _Entry(number, cell, decomposed or cell)
             if original is None or decomposed is None:
-                lacking, other = (self.original, self.decomposed)[:: 1 if original is None else -1]
-                message = f"{lacking.name} ends before this cell of {other.name}; a cell was dropped or added"
-            elif alike and _moved(original, decomposed):
-                there = decomposed.name or "the top"
-                message = f"in {self.decomposed.name} it stands at {there}; a cell was dropped or added"
-            else:
-                yield self._compared(entry, alike)
-                continue
-            # Every later pair would be out of step too.
-            entry.result = Outcome(FAILED, message=message, checked=False)
-            yield entry
-            return
+                yield from self._at_the_end(number, last, original, decomposed, before.changed_in(now, converted))
+                return
+            number, last = number + (not original.inert), original
+            converted |= original.quoted and original.path != decomposed.path
+            if changed := before.changed_in(now, converted):
+                yield _Pair(number, original, decomposed).differs(f"before it, {changed}")
+            if alike and _moved(original, decomposed):
+                there = f"in {self.decomposed.name} it stands at {decomposed.name or 'the top'}"
+                yield _Pair(number, original, decomposed).differs(f"{there}; a cell was dropped or added")
+                return  # every later pair would be out of step too
+            yield _Pair(number, original, decomposed).compare(alike or (_is_ruled(original) and _is_ruled(decomposed)))
 
-    def _compared(self, entry: _Entry, alike: bool) -> _Entry:
-        original, decomposed = entry.cells
-        direct = [
-            cell.left is not None and cell.left.direct and (cell.left.rule or cell.quoted) for cell in entry.cells
-        ]
-        lefts = alike or all(direct)
-        if (
-            original.text == decomposed.text
-            and original.left == decomposed.left
-            and (original.inert or original.text.isdigit())
-        ):
-            entry.result = Outcome(DONE, terms=int(original.text != "0"), checked=True)
-        else:
-            entry.tiny = entry.size < TINY and not any("^(" in cell.text or "Sqrt" in cell.text for cell in entry.cells)
-            entry.steps = _steps(Compare(original, decomposed, lefts))
-        return entry
+    def _at_the_end(
+        self, number: int, last: Cell, original: Cell | None, decomposed: Cell | None, changed: str | None
+    ) -> Iterator[_Pair]:
+        """For the place where one of the files has no more cells."""
+        if cell := original or decomposed:
+            lacking, other = (self.original, self.decomposed) if original is None else (self.decomposed, self.original)
+            message = f"{lacking.name} ends before this cell of {other.name}; a cell was dropped or added"
+            yield _Pair(number + (not cell.inert), cell, cell).differs(message)
+        elif changed:
+            yield _Pair(number, last, last).differs(f"after it, {changed}")
+
+
+def _is_ruled(cell: Cell) -> bool:
+    """Whether it is the whole right side of a rule, whose left side every conversion keeps."""
+    return cell.left is not None and cell.left.direct and (cell.left.rule or cell.quoted)
 
 
 def _moved(original: Cell, decomposed: Cell) -> bool:
     """Converting JSON to JSON puts its objects into arrays, so there only paths of one depth can be compared."""
     return original.path != decomposed.path and (len(original.path) == len(decomposed.path) or not original.quoted)
-
-
-def _steps(task: Compare) -> Steps[Outcome]:
-    values = yield [task]
-    return Outcome(FAILED, message=values.message, checked=False) if isinstance(values, Fault) else values[0]
 
 
 def _cells(document: Document) -> Iterator[Cell]:

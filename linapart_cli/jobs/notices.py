@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from typing import Protocol
 
 from ..cell.outcome import Note
-from ..cell.parsed import variables_from
 from ..cell.settings import Settings
+from ..cell.variables import variables_from
 from ..errors import UsageError
 from ..formats.detect import Document
 from ..formats.pieces import Cell
 from ..formats.source import position
+from ..methods import Splits
 from ..syntax.dialects import PLAIN
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
 from ..syntax.vocabulary import is_known_function
@@ -19,7 +20,9 @@ LONGEST_QUOTE = 200
 STANDS_FOR = {"--den-name": "1/x", "--num-name": "its argument", "--rat-name": "the ratio of its arguments"}
 
 
-class Console(Protocol):
+class Listener(Protocol):
+    """Who hears what a run says: the console, or a caller in Python."""
+
     def warn(self, message: str) -> None: ...
     def error(self, message: str) -> None: ...
     def advance(self) -> None: ...
@@ -39,7 +42,7 @@ def shortened(text: str) -> str:
 
 
 class Notices:
-    def __init__(self, console: Console, settings: Settings) -> None:
+    def __init__(self, console: Listener, settings: Settings) -> None:
         self.console, self.settings = console, settings
         self.seen: set[Note] = set()
         self.spelled: dict[str, str] = {}  # a name of the output -> the name of the input that it stands for
@@ -47,8 +50,8 @@ class Notices:
         self.dialect = PLAIN  # of the latest cell
 
     def once(self, kind: str, message: str) -> None:
-        if ("said", kind) not in self.seen:
-            self.seen.add(("said", kind))
+        if Note("said", kind) not in self.seen:
+            self.seen.add(Note("said", kind))
             self.console.warn(message)
 
     def take(self, notes: Iterable[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
@@ -56,12 +59,12 @@ class Notices:
         new = tuple(note for note in notes if note not in self.seen)
         self.seen.update(new)
         self.dialect = cell.dialect
-        for kind, text in new:
+        for kind, text, becomes in new:
             where = place(document.name, cell)
             if kind == "carried":
                 self._carried(where, shortened(text))
             elif kind == "spelled":
-                self.renamed(*text.rpartition(" ")[::2])
+                self.renamed(text, becomes)
             elif kind == "call" and (
                 not cell.dialect.certain or (cell.dialect.juxtaposition and is_known_function(text))
             ):
@@ -83,7 +86,7 @@ class Notices:
         return new
 
     def slow(self) -> None:
-        if self.settings.method in ("groebner", "leinartas") and self.settings.engine == "embedded":
+        if self.settings.algorithm.needs_engine and self.settings.engine == "embedded":
             self.once(
                 "engine",
                 "a cell is slow with the embedded Groebner engine; Singular is often quicker on hard ideals: put it "
@@ -98,7 +101,11 @@ class Notices:
             )
         if new != name:
             self.once(f"renamed {name}", f"{name} is written as {new} in {self.settings.target}")
-        elif new in SYMPY_OBJECTS and self.settings.target == "plain" and self.dialect.name != "plain":
+        elif (
+            new in SYMPY_OBJECTS
+            and self.settings.output_dialect(self.dialect) == PLAIN
+            and self.dialect.name != "plain"
+        ):
             self.once(
                 f"renamed {name}", f"SymPy has an object {name} of its own; give sympify a symbol for it in locals"
             )
@@ -106,7 +113,7 @@ class Notices:
     def _carried(self, where: str, text: str) -> None:
         self.carried += 1
         if self.carried <= MOST_CARRIED:
-            linear = self.settings.method in ("residue", "elimination")
+            linear = self.settings.algorithm.splits != Splits.POLYNOMIAL
             remedy = "; --method leinartas or groebner can split polynomial denominators" if linear else ""
             self.console.warn(
                 f"{where}: the denominator {text} is not linear in the variables, and is carried along{remedy}"
@@ -116,7 +123,7 @@ class Notices:
 
     def finish(self, decomposed: bool = False) -> None:
         """Warn of variables and letters that occurred nowhere, and if all cells were `decomposed` to no purpose."""
-        names = sorted(text for kind, text in self.seen if kind == "name")
+        names = sorted(note.text for note in self.seen if note.kind == "name")
         found = {*names, *(name.rpartition("`")[2] for name in names)}
         texts = self.settings.variables
         absent = [text for text in texts if not variables_from((text,), self.dialect).keys() & found]
@@ -127,13 +134,13 @@ class Notices:
                 f"the variable {text} occurs nowhere in the input{guess}"
                 + (symbols if not guess or len(absent) == len(texts) else "")
             )
-        if decomposed and ("pole", "") not in self.seen and not (absent and len(absent) == len(texts)):
+        if decomposed and Note("pole") not in self.seen and not (absent and len(absent) == len(texts)):
             self.console.warn(
                 "no cell has a variable in a denominator, so nothing was decomposed; name the variables with -v, or "
                 "a function that stands for 1/x with --den-name"
             )
         for text in self.settings.order:
-            if ("order", text) not in self.seen and self.settings.method != "groebner":
+            if Note("order", text) not in self.seen and not self.settings.algorithm.adopts_order:
                 self.console.warn(f"--order names {text}, which is no denominator of the input")
 
 

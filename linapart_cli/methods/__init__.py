@@ -1,6 +1,7 @@
-"""The methods. Each is a pure function (cancelled terms of a sum, Options) -> Result, in a module of its name."""
+"""The registry of methods. Each is a pure function from the cancelled terms of a sum and `Options` to a `Result`."""
 
 from collections.abc import Callable
+from enum import Enum
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
     from ..algebra.result import Result
     from ..algebra.ring import Factor
 
-METHODS = ("residue", "elimination", "leinartas", "groebner")
 ORDER_RULES = ("default", "highest-power", "lowest-power", "most-relations", "fewest-relations")
 ENGINES = ("auto", "singular", "embedded")
 WHOLE = (0, 1)
@@ -24,8 +24,40 @@ class Options(NamedTuple):
     iterative: bool = True
     engine: str = "embedded"
     limits: Limits = Limits()
-    share: tuple[int, int] = WHOLE  # (i, n): only the i-th of n consecutive stretches of the terms; residue only
+    share: tuple[int, int] = WHOLE  # (i, n): only the i-th of n consecutive stretches of the terms
+    kernel: str | None = None  # for tests and benchmarks: the kernel of the residue method to take wherever it can
 
 
-def method(name: str) -> Callable[[list["Fraction"], Options], "Result"]:
-    return import_module(f"{__name__}.{name}" + ".normal_form" * (name == "residue")).decompose
+class Splits(Enum):
+    """The denominators that a method splits. It carries the others along, as all do those that are no polynomials."""
+
+    LINEAR = "linear ones"
+    LINEAR_OR_UNIVARIATE = "linear ones, and any if there is only one variable"
+    POLYNOMIAL = "all polynomials"
+
+
+class Method(NamedTuple):
+    module: str  # it has the function `decompose`, and is imported only by those who call that
+    splits: Splits
+    shareable: bool = False  # whether it can give a share of the terms of one coefficient
+    needs_engine: bool = False  # for Groebner bases
+    sorts_letters: bool = False  # whether --order-by applies
+    adopts_order: bool = False  # whether all of --order are its denominators, even those that a cell lacks
+    quick: bool = False  # whether a small input is sure to take it little time
+
+    def carries(self, pole: "Factor", options: Options) -> bool:
+        complete = self.splits == Splits.POLYNOMIAL or (self.splits != Splits.LINEAR and options.one_variable)
+        return pole.opaque or not (pole.linear or complete)
+
+    def load(self) -> Callable[[list["Fraction"], Options], "Result"]:
+        return import_module(f"{__name__}.{self.module}").decompose
+
+
+METHODS = {
+    "residue": Method(
+        "residue.normal_form", Splits.LINEAR_OR_UNIVARIATE, shareable=True, sorts_letters=True, quick=True
+    ),
+    "elimination": Method("elimination", Splits.LINEAR, sorts_letters=True),
+    "leinartas": Method("leinartas", Splits.POLYNOMIAL, needs_engine=True),
+    "groebner": Method("groebner", Splits.POLYNOMIAL, needs_engine=True, adopts_order=True),
+}

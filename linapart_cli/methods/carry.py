@@ -10,8 +10,8 @@ from ..algebra.result import Result, Term, terms_of
 from ..algebra.ring import Factor
 from . import WHOLE, Options
 
-# A common carried denominator makes the result unique. Beyond numerators of this size it costs more than a second
-# and multiplies the size of the result, so the terms then keep their own.
+# Both of these are heuristics, and change the bytes. A common carried denominator makes the result unique, but
+# multiplies its size. Beyond numerators with this many terms, the terms of a sum keep their own.
 LARGEST_COFACTOR = 50_000
 # A sum is first combined if its numerator stays below this size; the result then does not depend on its spelling.
 LARGEST_COMBINED_SUM = 2000

@@ -16,7 +16,7 @@ from ..algebra.ideals.ideal import Ideal
 from ..algebra.letters import groups, ordered
 from ..algebra.poles import true_poles
 from ..algebra.result import Layout, Poles, Result
-from ..algebra.ring import Factor, Poly, rational_content
+from ..algebra.ring import Factor, Poly, Ring, rational_content, remembered
 from . import Options
 from .carry import carrying
 
@@ -29,7 +29,8 @@ def _polynomial_denominators(terms: list[Fraction], options: Options) -> Result:
     orders = true_poles(terms) | {pole: 1 for pole in options.order if not pole.opaque}
     poles = ordered(orders, options.order, "default")
     reducers = [
-        _reducer(group, [pole for pole in group if not orders[pole]], options.engine) for group in groups(poles)
+        _reducer(group[0].ring, tuple(group), tuple(pole for pole in group if not orders[pole]), options.engine)
+        for group in groups(poles)
     ]
     coefficients: dict[Poles, list[Fraction]] = {}
     for term in terms:
@@ -46,18 +47,15 @@ def _polynomial_denominators(terms: list[Fraction], options: Options) -> Result:
     return Layout([pole for pole in poles if orders[pole]] + [p for p in poles if not orders[p]]).terms(coefficients)
 
 
-def _reducer(group: list[Factor], false: list[Factor], engine: str) -> "_Reducer":
-    key = "groebner", engine, len(false), *group
-    memo = group[0].ring.memo
-    if key not in memo:
-        memo[key] = _Reducer(group, false, engine)
-    return memo[key]
+@remembered
+def _reducer(ring: Ring, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> "_Reducer":
+    return _Reducer(group, false, engine)
 
 
 class _Reducer:
     """The basis of one group of denominators. Those that are no poles form the first block, and so disappear."""
 
-    def __init__(self, group: list[Factor], false: list[Factor], engine: str) -> None:
+    def __init__(self, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> None:
         def block(pole: Factor) -> tuple[int, tuple[int, ...]]:
             return (len(pole.ring.gens) + 1, ()) if pole in false else (len(pole.variables), pole.variables)
 

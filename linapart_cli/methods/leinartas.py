@@ -16,7 +16,7 @@ from ..algebra.ideals.ideal import Ideal
 from ..algebra.letters import groups, ordered, variables_of
 from ..algebra.matrix import echelon, null_vector
 from ..algebra.result import Layout, Poles, Result
-from ..algebra.ring import Factor, Poly
+from ..algebra.ring import Factor, Poly, Ring, remembered
 from . import Options
 from .carry import carrying, with_true_poles_only
 
@@ -87,10 +87,12 @@ def _one(poles: Subset, engine: str) -> One | None:
 
 
 def _cached(find: Callable[[Subset, str], One | None], poles: Subset, engine: str) -> One | None:
-    memo, key = poles[0].ring.memo, (find, engine, *poles)
-    if key not in memo:
-        memo[key] = find(poles, engine)
-    return memo[key]
+    return _found(poles[0].ring, find, poles, engine)
+
+
+@remembered
+def _found(ring: Ring, find: Callable[[Subset, str], One | None], poles: Subset, engine: str) -> One | None:
+    return find(poles, engine)
 
 
 def _search(poles: Subset, engine: str) -> One | None:

@@ -13,15 +13,17 @@ from ..algebra.fraction import Fraction, factorize
 from ..algebra.letters import groups
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
 from ..algebra.ring import Poly, Ring, is_atomic, rational_content
-from .flat import Printer, grouped, joined, raised
+from .flat import Printer, grouped
+from .whole import joined
 
 ABOVE, BELOW, POLE = range(3)
-Item = tuple[fmpq, dict[tuple[int, str], int]]  # a number, and the positive power of each (place, text)
-Rows = list[tuple[Poles, fmpq]]
+Product = tuple[fmpq, dict[tuple[int, str], int]]  # a number, and the positive power of each (place, text)
+Numbers = list[tuple[Poles, fmpq]]
 
-# The greedy search takes about 40 microseconds a term, ten times as long as finding the term did. Longer sums of
-# numbers over letters are nested in the order of their letters instead.
+# These three change the bytes. Longer sums of numbers over letters than this are nested in the order of their letters,
+# without the greedy search. Swept by scripts/thresholds.py.
 LONGEST_SEARCH = 1000
+LONGEST_COMPARED = 100  # a heuristic: up to this many terms, the flat text is taken if it is shorter
 # FORM reads parentheses 100 deep, and Python 200. A term, a factor in it and a function around it may each nest.
 DEEPEST = 30
 
@@ -40,7 +42,7 @@ class CompactPrinter(Printer):
             terms = list(terms_of(items))
             text, count = self._terms(terms), len(terms)
         before = self.count
-        if count <= 100:
+        if count <= LONGEST_COMPARED:
             text = min(text, Printer(self.dialect, self.scales, self.abbreviate).sum(items), key=len)
         self.count = before + count
         return text
@@ -48,10 +50,10 @@ class CompactPrinter(Printer):
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
         powers = [(self._polynomial(ring, f.poly), power) for f, power in factorize(ring, poly).factors.items()]
         whole = [(self._polynomial(ring, poly), 1)] if powers[1:] else powers
-        return min(sorted(powers), whole, key=lambda parts: sum(len(raised(*part)) + 1 for part in parts))
+        return min(sorted(powers), whole, key=lambda parts: sum(len(self.raised(*part)) + 1 for part in parts))
 
     def _polynomial(self, ring: Ring, poly: Poly) -> str:
-        text = ring.text(poly)
+        text = ring.text(poly, self.dialect.power)
         if 2 < len(poly) <= LONGEST_SEARCH and not self.dialect.rat_numerators:
             labels = [(ABOVE, grouped(generator.label)) for generator in ring.generators]
             items = [(c, {label: int(e) for label, e in zip(labels, powers) if e}) for powers, c in poly.terms()]
@@ -75,7 +77,7 @@ class CompactPrinter(Printer):
             rows.append((poles, ratio))
         return self._product(rows, cofactors)
 
-    def _product(self, rows: Rows, cofactors: list[Term]) -> str:
+    def _product(self, rows: Numbers, cofactors: list[Term]) -> str:
         unit = rational_content(cofactors[0].numerator.top)
         cofactors = [Term(numerator.scaled(1 / unit), poles) for numerator, poles in cofactors]
         one = Fraction(cofactors[0].numerator.ring, cofactors[0].numerator.ring.one)
@@ -106,7 +108,7 @@ class CompactPrinter(Printer):
                 texts.append(self.product(int(first[1].p), int(first[1].q), [], [], self.poles(first[0][depth:])))
         return "".join(texts)
 
-    def _item(self, term: Term) -> Item:
+    def _item(self, term: Term) -> Product:
         number, powers = self.factors(self.scaled(term))
         factors = {(POLE, self.letter(letter)): power for letter, power in term.poles}
         for text, power in powers:
@@ -114,13 +116,13 @@ class CompactPrinter(Printer):
             factors[key] = factors.get(key, 0) + abs(power)
         return number, factors
 
-    def _print(self, item: Item) -> str:
+    def _print(self, item: Product) -> str:
         parts: list[list[str]] = [[], [], []]
         for (place, text), power in sorted(item[1].items(), key=lambda factor: (len(factor[0][1]), factor[0])):
-            parts[place].append(raised(text, power))
+            parts[place].append(self.raised(text, power))
         return self.product(int(item[0].p), int(item[0].q), *parts)
 
-    def _nested(self, items: list[Item], depth: int = 0) -> str:
+    def _nested(self, items: list[Product], depth: int = 0) -> str:
         """Bracket the terms with the factor that saves most, and go on with the others."""
         texts = []
         while len(items) > 1 and depth < DEEPEST:
@@ -139,7 +141,7 @@ class CompactPrinter(Printer):
         first = next((i for i, text in enumerate(texts) if text[1] == "+"), 0)
         return "".join([texts[first], *texts[:first], *texts[first + 1 :]])
 
-    def _bracketed(self, items: list[Item], depth: int = 0) -> Item:
+    def _bracketed(self, items: list[Product], depth: int = 0) -> Product:
         """The sum as one product: what all terms share, times the rest in parentheses."""
         if len(items) == 1:
             return items[0]

@@ -8,32 +8,21 @@ from flint import fmpq, fmpz
 
 from ..algebra.fraction import Fraction
 from ..algebra.lazy import Bracket
-from ..algebra.result import Grid, Poles, Result, Term
-from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, rational_content
+from ..algebra.result import Grid, Poles, Result, Term, terms_of
+from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, natural_key, rational_content
+from ..collect.sums import Functions
 from ..syntax.dialects import CLOSING, Dialect
+from ..syntax.marks import FIELD, HOLE, LETTER_END, LETTER_START
 from ..syntax.spelling import exact_ratio
+from .whole import PrintedSum, joined, whole_text
 
-# An abbreviated letter is printed between these, since only the writer of the whole table knows its number.
-LETTER_START, LETTER_END = "\x01", "\x02"
-HOLE, FIELD = "\x00", "\x03"
 Parts = list[str]
 # FORM's rat takes polynomials in symbols: no function, dot product or built-in object such as i_.
 NOT_POLYNOMIAL = re.compile(r"[\w\]][(.]|_(?!\w)|\^[-(a-zA-Z]|/")
 
 
-def joined(terms: str) -> str:
-    """A sum of signed terms as an expression."""
-    return terms.replace(terms[:3], terms[1].strip("+"), 1) if terms else "0"
-
-
 def grouped(text: str) -> str:
     return text if text.isalnum() or (is_atomic(text) and not text.startswith("(")) else f"({text})"
-
-
-def raised(base: str, power: int) -> str:
-    if power != 1 and base.startswith("d_("):
-        return f"({'*'.join([base] * power)})"  # FORM cannot raise its Kronecker delta to a power
-    return base if power == 1 else f"{base}^{power}"
 
 
 class Printer:
@@ -44,6 +33,30 @@ class Printer:
         self.letters: dict[Factor, str] = {}
         self.count = 0  # terms printed
         self._bases: dict[Factor, str] = {}
+        self._factors: dict[Factor, tuple[int, str, str]] = {}
+
+    def leaf(self, text: str) -> str:
+        """A polynomial or a label of the ring, as it is printed."""
+        return text
+
+    def raised(self, base: str, power: int) -> str:
+        if power != 1 and base.startswith("d_("):
+            return f"({'*'.join([base] * power)})"  # FORM cannot raise its Kronecker delta to a power
+        return base if power == 1 else f"{base}{self.dialect.power}{power}"
+
+    def functions(self, functions: Functions) -> str:
+        """A product of functions; "" for none."""
+        ordered = sorted(functions, key=lambda item: natural_key(item[0]))
+        powers = [(self.leaf(label if power == 1 else grouped(label)), power) for label, power in ordered]
+        above = self.dialect.times.join(self.raised(label, power) for label, power in powers if power > 0)
+        below = "".join(f"/{self.raised(label, -power)}" for label, power in powers if power < 0)
+        return (above or "1") + below if functions else ""
+
+    def rows(self, functions: Functions, result: Result) -> list[tuple[str, dict[Factor, int]]]:
+        """Each term as the text of its coefficient, functions included, and the powers of its denominators."""
+        product = self.functions(functions)
+        terms = ((self.term(Term(self.scaled(term), ())), term.poles) for term in terms_of(result))
+        return [(whole_text([PrintedSum(0, product, text)], self.dialect), dict(poles)) for text, poles in terms]
 
     def sum(self, result: Result) -> str:
         frames: dict[int, _Frames] = {}  # by the id of a cofactor, which all grids of one result share
@@ -54,7 +67,7 @@ class Printer:
         numerator = self.scaled(term)
         polynomial = not term.poles and not numerator.factors and rational_content(numerator.top).q == 1
         if polynomial and not self.dialect.rat_numerators:
-            text = numerator.ring.text(numerator.top)
+            text = self.leaf(numerator.ring.text(numerator.top, self.dialect.power))
             return f" - {text[1:]}" if text[0] == "-" else f" + {text}"
         number, above, below = self.parts(numerator)
         return self.product(int(number.p), int(number.q), above, below, self.poles(term.poles))
@@ -69,17 +82,17 @@ class Printer:
         return numerator
 
     def letter_text(self, letter: Factor) -> str:
-        if letter not in self.scales:
-            return letter.text
+        """As the user wrote it, if it is one of --order."""
         ring = letter.ring
-        scale = self.scales[letter]
+        if letter not in self.scales:
+            return ring.text(letter.poly, self.dialect.power)
+        scale, plain = self.scales[letter], Printer(self.dialect._replace(rat=None, times="*"), {})
         terms = []
         for monomial, number in ring.reduce(letter.poly * scale.top).terms():
-            number, above, below = self.parts(
+            number, above, below = plain.parts(
                 Fraction(ring, ring.context.term(number, monomial), scale.factors).canonical()
             )
-            term = Printer(self.dialect._replace(rat=None), {}).product(int(number.p), int(number.q), above, below, [])
-            terms.append(joined(term))
+            terms.append(joined(plain.product(int(number.p), int(number.q), above, below, [])))
         first = next((term for term in terms if term[0] != "-"), terms[0])
         terms.remove(first)
         return first + "".join(term if term[0] == "-" else f"+{term}" for term in terms)
@@ -88,7 +101,8 @@ class Printer:
         """What stands for one power of a denominator: see `inverts`."""
         if letter not in self._bases:
             text = self.letters[letter] = self.letter_text(letter)
-            self._bases[letter] = f"{LETTER_START}{text}{LETTER_END}" if self.abbreviate else self.denominator(text)
+            marked = f"{LETTER_START}{self.leaf(text)}{LETTER_END}"
+            self._bases[letter] = marked if self.abbreviate else self.leaf(self.denominator(text))
         return self._bases[letter]
 
     def denominator(self, text: str) -> str:
@@ -101,39 +115,44 @@ class Printer:
         return self.abbreviate or bool(self.dialect.den)
 
     def poles(self, poles: Poles) -> Parts:
-        return [raised(self.letter(letter), power) for letter, power in poles]
+        return [self.raised(self.letter(letter), power) for letter, power in poles]
 
     def parts(self, numerator: Fraction) -> tuple[fmpq, Parts, Parts]:
         """The number, the other factors, and the denominators that are made of spectators."""
         number, powers = self.factors(numerator)
-        above = [raised(text, power) for text, power in powers if power > 0]
-        return number, above, [raised(text, -power) for text, power in powers if power < 0]
+        above = [self.raised(text, power) for text, power in powers if power > 0]
+        return number, above, [self.raised(text, -power) for text, power in powers if power < 0]
 
     def factors(self, numerator: Fraction) -> tuple[fmpq, list[tuple[str, int]]]:
         """The number and the powers of texts whose product is `numerator`."""
         ring, top = numerator.ring, numerator.top
-        powers = [(self._factor(factor), power) for factor, power in numerator.factors.items()]
-        if len(powers) > 1:
-            powers.sort(key=lambda item: (len(item[0]), item))
+        texts = [(*self._factor(factor), power) for factor, power in numerator.factors.items()]
+        powers = [(text, power) for _, _, text, power in sorted(texts)]
         if is_number(top):
             return top.leading_coefficient(), powers
         number, monomial = rational_content(top), top.term_content()
         if not monomial.is_one():
             top = top / monomial
-            powers += [(grouped(g.label), int(d)) for g, d in zip(ring.generators, monomial.degrees()) if d]
+            powers += [(self.leaf(grouped(g.label)), int(d)) for g, d in zip(ring.generators, monomial.degrees()) if d]
         return number, powers if is_number(top) else powers + self.primitive(ring, top / number)
 
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
-        return [(f"({ring.text(poly)})", 1)]
+        return [(self.leaf(f"({ring.text(poly, self.dialect.power)})"), 1)]
 
-    def _factor(self, factor: Factor) -> str:
-        if not isinstance(factor, Bracket):
-            return f"({factor.text})" if len(factor.poly) > 1 else grouped(factor.text)
-        if factor not in self._bases:
+    def _factor(self, factor: Factor) -> tuple[int, str, str]:
+        """Two keys that sort the factors of a coefficient by their plain text, and the text to print."""
+        if factor in self._factors:
+            return self._factors[factor]
+        if isinstance(factor, Bracket):
             parts = map(self.parts, factor.terms)
             terms = [self.product(int(n.p), int(n.q), above, below, []) for n, above, below in parts]
-            self._bases[factor] = f"({joined(''.join(sorted(terms, key=lambda term: (len(term), term[3:]))))})"
-        return self._bases[factor]
+            plain = text = f"({joined(''.join(sorted(terms, key=lambda term: (len(term), term[3:]))))})"
+        else:
+            plain = factor.ring.text(factor.poly, self.dialect.power) if self.dialect.power != "^" else factor.text
+            plain = f"({plain})" if len(factor.poly) > 1 else grouped(plain)
+            text = self.leaf(plain)
+        self._factors[factor] = len(plain), plain, text
+        return self._factors[factor]
 
     def product(self, p: int, q: int, above: Parts, below: Parts, poles: Parts) -> str:
         """One signed term: p/q * above / (below * poles)."""
@@ -147,13 +166,15 @@ class Printer:
             above, below = above + [self._inverted(part) for part in below], []
         below = below + poles
         # With abbreviations the last factor may be any power, and a frame of a grid does not know which.
-        ends_in_power = dialect.numbers_first and above and (self.abbreviate or above[-1].rpartition("^")[2].isdigit())
+        ends_in_power = (
+            dialect.numbers_first and above and (self.abbreviate or above[-1].rpartition(dialect.power)[2].isdigit())
+        )
         if dialect.den or dialect.rat or (bottom and not below and ends_in_power):
             number = [f"{top}/{bottom[0]}"] if bottom else [top] * (top != "1" or not above)
             return sign + "*".join(number + above)
         if dialect.rational is not None and bottom and not above and not below:
             return sign + exact_ratio(top, bottom[0], dialect)
-        text = "*".join(above if top == "1" and above else [top, *above])
+        text = dialect.times.join(above if top == "1" and above else [top, *above])
         bottom += below
         if not bottom:
             return sign + text
@@ -176,7 +197,7 @@ class Printer:
         return outside + [self._inverted(part) for part in below if part not in bottoms]
 
     def _inverted(self, part: str) -> str:
-        match = re.fullmatch(r"(.*?)(\^[0-9]+)?", part, re.DOTALL)
+        match = re.fullmatch(r"(.*?)((?:\^|\*\*)[0-9]+)?", part, re.DOTALL)
         assert match is not None
         if self.dialect.name == "form" and (match[1].isalnum() or not self.dialect.den):
             return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels a symbol's negative powers by itself
@@ -199,6 +220,7 @@ class Printer:
         # Every monomial starts with q0, which therefore separates it from its coefficient.
         text = str(poly).replace(" + ", FIELD).replace(" - ", FIELD + "-").replace("*q0", "q0")
         text = text.replace("q0", FIELD + "q0").replace("q", HOLE)
+        text = text if self.dialect.power == "^" else text.replace("^", self.dialect.power)
         for position in reversed(range(len(grid.letters))):
             text = text.replace(f"{HOLE}{position}", self.letter(grid.letters[position]))
         fields = text.split(FIELD)

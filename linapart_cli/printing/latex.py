@@ -6,9 +6,8 @@ from ..algebra.result import Result, terms_of
 from ..syntax.names import GREEK, spelled
 from .flat import Parts, Printer
 
-FRACTION, OVER, END = "\x04", "\x05", "\x06"
 TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*"|(?:\\\[\w+\]|[^\W\d]|[$`])(?:\\\[\w+\]|[\w$`])*|\^\d+|\^\(?|.', re.DOTALL)
-SYMBOLS = {"*": " ", "{": r"\{", "}": r"\}", FRACTION: r"\frac{", OVER: "}{", END: "}"}
+SYMBOLS = {"*": " ", "{": r"\{", "}": r"\}"}
 SPECIAL = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "\n": " "}
 SPECIAL |= {character: "\\" + character for character in "{}$&#_%"}
 COMMANDS = {name.lower(): "\\" + name.lower() for name in GREEK if name not in ("Omicron", "FinalSigma")}
@@ -17,7 +16,11 @@ COMMANDS |= {f"Capital{name}": "\\" + name for name in "Gamma Delta Theta Lambda
 
 
 class LatexPrinter(Printer):
-    """Marks its fractions; `typeset` turns the whole text into LaTeX."""
+    def leaf(self, text: str) -> str:
+        return typeset(text)
+
+    def raised(self, base: str, power: int) -> str:
+        return base if power == 1 else f"{base}^{{{power}}}"
 
     def sum(self, result: Result) -> str:
         return "".join(map(self.term, terms_of(result)))
@@ -28,7 +31,7 @@ class LatexPrinter(Printer):
         top = super().product(p, 1, above, [], [])
         if q == 1 and not below and not poles:
             return top
-        return f"{top[:3]}{FRACTION}{top[3:]}{OVER}{super().product(q, 1, below + poles, [], [])[3:]}{END}"
+        return rf"{top[:3]}\frac{{{top[3:]}}}{{{super().product(q, 1, below + poles, [], [])[3:]}}}"
 
 
 def escaped(text: str) -> str:

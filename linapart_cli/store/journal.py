@@ -11,9 +11,9 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .. import __version__
-from ..cell.outcome import DONE, FAILED, TEXT, Outcome
+from ..cell.outcome import DONE, FAILED, TEXT, Note, Outcome
 from ..errors import UsageError
+from ..version import __version__
 
 NAME, VERSION = "linapart-journal", 1
 FIRST_RELEASE = "0.1.0"  # which did not record itself
@@ -53,12 +53,18 @@ def fields_of(outcome: Outcome) -> dict[str, Any]:
 def outcome_of(fields: dict[str, Any]) -> Outcome:
     """Raises KeyError, TypeError or ValueError unless the fields are those of an outcome."""
     outcome = Outcome(**{name: fields[name] for name in Outcome._fields if name in fields and name != "data"})
-    notes, letters = tuple((kind, text) for kind, text in outcome.notes), tuple(outcome.letters)
+    notes, letters = tuple(_note(*note) for note in outcome.notes), tuple(outcome.letters)
     texts = [outcome.message, *letters, *(text for note in notes for text in note)]
     numbers = [outcome.terms, outcome.offset, int(outcome.seconds + 0)]
     if outcome.status not in (DONE, TEXT, FAILED) or not _all(texts, str) or not _all(numbers, int):
         raise ValueError(fields)
     return outcome._replace(notes=notes, letters=letters)
+
+
+def _note(kind: str, text: str, becomes: str = "") -> Note:
+    if kind == "spelled" and not becomes:  # release 0.1.0 stored both names in one text
+        text, _, becomes = str(text).rpartition(" ")
+    return Note(kind, text, becomes)
 
 
 def record_of(line: bytes) -> Record | None:

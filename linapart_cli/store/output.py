@@ -5,17 +5,17 @@ import os
 import stat
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any
 
-from .. import __version__
 from ..cell.outcome import Outcome
 from ..errors import UsageError
-from ..formats.source import BLOCK, COMPRESSIONS
+from ..formats.compression import Compression, by_name
+from ..formats.source import BLOCK
+from ..version import __version__
 from .journal import Journal, Record
 
-JOURNAL, PARTIAL, PARKED, PACKING = ".journal", ".partial", ".parked", ".packing"
+JOURNAL, PARTIAL, PARKED, PACKING = SIDE_FILES = ".journal", ".partial", ".parked", ".packing"
 
 
 @contextmanager
@@ -155,7 +155,7 @@ class JournaledFile(Stream):
             if not self.records:
                 self._remove(PARTIAL, PARKED)
             elif not os.path.exists(self.path + PARTIAL) and os.path.exists(self.path):
-                _copy(self.path, self.path + PARTIAL, open)
+                _copy(self.path, self.path + PARTIAL)
             self.file = self._open(PARTIAL)
             self._numbered = bool(identity.get("--abbreviate"))
             self._shift = 0  # by how much the journal's numbers of cells exceed ours
@@ -220,11 +220,9 @@ class JournaledFile(Stream):
             self.file.truncate(self.size)
             close_durably(self.file)
             finished = self.path + PARTIAL
-            for module, (_, suffix) in COMPRESSIONS.items():
-                if self.name.endswith(suffix):
-                    finished = self.path + PACKING
-                    _copy(self.path + PARTIAL, finished, _packer(module))
-                    close_durably(self._open(PACKING))
+            if compression := by_name(self.name):
+                finished = self.path + PACKING
+                _copy(self.path + PARTIAL, finished, compression)
             if os.path.exists(self.path):
                 os.chmod(finished, stat.S_IMODE(os.stat(self.path).st_mode))
             os.replace(finished, self.path)
@@ -278,20 +276,9 @@ def write_whole(path: str | None, blocks: Iterator[bytes] | list[bytes]) -> int:
     return output.size
 
 
-def _packer(module: str) -> Callable[[str, str], Any]:
-    if module != "gzip":
-        return import_module(module).open
-
-    @contextmanager
-    def reproducible(path: str, mode: str) -> Iterator[Any]:
-        # Without a name and a time in its header, the same result gives the same bytes.
-        with open(path, mode) as file, import_module(module).GzipFile("", mode, 6, file, mtime=0) as packed:
-            yield packed
-
-    return reproducible
-
-
-def _copy(source: str, target: str, opener: Callable[[str, str], Any]) -> None:
-    with open(source, "rb") as reader, opener(target, "wb") as writer:
-        while block := reader.read(BLOCK):
-            writer.write(block)
+def _copy(source: str, target: str, compression: Compression | None = None) -> None:
+    with open(source, "rb") as reader, open(target, "wb") as file:
+        with compression.writer(file) if compression else nullcontext(file) as writer:
+            while block := reader.read(BLOCK):
+                writer.write(block)
+        close_durably(file)

@@ -4,16 +4,15 @@ A part is a header, then for each of its cells a line and the bytes of that cell
 """
 
 import heapq
-import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from importlib import import_module
 from typing import IO, Any
 
-from .. import __version__
+from ..cell.cost import weight
 from ..errors import InputError
-from ..formats.source import COMPRESSIONS
+from ..formats.compression import MAGIC_LENGTH, by_content
+from ..version import __version__
 from .journal import FIRST_RELEASE, framed, unframed
 
 NAME, VERSION = "linapart-part", 1
@@ -31,13 +30,6 @@ class Dealer:
         if len(self.loads) > 1:
             heapq.heapreplace(self.loads, (load + weight(text), share))
         return share
-
-
-def weight(text: str) -> int:
-    """Work, from the text alone: its length, and about the fourth power of the poles of a short fraction."""
-    denominator = text[text.rfind("/(") :][:2000]
-    poles = denominator.count("(") + sum(int(power) - 1 for power in re.findall(r"\)\^([1-9]\d?)\b", denominator))
-    return 100 + len(text) + poles**4 // 4
 
 
 def header(identity: dict[str, Any], shard: tuple[int, int]) -> bytes:
@@ -63,12 +55,11 @@ class _Part:
         self.total: int | None = None
         try:
             self.file: IO[bytes] = stack.enter_context(open(path, "rb"))  # noqa: SIM115
-            magic = self.file.peek(6)  # type: ignore[attr-defined]
+            magic = self.file.peek(MAGIC_LENGTH)  # type: ignore[attr-defined]
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}; check the path") from None
-        for module, (mark, _) in COMPRESSIONS.items():
-            if magic.startswith(mark):
-                self.file = stack.enter_context(import_module(module).open(self.file))
+        if compression := by_content(magic):
+            self.file = stack.enter_context(compression.reader(self.file))
         fields = unframed(self._read(self.file.readline, LONGEST_LINE)) or {}
         if fields.get("format") != NAME or not all(isinstance(fields.get(key), int) for key in ("part", "parts")):
             raise InputError(f"{path} is not a part, or is cut off; parts are written by decompose --shard")

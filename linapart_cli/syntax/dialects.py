@@ -19,6 +19,7 @@ class Dialect(NamedTuple):
     juxtaposition: bool = False  # whether `a b` and `f(x)` are products
     call: str = "("
     list: str = "["
+    times: str = "*"
     power: str = "^"
     assign: str = "="
     imaginary: str = "I"
@@ -46,8 +47,9 @@ PYTHON = Dialect("plain", "python", power="**")
 MAPLE = Dialect("plain", "maple", assign=":=")
 MAXIMA = Dialect("plain", "maxima", assign=":", imaginary="%i")
 SINGULAR = Dialect("plain", "singular", numbers_first=True)
+QUOTED = Dialect("plain", "plain", sqrt="sqrt")  # in the strings of our own JSON
 FORM = Dialect("form", "form", imaginary="i_", symmetric_dot=True)
-LATEX = Dialect("latex", "latex", list="{")
+LATEX = Dialect("latex", "latex", list="{", times=" ")
 # Atoms are compared and sorted by their spelling in this dialect, with their names folded.
 NEUTRAL = Dialect("neutral", "neutral", call="[", list="{")
 LANGUAGES = {dialect.language: dialect for dialect in (MATHEMATICA, PLAIN, PYTHON, MAPLE, MAXIMA, SINGULAR, FORM)}

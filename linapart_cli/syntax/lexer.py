@@ -7,10 +7,9 @@ from flint import fmpq, fmpz
 
 from ..limits import Limits
 from .dialects import Dialect
+from .marks import ALIAS, GROUP, STAND_IN_END
 from .names import GREEK, PASTED
 
-# Stand-ins that `runs` puts into a text: a bracketed group that is parsed already, and an awkward name or string.
-GROUP, ALIAS, STAND_IN_END = "\x01", "\x02", "\x03"
 STRING = r'"(?:[^"\\]++|\\.)*+"'
 # The named characters that are letters. All others, such as \[Rule] and \[LeftDoubleBracket], are operators.
 _GREEK = "|".join([*GREEK, "Digamma", "Koppa", "Stigma", "Sampi"])

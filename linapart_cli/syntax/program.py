@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_mpoly
 
-Value = TypeVar("Value")
+Computed = TypeVar("Computed")
 
 RATIONAL = re.compile(r"-?[0-9]+(?:/0*[1-9][0-9]*)?")
 MONOMIAL_FACTOR = re.compile(r"-?([A-Za-z][A-Za-z0-9_]*)(?:\^[0-9]+)?")
@@ -58,7 +58,7 @@ class Run:
         self.below = below
         self.polynomial: fmpq_mpoly | None = None  # once FLINT has read all of it, with the names as generators
 
-    def factors(self, value: Callable[[int], Value], number: Callable[[fmpq], Value]) -> Iterator[list[Value]]:
+    def factors(self, value: Callable[[int], Computed], number: Callable[[fmpq], Computed]) -> Iterator[list[Computed]]:
         """The factors of each term, given the value of a node and of a number. This is the slow, general way."""
         for head, tail in zip(self.heads, self.tails or repeat(())):
             above = [value(self.above[t]) if t in self.above else number(fmpq(t)) for t in head.split("*")]
@@ -81,13 +81,13 @@ def reachable(nodes: list[Node], roots: Iterable[int], kinds: Iterable[Kind] = K
 
 
 def fold(
-    nodes: list[Node], root: int, step: Callable[[int, dict[int, Value]], Value], kinds: Iterable[Kind] = Kind
-) -> Value:
+    nodes: list[Node], root: int, step: Callable[[int, dict[int, Computed]], Computed], kinds: Iterable[Kind] = Kind
+) -> Computed:
     """Compute `step(position, values so far)` from the leaves up, dropping each value after its last use."""
     opened = frozenset(kinds)
     order = reachable(nodes, [root], opened)
     last_use = {arg: index for index in order if nodes[index].kind in opened for arg in nodes[index].args}
-    values: dict[int, Value] = {}
+    values: dict[int, Computed] = {}
     for index in order:
         values[index] = step(index, values)
         for arg in nodes[index].args:

@@ -13,11 +13,11 @@ from sys import intern
 
 from ..errors import ParseError
 from . import lexer
-from .lexer import ALIAS, GROUP, STAND_IN_END
+from .marks import ALIAS, FIELD, GROUP, LETTER_END, LETTER_START, STAND_IN_END
 from .parser import Parser
 from .program import RATIONAL, Kind, Run
 
-# Below these sizes the parser alone is as quick.
+# Shorter texts and sums are left to the parser. The first two are swept by scripts/thresholds.py.
 SHORTEST_TEXT = 300
 FEWEST_TERMS = 3
 FEWEST_SPACED = 24  # parts between spaces
@@ -40,7 +40,7 @@ def parse(parser: Parser, text: str) -> int:
     """The node of an expression, as a user or a program wrote it."""
     clean = lexer.cleaned(text, parser.dialect)
     try:
-        for mark in (GROUP, ALIAS, STAND_IN_END):
+        for mark in (GROUP, ALIAS, STAND_IN_END, LETTER_START, LETTER_END, FIELD):
             if mark in clean:
                 raise ParseError("a control character cannot be part of an expression; remove it", clean.index(mark))
         for shortcut in (_spaced, _condensed) if len(clean) >= SHORTEST_TEXT else ():
@@ -131,7 +131,7 @@ def _token(parser: Parser, text: str) -> int:
 def _spaced(parser: Parser, text: str) -> int:
     """A flat sum as we print it, with spaces around the signs between terms and nowhere else.
 
-    Its terms are found without looking at brackets, twice as fast. Only letters with a * in them need stand-ins.
+    Its terms are found without looking at brackets. Only letters with a * in them need stand-ins.
     """
     if '"' in text or (parser.dialect.name == "form" and "[" in text):
         raise ParseError("strings and names in brackets must not be cut")
@@ -153,7 +153,7 @@ def _run(parser: Parser, terms: list[str], divided: bool) -> int:
         heads, slashes, ends = zip(*map(str.partition, terms, repeat("/(")))
         if sum(map(str.endswith, ends, repeat(")"))) + slashes.count("") != len(terms):
             raise ParseError("a term goes on after its denominator")
-        # One object for each distinct token: a quarter of the memory, and the rest stays in the processor's cache.
+        # One object for each distinct token, which saves memory.
         tails = [tuple(map(intern, end[:-1].split("*"))) if end else () for end in ends]
     known = parser.known
     tokens = set("*".join(set(heads) if divided else heads).split("*"))

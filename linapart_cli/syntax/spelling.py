@@ -180,7 +180,7 @@ def _product(number: fmpq, parts: list[Text]) -> Text:
 def _power(base: Text, exponent: int, dialect: Dialect) -> Text:
     if exponent < 0 and dialect.den and base.binding == SUM:
         base, exponent = Text(f"{dialect.den}{dialect.call}{base.text}{CLOSING[dialect.call]}"), -exponent
-    power = base if abs(exponent) == 1 else Text(f"{base.within(ATOM)}^{abs(exponent)}", POWER)
+    power = base if abs(exponent) == 1 else Text(f"{base.within(ATOM)}{dialect.power}{abs(exponent)}", POWER)
     return power if exponent >= 0 else Text(f"1/{power.within(POWER)}", PRODUCT, power)
 
 
@@ -190,4 +190,4 @@ def _raised(base: Text, exponent: Text, dialect: Dialect) -> Text:
         exponent = Text(exact_ratio(top, bottom, dialect))
     if exponent.text == "1/2" and dialect.sqrt:
         return Text(f"{dialect.sqrt}{dialect.call}{base.text}{CLOSING[dialect.call]}")
-    return Text(f"{base.within(ATOM)}^{exponent.within(ATOM)}", POWER)
+    return Text(f"{base.within(ATOM)}{dialect.power}{exponent.within(ATOM)}", POWER)

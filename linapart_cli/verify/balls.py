@@ -41,7 +41,7 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., acb | arb]] = {
 SLOWLY_GROWING = ("Log()", "Abs()", "Re()", "Im()", "Conjugate()")
 
 
-class Point:
+class ComplexPoint:
     """Values for all symbols. Those that are `moderate` are never drawn large, since they stand in exponents."""
 
     def __init__(self, seed: object, size: int | None, sign: int, moderate: frozenset[str], real: bool = False) -> None:
@@ -127,7 +127,7 @@ def analytic_nodes(expression: Expression) -> list[int]:
     ]
 
 
-def points(expressions: Iterable[Expression], seed: object) -> Iterator[Point]:
+def points(expressions: Iterable[Expression], seed: object) -> Iterator[ComplexPoint]:
     """Enough points to meet every branch: one, if no symbol stands under a root or in a known function."""
     moderate: set[str] = set()
     branches = False
@@ -141,13 +141,13 @@ def points(expressions: Iterable[Expression], seed: object) -> Iterator[Point]:
             if identity(nodes[i]) not in SLOWLY_GROWING
         ]
         moderate |= {identity(nodes[i]) for i in reachable(nodes, steep) if nodes[i].kind == Kind.NAME}
-    yield Point(seed, 0, 1, frozenset(moderate), real=True)
+    yield ComplexPoint(seed, 0, 1, frozenset(moderate), real=True)
     for size in SIZES if branches else ():
-        yield from (Point((seed, size), size, sign, frozenset(moderate)) for sign in (1, -1))
+        yield from (ComplexPoint((seed, size), size, sign, frozenset(moderate)) for sign in (1, -1))
 
 
 def agree(left: Expression, right: Expression, seed: object) -> bool:
-    def agree_at(point: Point) -> bool:
+    def agree_at(point: ComplexPoint) -> bool:
         return bool(point.is_zero(lambda: point.value(left) - point.value(right)))
 
     return all(map(agree_at, points([left, right], seed)))

@@ -15,14 +15,14 @@ from ..syntax.program import Kind, Node, Run, fold
 
 # What tells a name, a string or a call from the others, apart from its arguments. Known ones have Mathematica's
 # names, and those of functions end in "()".
-Identity = Callable[[Node], str]
+Naming = Callable[[Node], str]
 PRIME_BITS = 90  # three digits of Python's integers
 
 
 class Expression(NamedTuple):
     nodes: list[Node]
     root: int
-    identity: Identity
+    identity: Naming
 
 
 def drawn(*seed: object) -> int:
@@ -42,10 +42,10 @@ def _field(seed: tuple[int, int]) -> tuple[int, int]:
     return prime, next(root for root in roots if root * root % prime == prime - 1)
 
 
-class Point:
+class ModularPoint:
     """Functions, and powers that are not whole, are random functions of the values of their arguments."""
 
-    def __init__(self, seed: tuple[int, int], identity: Identity) -> None:
+    def __init__(self, seed: tuple[int, int], identity: Naming) -> None:
         self.seed, self.identity = seed, identity
         self.prime, self.imaginary = _field(seed)
 
@@ -110,7 +110,7 @@ class Point:
 class _Tokens(dict[str, int]):
     """The value of each token of a run. Those that it does not list are numbers, or products of them."""
 
-    def __init__(self, point: Point, known: dict[str, int], inverted: bool) -> None:
+    def __init__(self, point: ModularPoint, known: dict[str, int], inverted: bool) -> None:
         super().__init__(known)
         self.point, self.inverted = point, inverted
 

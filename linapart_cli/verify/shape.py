@@ -1,4 +1,4 @@
-"""Check the form of a decomposition: in each term the linear denominators are independent, and none is new.
+"""Check the shape of a decomposition: in each term the linear denominators are independent, and none is new.
 
 Spectators and functions of them are set to random integers. A denominator is then a polynomial in the variables, and
 in I and roots, whose values enter only where the rank of a term's letters is found.
@@ -11,6 +11,7 @@ from math import prod
 
 from flint import acb, acb_mat, ctx, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
+from ..algebra.pairwise import in_pairs
 from ..errors import DivisionByZero
 from ..syntax.program import ARITHMETIC, Kind, Node, Run, fold, reachable
 from . import balls
@@ -157,14 +158,16 @@ def _product(ratios: list[Ratio]) -> Ratio:
 
 
 def _sum(ratios: list[Ratio]) -> Ratio:
-    while len(ratios) > 1:
-        pairs = zip(ratios[::2], ratios[1::2])
-        sums = [(a + c, b) if b == d else (a * d + c * b, b * d) for (a, b), (c, d) in pairs]
-        ratios = sums + ratios[2 * len(sums) :]
-    common = ratios[0][0].gcd(ratios[0][1])
+    top, bottom = in_pairs(ratios, _sum_of_two)
+    common = top.gcd(bottom)
     if not common:
         raise DivisionByZero
-    return ratios[0][0] / common, ratios[0][1] / common
+    return top / common, bottom / common
+
+
+def _sum_of_two(left: Ratio, right: Ratio) -> Ratio:
+    (a, b), (c, d) = left, right
+    return (a + c, b) if b == d else (a * d + c * b, b * d)
 
 
 def _crossed(factors: Iterable[Shapes]) -> Shapes:

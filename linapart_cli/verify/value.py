@@ -2,7 +2,7 @@
 
 from ..errors import DivisionByZero
 from . import balls
-from .modular import Expression, Point
+from .modular import Expression, ModularPoint
 
 # A point is a pole with a chance below 1e-20, so an expression that fails this often divides by zero everywhere.
 MOST_POLES = 4
@@ -14,7 +14,7 @@ def equal(left: Expression, right: Expression, points: int, seed: int) -> bool:
     while passed < points:
         attempt += 1
         try:
-            ours, theirs = (Point((seed, attempt), side.identity).value(*side[:2]) for side in (left, right))
+            ours, theirs = (ModularPoint((seed, attempt), side.identity).value(*side[:2]) for side in (left, right))
         except DivisionByZero:
             if attempt - passed >= MOST_POLES:
                 raise

@@ -16,7 +16,8 @@ from typing import Any
 from ..cell.settings import Settings
 from ..errors import UsageError
 from ..lifeline import die_with_parent
-from .pool import STOPPING_SIGNALS, Answer, Batch, Pool, Resources, Task
+from .pool import STOPPING_SIGNALS, Pool
+from .tasks import Answer, Batch, Resources
 
 # Where launchers say how many tasks they have started.
 TASK_COUNTS = ("SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
@@ -67,21 +68,17 @@ class RankPool:
     def __init__(self, executor: Any, settings: Settings, resources: Resources) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources._replace(jobs=1)
         self.size: int = executor.num_workers
-        self.running: dict[Future[list[Answer]], Batch] = {}
+        self.running: set[Future[dict[int, Answer]]] = set()
 
     def idle(self) -> int:
         return self.size - len(self.running)
 
     def submit(self, batch: Batch) -> None:
-        tasks = [task for _, task in batch]
-        self.running[self.executor.submit(_on_rank, tasks, self.settings, self.resources)] = batch
+        self.running.add(self.executor.submit(_on_rank, batch, self.settings, self.resources))
 
-    def answers(self, timeout: float) -> list[Answer]:
-        answers = []
-        for future in wait(self.running, timeout, FIRST_COMPLETED).done:
-            batch = self.running.pop(future)
-            answers += [answer._replace(ticket=batch[answer.ticket][0]) for answer in future.result()]
-        return answers
+    def answers(self, timeout: float) -> dict[int, Answer]:
+        done, self.running = wait(self.running, timeout, FIRST_COMPLETED)
+        return {ticket: answer for future in done for ticket, answer in future.result().items()}
 
     def close(self) -> None:
         self.running.clear()
@@ -97,8 +94,8 @@ def _refuse_singletons() -> None:
         )
 
 
-def _on_rank(tasks: list[Task], settings: Settings, resources: Resources) -> list[Answer]:
-    _foreman[0].send((tasks, settings, resources))
+def _on_rank(batch: Batch, settings: Settings, resources: Resources) -> dict[int, Answer]:
+    _foreman[0].send((batch, settings, resources))
     return _foreman[0].recv()
 
 
@@ -124,12 +121,12 @@ def _serve_rank(pipe: Connection) -> None:
     pool: Pool | None = None
     try:
         while True:
-            tasks, settings, resources = pipe.recv()
+            batch, settings, resources = pipe.recv()
             pool = pool or Pool(settings, resources)
-            pool.submit(list(enumerate(tasks)))
-            answers: list[Answer] = []
-            while len(answers) < len(tasks):
-                answers += pool.answers(60)
+            pool.submit(dict(batch))
+            answers: dict[int, Answer] = {}
+            while len(answers) < len(batch):
+                answers |= pool.answers(60)
             pipe.send(answers)
     finally:
         if pool is not None:

@@ -10,62 +10,17 @@ import pickle
 import resource
 import signal
 import time
-from collections import deque
 from contextlib import suppress
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
-from ..cell.outcome import Fault
 from ..cell.settings import Settings
 from ..lifeline import die_with_parent
+from .tasks import Answer, Batch, Fault, NotStarted, Resources, attempt, timed_out
 
 OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory
 # A worker hands back the rest of its batch after this long, in case the tasks are heavier than those before.
 LONGEST_BATCH_SECONDS = 0.05
 STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-
-
-class Task(Protocol):
-    def run(self, settings: Settings) -> Any: ...
-
-
-class Resources(NamedTuple):
-    jobs: int = 1
-    timeout: float | None = None  # seconds for one cell
-    memory: int | None = None  # bytes for one worker
-
-
-class Answer(NamedTuple):
-    ticket: Any
-    value: Any  # None if the task was not started, and must be submitted again
-    seconds: float
-
-
-Batch = list[tuple[Any, Task]]  # (a ticket that comes back with the answer, the task)
-
-
-class Executor(Protocol):
-    size: int
-
-    def idle(self) -> int: ...
-    def submit(self, batch: Batch) -> None: ...
-    def answers(self, timeout: float) -> list[Answer]: ...
-    def close(self) -> None: ...
-
-
-def timed_out(seconds: float) -> Fault:
-    return Fault(f"it took more than {seconds:g} s; raise --cell-timeout")
-
-
-def attempt(task: Task, settings: Settings) -> Any:
-    """One cell must not end a run of hours, so even a bug of ours only fails that cell."""
-    try:
-        return task.run(settings)
-    except MemoryError:
-        raise
-    except Exception as error:
-        if os.environ.get("LINAPART_DEBUG"):
-            raise
-        return Fault(f"an internal error occurred ({type(error).__name__}: {error}); please report this as a bug")
 
 
 class _Worker:
@@ -74,7 +29,7 @@ class _Worker:
 
         context = multiprocess.get_context("fork")
         self.pipe, theirs = context.Pipe()
-        self.batch: deque[tuple[Any, Task]] = deque()
+        self.batch: Batch = {}  # what it has not answered yet
         self.process = context.Process(target=_serve, args=(theirs, self.pipe, os.getpid(), settings, resources))
         # The child must not run our handlers before it has installed its own.
         blocked = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING_SIGNALS)
@@ -98,7 +53,7 @@ class Pool:
     def __init__(self, settings: Settings, resources: Resources) -> None:
         self.settings, self.resources, self.size = settings, resources, resources.jobs
         self.workers: list[_Worker] = []
-        self.suspects: list[Any] = []  # the tickets of tasks during which a worker has died once
+        self.suspects: set[int] = set()  # the tickets of tasks during which a worker has died once
 
     def idle(self) -> int:
         return self.size - sum(bool(worker.batch) for worker in self.workers)
@@ -109,23 +64,24 @@ class Pool:
             worker = self._replace(worker)
         self._send(worker, batch)
 
-    def answers(self, timeout: float) -> list[Answer]:
+    def answers(self, timeout: float) -> dict[int, Answer]:
         from multiprocess.connection import wait
 
         busy = {worker.pipe: worker for worker in self.workers if worker.batch}
-        answers = []
+        answers: dict[int, Answer] = {}
         for pipe in wait(list(busy), timeout):
             worker = busy[pipe]
             try:
-                value, seconds, goes_on = pickle.loads(pipe.recv_bytes())
+                answer, goes_on = pickle.loads(pipe.recv_bytes())
             except (EOFError, OSError):
-                answers += self._after_death(worker)
+                answers |= self._after_death(worker)
                 continue
-            ticket = worker.batch.popleft()[0]
-            self.suspects = [suspect for suspect in self.suspects if suspect is not ticket]
-            answers.append(Answer(ticket, value, seconds))
+            ticket = next(iter(worker.batch))
+            del worker.batch[ticket]
+            self.suspects.discard(ticket)
+            answers[ticket] = answer
             if not goes_on:
-                answers += [Answer(ticket, None, 0.0) for ticket, _ in worker.batch]
+                answers |= dict.fromkeys(reversed(worker.batch), NotStarted())
                 worker.batch.clear()
         return answers
 
@@ -143,39 +99,37 @@ class Pool:
         return self.workers[-1]
 
     def _send(self, worker: _Worker, batch: Batch) -> None:
-        worker.batch.extend(batch)
+        worker.batch |= batch
         try:
-            # The standard pickle: multiprocess's own is 25 times slower. It carries only our own objects.
-            worker.pipe.send_bytes(pickle.dumps([task for _, task in batch], pickle.HIGHEST_PROTOCOL))
+            # The standard pickle: multiprocess's own, dill, is far slower. It carries only our own objects.
+            worker.pipe.send_bytes(pickle.dumps(list(batch.values()), pickle.HIGHEST_PROTOCOL))
         except OSError:
             worker.process.kill()  # `answers` finds it dead
 
-    def _after_death(self, worker: _Worker) -> list[Answer]:
+    def _after_death(self, worker: _Worker) -> dict[int, Answer]:
         """Its task gets one more try in a fresh worker, unless it ran out of time."""
         code, (first, *rest) = worker.end(), worker.batch
         self.workers.remove(worker)
-        answers = [Answer(ticket, None, 0.0) for ticket, _ in rest]
+        answers: dict[int, Answer] = dict.fromkeys(reversed(rest), NotStarted())
         if code == -signal.SIGALRM and self.resources.timeout:
-            fault = timed_out(self.resources.timeout)
-        elif not any(suspect is first[0] for suspect in self.suspects):
-            self.suspects.append(first[0])
-            self._send(self._replace(None), [first])
-            return answers
-        elif self.resources.memory and code != -signal.SIGKILL:
-            fault = Fault(f"it needs more memory than {self.resources.memory / 2**20:,.0f} MB; raise --max-memory")
+            answers[first] = timed_out(self.resources.timeout)
+        elif first in self.suspects:
+            answers[first] = self._second_death(code)
         else:
-            cause = (
-                signal.Signals(-code).name
-                if code < 0
-                else "lack of memory"
-                if code == OUT_OF_MEMORY
-                else f"code {code}"
-            )
-            fault = Fault(
-                f"its worker died twice ({cause}), most likely for lack of memory; use fewer workers or a larger node"
-            )
-        self.suspects = [suspect for suspect in self.suspects if suspect is not first[0]]
-        return [Answer(first[0], fault, 0.0), *answers]
+            self.suspects.add(first)
+            self._send(self._replace(None), {first: worker.batch[first]})
+            return answers
+        self.suspects.discard(first)
+        return answers
+
+    def _second_death(self, code: int) -> Fault:
+        if self.resources.memory and code != -signal.SIGKILL:
+            return Fault(f"it needs more memory than {self.resources.memory / 2**20:,.0f} MB; raise --max-memory")
+        cause = signal.Signals(-code).name if code < 0 else f"code {code}"
+        cause = "lack of memory" if code == OUT_OF_MEMORY else cause
+        return Fault(
+            f"its worker died twice ({cause}), most likely for lack of memory; use fewer workers or a larger node"
+        )
 
 
 def _serve(pipe: Any, other_end: Any, parent: int, settings: Settings, resources: Resources) -> None:
@@ -200,14 +154,12 @@ def _serve(pipe: Any, other_end: Any, parent: int, settings: Settings, resources
         while True:
             tasks, begun = pickle.loads(pipe.recv_bytes()), time.perf_counter()
             for task in tasks:
-                started = time.perf_counter()
                 signal.setitimer(signal.ITIMER_REAL, resources.timeout or 0)
-                value = attempt(task, settings)
+                answer = attempt(task, settings)
                 signal.setitimer(signal.ITIMER_REAL, 0)
-                now = time.perf_counter()
-                goes_on = now - begun < LONGEST_BATCH_SECONDS
-                pipe.send_bytes(pickle.dumps((value, now - started, goes_on), pickle.HIGHEST_PROTOCOL))
-                del value
+                goes_on = time.perf_counter() - begun < LONGEST_BATCH_SECONDS
+                pipe.send_bytes(pickle.dumps((answer, goes_on), pickle.HIGHEST_PROTOCOL))
+                del answer
                 if not goes_on:
                     break
     except MemoryError:

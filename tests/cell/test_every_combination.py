@@ -8,10 +8,9 @@ import re
 import pytest
 from support import METHODS, SCALE, arrangement, fraction, value
 
-from linapart_cli.cell.decomposing import Decompose, assembled
+from linapart_cli.cell.decomposing import Decompose, DecomposeShare, assembled
 from linapart_cli.cell.validation import settings_from
 from linapart_cli.formats.abbreviations import Abbreviations
-from linapart_cli.formats.convert import target_dialect
 from linapart_cli.formats.pieces import Cell
 from linapart_cli.syntax.dialects import PLAIN
 
@@ -35,7 +34,7 @@ def as_python(text, target):
 def printed(cell, settings, shares):
     if shares == 1:
         return Decompose(cell).run(settings)
-    parts = [Decompose(cell, (share, shares)).run(settings) for share in range(shares)]
+    parts = [DecomposeShare(cell, (share, shares)).run(settings) for share in range(shares)]
     assert sum(bool(part.terms) for part in parts) > 1
     return assembled(cell, parts, settings)
 
@@ -59,7 +58,7 @@ def test_what_is_printed_has_the_value_of_the_input(method, target, seed):
         outcome = printed(cell, settings, shares)
         assert outcome.status == "done", outcome.message
         names = Abbreviations("q")
-        result = names.numbered(outcome.data, outcome.letters, target_dialect(target, PLAIN, None)).decode()
+        result = names.numbered(outcome.data, outcome.letters, settings.output_dialect(PLAIN)).decode()
         assert bool(names.names) is abbreviate
         result = as_python(result, target)
         for letter, name in reversed(names.names.items()):

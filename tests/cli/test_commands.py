@@ -3,7 +3,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import COMMAND, HEAVY, METHODS, ROOT, patched, run, start, through
+from support import COMMAND, ENVIRONMENT, HEAVY, METHODS, ROOT, patched, run, start, through
 
 MATRIX = ROOT / "data" / "matrix.m"
 
@@ -106,7 +106,7 @@ def test_bytes_do_not_depend_on_the_workers(method):
 )
 def test_a_cell_in_shares_has_the_bytes_of_a_whole_one(text):
     Path("in").write_text(text)
-    eager = "import linapart_cli.run.tasks as tasks\ntasks.LEAST_SPLIT_SECONDS, tasks.SHARE_SECONDS = 0, 1e-4"
+    eager = "from linapart_cli.cell import cost\ncost.LEAST_SPLIT_SECONDS, cost.SHARE_SECONDS = 0, 1e-4"
     assert patched(eager, "decompose", "in", "-j", "3", "--check", "--report", "3.jsonl").stdout == through(
         text, "-j", 1, "--report", "1.jsonl"
     )
@@ -121,7 +121,7 @@ def test_a_small_input_starts_no_pool_and_loads_no_symengine():
         capture_output=True,
         text=True,
     )
-    assert "linapart_cli.methods.vertices" in done.stderr
+    assert "linapart_cli.methods.residue.vertices" in done.stderr
     assert not any(name in done.stderr for name in ("multiprocess", "symengine", "tqdm"))
 
 
@@ -162,3 +162,19 @@ def test_report_and_its_plot(tmp_path):
     assert "4, of which 1 failed" in done.stdout and "division by zero" in done.stdout
     assert "cut off" in done.stderr
     assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_shell_completes_commands_flags_and_files():
+    def completed(line):
+        words = {"_LINAPART_COMPLETE": "bash_complete", "COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}
+        return subprocess.run(COMMAND, capture_output=True, text=True, env=ENVIRONMENT | words).stdout
+
+    assert completed("linapart dec") == "plain,decompose\n"
+    assert completed("linapart decompose --method gr") == "plain,groebner\n"
+    assert completed("linapart decompose ta") == "file,ta\n"
+
+
+def test_the_version_names_what_does_the_algebra():
+    lines = run("--version").stdout.splitlines()
+    assert [line.split()[0] for line in lines] == ["linapart,", "FLINT", "Singular"]
+    assert f"version: {lines[0].split()[-1]}" in (ROOT / "CITATION.cff").read_text()

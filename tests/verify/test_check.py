@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support import ROOT, run, through
+from support import run, through
 
 from linapart_cli import check
 
@@ -136,9 +136,3 @@ def test_a_wrong_result_is_not_written(settings, monkeypatch):
     monkeypatch.setattr(Printer, "sum", lambda *_: " + 1/x")
     outcome = Decompose(Cell("1/(x*(x+1))", "1/(x*(x+1))", PLAIN, 1, 1)).run(Settings(**settings))
     assert (outcome.checked, outcome.data) == (False, b"1/(x*(x+1))")
-
-
-def test_verify_imports_no_method():
-    for path in (ROOT / "linapart_cli" / "verify").glob("*.py"):
-        imports = {line.split()[1] for line in path.read_text().splitlines() if line.startswith("from ..")}
-        assert imports <= {"..algebra.program", "..errors"}

@@ -13,7 +13,7 @@ from operator import le, sub
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 Monomial = tuple[int, ...]
-Terms = Mapping[Monomial, fmpz | int]
+Coefficients = Mapping[Monomial, fmpz | int]
 
 
 class BlockRing:
@@ -31,7 +31,7 @@ class BlockRing:
             start += size
         return (*sums, *monomial)
 
-    def poly(self, terms: Terms) -> fmpz_mpoly:
+    def poly(self, terms: Coefficients) -> fmpz_mpoly:
         return self.context.from_dict({self.stored(monomial): number for monomial, number in terms.items()})
 
     def term(self, monomial: Sequence[int], number: fmpz | int = 1) -> fmpz_mpoly:

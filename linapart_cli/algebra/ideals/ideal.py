@@ -9,7 +9,7 @@ from ..ring import Factor, Poly
 from . import blocks
 from .blocks import BlockRing, Monomial
 
-# Starting Singular takes longer than the embedded engine needs for this many generators.
+# A heuristic: up to this many generators, Singular is not worth starting.
 FEWEST_FOR_SINGULAR = 2
 
 

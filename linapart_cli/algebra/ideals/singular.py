@@ -12,6 +12,17 @@ from .blocks import BlockRing
 PROGRAM = "Singular"
 
 
+def version() -> str | None:
+    """None if it is not installed."""
+    try:
+        said = subprocess.run(
+            [PROGRAM, "--dump-versiontuple"], stdin=subprocess.DEVNULL, capture_output=True, text=True
+        )
+    except OSError:
+        return None
+    return said.stdout.strip() or None
+
+
 def groebner_basis(ring: BlockRing, generators: Sequence[fmpz_mpoly]) -> list[fmpz_mpoly]:
     plain = fmpz_mpoly_ctx.get(("v", ring.size), "lex")
     script = (

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ...algebra.fraction import Fraction, reciprocal, reciprocal_of_irreducible
 from ...algebra.letters import variables_of
-from ...algebra.ring import Factor, Poly
-from .bases import Row, pivot_columns
+from ...algebra.ring import Factor, Poly, remembered
+from .bases import IntegerRow, pivot_columns
 
 
 class Restriction(NamedTuple):
@@ -18,15 +18,14 @@ class Restriction(NamedTuple):
     form: Factor | None  # the letter that the image is proportional to; None if it is a constant
 
 
+@remembered
 def restrict(letter: Factor, plane: Factor) -> Restriction:
     """For a letter that holds the first variable of `plane`."""
-    if letter not in plane.restrictions:
-        ring = letter.ring
-        slope = letter.poly.derivative(plane.variables[0])
-        image = ring.reduce(plane.lead * letter.poly - slope * plane.poly)
-        inverse = reciprocal_of_irreducible(ring, image)
-        plane.restrictions[letter] = Restriction(slope, image, inverse, next(iter(inverse.poles()), None))
-    return plane.restrictions[letter]
+    ring = letter.ring
+    slope = letter.poly.derivative(plane.variables[0])
+    image = ring.reduce(plane.lead * letter.poly - slope * plane.poly)
+    inverse = reciprocal_of_irreducible(ring, image)
+    return Restriction(slope, image, inverse, next(iter(inverse.poles()), None))
 
 
 def form_on(letter: Factor, plane: Factor) -> Factor | None:
@@ -79,7 +78,7 @@ class Arrangement:
         return variables_of(self.letters)
 
     @cached_property
-    def rows(self) -> list[Row] | None:
+    def rows(self) -> list[IntegerRow] | None:
         """The integer rows, without the variables that are no pivots. None if a letter has spectators or roots."""
         if not all(letter.numeric for letter in self.letters):
             return None
@@ -100,12 +99,10 @@ class Arrangement:
         return _form_along(letter, self._flag) is None
 
 
-def arrangement_of(letters: list[Factor]) -> Arrangement:
+@remembered
+def arrangement_of(*letters: Factor) -> Arrangement:
     """Shared between the cells of a table, which mostly have the same letters."""
-    memo, key = letters[0].ring.memo, ("arrangement", *letters)
-    if key not in memo:
-        memo[key] = Arrangement(letters)
-    return memo[key]
+    return Arrangement(list(letters))
 
 
 def _form_along(letter: Factor, flag: list[Factor]) -> Factor | None:

@@ -11,11 +11,11 @@ from typing import NamedTuple, TypeVar
 
 from flint import fmpz_mat
 
-Item = TypeVar("Item")
-Row = tuple[int, ...]
-Classes = dict[Row, tuple[int, int]]  # a primitive row -> (its earliest letter, the total power of its letters)
+Unit = TypeVar("Unit")
+IntegerRow = tuple[int, ...]
+Classes = dict[IntegerRow, tuple[int, int]]  # a primitive row -> (its earliest letter, the total power of its letters)
 
-# With this many independent units, the heaviest is a few percent of the work on the paper's families.
+# A heuristic: chains are cut into at least this many independent units, which are dealt to the shares.
 UNITS = 200
 
 
@@ -25,13 +25,15 @@ class Chain(NamedTuple):
     missing: int  # letters still to be picked
 
 
-def pivot_columns(rows: Sequence[Row]) -> list[int]:
+def pivot_columns(rows: Sequence[IntegerRow]) -> list[int]:
     """The variables that are pivots of the slopes. The other variables can be left out."""
     reduced, _, rank = fmpz_mat([list(row[:-1]) for row in rows]).rref()
     return [next(column for column, entry in enumerate(row) if entry) for row in reduced.tolist()[:rank]]
 
 
-def admissible_bases(rows: Sequence[Row], powers: Sequence[int], share: tuple[int, int]) -> Iterator[tuple[int, ...]]:
+def admissible_bases(
+    rows: Sequence[IntegerRow], powers: Sequence[int], share: tuple[int, int]
+) -> Iterator[tuple[int, ...]]:
     """The bases whose letters can all get a pole, each from its latest letter down, in ascending order.
 
     The rows must have full rank. Share (i, n) is the i-th of n consecutive stretches.
@@ -42,7 +44,7 @@ def admissible_bases(rows: Sequence[Row], powers: Sequence[int], share: tuple[in
 
 
 @lru_cache(maxsize=1)
-def _units(rows: tuple[Row, ...], powers: tuple[int, ...], wanted: int) -> list[Chain]:
+def _units(rows: tuple[IntegerRow, ...], powers: tuple[int, ...], wanted: int) -> list[Chain]:
     """The beginnings of all chains. Cached, since a worker does several shares of one cell."""
     units = [Chain((), _merged(zip(rows, enumerate(powers))), len(rows[0]) - 1)]
     while 0 < len(units) < wanted and units[0].missing:
@@ -50,7 +52,7 @@ def _units(rows: tuple[Row, ...], powers: tuple[int, ...], wanted: int) -> list[
     return units
 
 
-def lightest_direction(rows: Sequence[Row], powers: Sequence[int]) -> int:
+def lightest_direction(rows: Sequence[IntegerRow], powers: Sequence[int]) -> int:
     """The least total power of the letters that vary along some direction.
 
     A fraction whose numerator has a lower degree vanishes at infinity on every line, so all its terms have full rank.
@@ -60,7 +62,7 @@ def lightest_direction(rows: Sequence[Row], powers: Sequence[int]) -> int:
     return min(sum(power for _, power in line.classes.values()) for line in lines)
 
 
-def stretch(items: Sequence[Item], share: tuple[int, int]) -> Sequence[Item]:
+def stretch(items: Sequence[Unit], share: tuple[int, int]) -> Sequence[Unit]:
     return items[len(items) * share[0] // share[1] : len(items) * (share[0] + 1) // share[1]]
 
 
@@ -84,7 +86,7 @@ def _extensions(chain: Chain, restrict: bool) -> Iterator[Chain]:
             yield Chain((*chain.letters, letter), classes, chain.missing - 1)
 
 
-def _restricted(classes: Classes, plane: Row) -> Classes:
+def _restricted(classes: Classes, plane: IntegerRow) -> Classes:
     pivot = next(i for i, entry in enumerate(plane) if entry)
     lead, rest = plane[pivot], plane[:pivot] + plane[pivot + 1 :]
     images = []
@@ -94,7 +96,7 @@ def _restricted(classes: Classes, plane: Row) -> Classes:
     return _merged(images)
 
 
-def _merged(rows: Iterable[tuple[Row, tuple[int, int]]]) -> Classes:
+def _merged(rows: Iterable[tuple[IntegerRow, tuple[int, int]]]) -> Classes:
     classes: Classes = {}
     zero = (0,)
     for row, value in rows:

@@ -15,7 +15,7 @@ from .arrangement import Arrangement
 from .bases import stretch
 from .laurent import pole_part, polynomial_part
 
-# With fewer variables than this, testing whether a chain can be completed costs more than walking it.
+# With fewer variables than this, a chain is walked without testing whether it can be completed. A heuristic.
 PRUNING_SPAN = 6
 
 

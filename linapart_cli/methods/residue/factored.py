@@ -11,17 +11,17 @@ from ...algebra.lazy import bracketed, sample
 from ...algebra.letters import variables_of
 from ...algebra.matrix import coordinates, unit_row
 from ...algebra.result import Partial
-from ...algebra.ring import Factor, Poly, Ring
+from ...algebra.ring import Factor, Poly, Ring, remembered
 from .. import WHOLE, Options
 from .bases import admissible_bases, lightest_direction, pivot_columns
 from .series import Index, Series, box_of, divided_by_distant, product, quotient, step_in
 
-# A longer numerator cancels against the letters on real data, and only `chains` sees that.
+# These three are heuristics, and change the bytes. A longer numerator is left to `chains`, where it may cancel.
 LONGEST_NUMERATOR = 300
-# Predicted monomials in an expanded coefficient, above which it takes seconds to find.
+# Predicted monomials in an expanded coefficient, above which it stays unexpanded.
 LARGEST_EXPANDED = 20_000
-# In one variable an unexpanded coefficient grows only linearly with the letters, and with four or more spectators
-# is the shorter one already from this size.
+# In one variable an unexpanded coefficient grows only linearly with the letters, so with four or more spectators
+# the bound is lower.
 LARGEST_IN_ONE_VARIABLE = 100
 
 
@@ -68,7 +68,7 @@ def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Parti
         others = [i for i, power in enumerate(powers) if power and i not in basis]
         wanted = [exact[i] for i in others] + (units[:-1] if degree else [])
         local, determinant = coordinates(ring, [*(exact[i] for i in basis), units[-1]], wanted)
-        vertex = _Vertex(ring, determinant)
+        vertex = _SymbolicVertex(ring, determinant)
         series = vertex.expansion([powers[i] for i in basis], list(zip(local, (powers[i] for i in others))), options)
         series = product(series, vertex.taylor(numerator, local[len(others) :], box_of(series)))
         for index, terms in series.items():
@@ -78,7 +78,7 @@ def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Parti
     return result
 
 
-class _Vertex:
+class _SymbolicVertex:
     """Rows are coordinates times `determinant`: one for each letter of the basis, then the value at the vertex."""
 
     def __init__(self, ring: Ring, determinant: Poly) -> None:
@@ -147,8 +147,11 @@ def _at_infinity(numerator: dict[Index, Fraction], poles: Powers, variable: int,
 
 
 def _factored(ring: Ring, poly: Poly, inverted: bool = False) -> Fraction:
-    key = "factored", str(poly)
-    if key not in ring.memo:
-        fraction = factorize(ring, poly)
-        ring.memo[key] = fraction, fraction.inverse()
-    return ring.memo[key][inverted]
+    return _factored_text(ring, str(poly))[inverted]
+
+
+@remembered
+def _factored_text(ring: Ring, text: str) -> tuple[Fraction, Fraction]:
+    """A minor in its factors, and its inverse."""
+    fraction = factorize(ring, Poly(text, ring.context))
+    return fraction, fraction.inverse()

@@ -1,11 +1,4 @@
-"""The default method: the normal form of docs/method.md, by residues taken straight on the admissible sets.
-
-Three kernels compute the same terms, and this module picks the quickest that applies:
-
-- `vertices`, for numeric letters under a numerator that is free of their variables, or small;
-- `factored`, for letters with so many spectators that coefficients must stay unexpanded;
-- `chains`, for everything else.
-"""
+"""The default method: the normal form of docs/normal-form.md, by residues taken straight on the admissible sets."""
 
 from collections.abc import Iterator
 
@@ -15,10 +8,10 @@ from ...algebra.poles import true_poles
 from ...algebra.result import Grid, Layout, Partial, Poles, Result
 from .. import WHOLE, Options
 from ..carry import carrying
-from . import chains, factored, vertices
+from . import chains, factored, kernels, vertices
 from .arrangement import Arrangement, arrangement_of
 
-# Finding out whether a sum is one short fraction takes about a second, with this bound on its partial sums.
+# A bound on the partial sums in finding out whether a sum is one short fraction. A heuristic that changes the bytes.
 LARGEST_TRIAL = 1_000_000
 
 
@@ -34,10 +27,10 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     orders = true_poles(terms)
     letters = ordered(orders, options.order, options.order_by)
     true = {letter: orders[letter] for letter in letters if orders[letter]}
-    unexpanded = factored.is_needed(true)
+    unexpanded = kernels.stays_unexpanded(true, options)
     if unexpanded and len(terms) > 1 and (combined := _short_total(terms)):
         terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
-    separate = [arrangement_of(group) for group in groups(letters)]
+    separate = [arrangement_of(*group) for group in groups(letters)]
     # Shares follow the first group, so its true letters must be the main group of the result's order.
     if options.share != WHOLE and (
         unexpanded or not true or groups(true)[0] != [letter for letter in separate[0].letters if letter in true]
@@ -46,12 +39,12 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
             return []
         options = options._replace(share=WHOLE)
 
-    if len(terms) == 1 and not unexpanded and separate and vertices.applies(terms[0], separate[0]):
-        return _grids(terms[0], separate, Layout(letters), options)
     coefficients: dict[Poles, list[Fraction]] = {}
     for term in terms:
-        lazily = unexpanded and factored.is_needed(term.poles())
-        partial = factored.expand(term, letters, options) if lazily else None
+        kernel = separate and kernels.choose(term, separate[0], options, alone=len(terms) == 1, unexpanded=unexpanded)
+        if kernel == kernels.VERTICES and len(terms) == 1:
+            return _grids(term, separate, Layout(letters), options)
+        partial = factored.expand(term, letters, options) if kernel == kernels.FACTORED else None
         for poles, coefficient in (_expand(term, separate, options) if partial is None else partial).items():
             coefficients.setdefault(poles, []).append(coefficient)
     result = Layout(letters).terms(coefficients)
@@ -91,8 +84,7 @@ def _expand(term: Fraction, separate: list[Arrangement], options: Options) -> Pa
 
 
 def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
-    # In a sum all terms must be cut into the same shares, and only `chains` cuts by the letters alone.
-    if options.share == WHOLE and vertices.pays(fraction, group) and vertices.applies(fraction, group):
+    if kernels.choose(fraction, group, options, alone=False, unexpanded=False) == kernels.VERTICES:
         own, rest = vertices.split(fraction, group)
         return {
             tuple(zip(reversed(letters), map(int, reversed(powers)))): rest.scaled(number)

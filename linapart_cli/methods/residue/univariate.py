@@ -9,7 +9,7 @@ from ...algebra import euclid
 from ...algebra.fraction import Fraction, reciprocal
 from ...algebra.letters import ordered
 from ...algebra.result import Layout, Poles, Result
-from ...algebra.ring import Factor, Poly
+from ...algebra.ring import Factor, Poly, remembered
 from .. import WHOLE, Options
 from ..carry import carrying
 
@@ -67,11 +67,10 @@ def _remainder(fraction: Fraction, divisor: Poly) -> Fraction:
     return _divide(fraction, divisor)[1].cancelled()
 
 
+@remembered
 def _inverse(factor: Factor, modulus: Factor) -> Fraction:
+    """1 / factor modulo `modulus`."""
     ring = factor.ring
-    key = "inverse modulo", factor, modulus
-    if key not in ring.memo:
-        reduced = _divide(Fraction(ring, factor.poly), modulus.poly)[1]
-        cofactor, constant = euclid.invert(ring, reduced.top, modulus.poly, 0)
-        ring.memo[key] = (Fraction(ring, cofactor) * reciprocal(ring, constant)).times(reduced.factors, -1).cancelled()
-    return ring.memo[key]
+    reduced = _divide(Fraction(ring, factor.poly), modulus.poly)[1]
+    cofactor, constant = euclid.invert(ring, reduced.top, modulus.poly, 0)
+    return (Fraction(ring, cofactor) * reciprocal(ring, constant)).times(reduced.factors, -1).cancelled()

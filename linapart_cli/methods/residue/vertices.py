@@ -17,17 +17,10 @@ from ...algebra.ring import Factor, Poly
 from ...limits import Limits
 from .. import Options
 from .arrangement import Arrangement
-from .bases import Row, admissible_bases, lightest_direction, pivot_columns
+from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
 
-# Above this size in the coordinates of a vertex, a numerator is cheaper to share along chains, where it also cancels.
+# A numerator with more terms than this in the coordinates of a vertex goes by chains. Swept by scripts/thresholds.py.
 LARGEST_NUMERATOR = 500
-# A term of a long sum with fewer poles than this, counted with their powers, is quicker by chains.
-LEAST_WEIGHT = 8
-
-
-def pays(fraction: Fraction, group: Arrangement) -> bool:
-    weight = -sum(power for factor, power in fraction.factors.items() if factor in group.position)
-    return weight >= LEAST_WEIGHT and len(group.letters) > 1
 
 
 def applies(fraction: Fraction, group: Arrangement) -> bool:
@@ -82,7 +75,7 @@ def expand(fraction: Fraction, group: Arrangement, options: Options) -> Iterator
             yield tuple([group.letters[i] for i in reversed(basis)]), poly
 
 
-def _simple_residue(matrix: fmpz_mat, rows: list[Row], powers: list[int], basis: tuple[int, ...]) -> fmpq | None:
+def _simple_residue(matrix: fmpz_mat, rows: list[IntegerRow], powers: list[int], basis: tuple[int, ...]) -> fmpq | None:
     """The product of the other letters at the vertex, inverted; None if one of them passes through it."""
     rank = len(basis)
     point, scale = _square([rows[i] for i in basis]).solve(fmpz_mat(rank + 1, 1, [0] * rank + [1])).numer_denom()
@@ -92,7 +85,7 @@ def _simple_residue(matrix: fmpz_mat, rows: list[Row], powers: list[int], basis:
     return fmpq(scale ** (sum(powers) - rank), prod([value if m == 1 else value**m for value, m in values]))
 
 
-def _square(basis: list[Row] | tuple[Row, ...]) -> Any:
+def _square(basis: list[IntegerRow] | tuple[IntegerRow, ...]) -> Any:
     """The basis and the constant 1 as a matrix. The stubs of FLINT lose the types of its inverse and solutions."""
     return fmpz_mat([*map(list, basis), [0] * len(basis) + [1]])
 
@@ -107,15 +100,15 @@ class _Divisor(NamedTuple):
 
 
 class _Vertex:
-    def __init__(self, basis: tuple[Row, ...]) -> None:
+    def __init__(self, basis: tuple[IntegerRow, ...]) -> None:
         self.rank = rank = len(basis)
         self.inverse = _square(basis).inv()
         self.context = fmpq_mpoly_ctx.get(("w", rank), "lex")
         self.corner = self.context.term(1, (1,) * rank)
         self.reversal: dict[str | int, str | int] = {i: rank - 1 - i for i in range(rank)}
-        self.divisors: dict[Row, _Divisor] = {}
+        self.divisors: dict[IntegerRow, _Divisor] = {}
 
-    def divisor(self, row: Row) -> _Divisor:
+    def divisor(self, row: IntegerRow) -> _Divisor:
         if row not in self.divisors:
             coordinates = (fmpz_mat([list(row)]) * self.inverse).entries()
             support = [i for i, entry in enumerate(coordinates) if entry]
@@ -140,7 +133,7 @@ class _Vertex:
         return poly * self.context.from_dict(mirrored) // self.context.term(1, degrees)
 
 
-# The cells of a table share their letters, and so their vertices: the stand-in matrix has 300 in all.
+# The cells of a table share their letters, and so their vertices.
 _vertex = lru_cache(maxsize=1024)(_Vertex)
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import arrangement, counting, decompose, fraction, value
+from support import arrangement, by_kernel, counting, decompose, fraction, same_terms, value
 
 from linapart_cli.methods.residue import factored, vertices
 
@@ -19,11 +19,10 @@ def test_vertices_give_the_bytes_of_chains(seed):
         "x+2/", "(x+2)/" if variables[1:] else "1/"
     )
     with counting(vertices, "expand") as taken:
-        quick = str(decompose(text, [*variables, "w"]))
+        quick = by_kernel("vertices", text, [*variables, "w"])
     assume(taken.returned)
-    with pytest.MonkeyPatch.context() as patch, counting(vertices, "expand") as taken:
-        patch.setattr(vertices, "applies", lambda *_: False)
-        assert str(decompose(text, [*variables, "w"])) == quick, text
+    with counting(vertices, "expand") as taken:
+        assert by_kernel("chains", text, [*variables, "w"]) == quick, text
     assert not taken.returned
 
 
@@ -34,13 +33,12 @@ def test_unexpanded_coefficients_equal_the_expanded_ones(seed):
     tops, bottom = fraction(rng, variables, letters)
     text = f"({'+'.join(tops)})/({bottom})"
     with counting(factored, "expand") as taken:
-        expanded = decompose(text, variables)
+        expanded = by_kernel("chains", text, variables)
     assert not taken.returned
-    with pytest.MonkeyPatch.context() as patch, counting(factored._Vertex, "expansion") as taken:
-        patch.setattr(factored, "is_needed", bool)
-        lazy = decompose(text, variables)
+    with counting(factored._SymbolicVertex, "expansion") as taken:
+        lazy = by_kernel("factored", text, variables)
     assume(taken.returned)
-    assert [poles for _, poles in lazy.terms] == [poles for _, poles in expanded.terms], text
+    assert same_terms(lazy, expanded), text
     assert value(lazy) == value(text), text
 
 

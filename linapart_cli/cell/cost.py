@@ -1,0 +1,79 @@
+"""All predictions of cost. They are heuristics, and only decide where work is done, never what it gives."""
+
+import re
+from collections.abc import Sequence
+from math import comb, prod
+
+from ..algebra.fraction import Fraction
+from ..algebra.letters import groups, variables_of
+from .settings import Settings
+
+# Seconds for one term of the result, for one term of a numerator on one letter, and for any fraction at all.
+TERM_SECONDS, NUMERATOR_SECONDS, START_SECONDS = 3e-6, 2e-7, 1e-4
+SAMPLED_TERMS = 50  # of a long sum, which stand for all
+# A cell that is predicted to be quicker than the first stays whole, and a share should take about the second.
+LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
+SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
+LONG_SUM = 1000  # fractions
+TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
+
+
+def seconds_of_sum(terms: Sequence[Fraction]) -> float:
+    sample = terms[:: 1 + len(terms) // SAMPLED_TERMS]
+    return sum(map(_seconds, sample)) * len(terms) / max(len(sample), 1)
+
+
+def _seconds(term: Fraction) -> float:
+    poles = {pole: power for pole, power in term.poles().items() if not pole.opaque}
+    if len(poles) < 3 and max(poles.values(), default=0) < 10:
+        return START_SECONDS + len(term.top) * NUMERATOR_SECONDS
+    counts = []  # of terms, for each group of variables: its bases, times the mean power for each letter of one
+    for group in groups(poles):
+        rank = min(len(variables_of(group)), len(group))
+        counts.append(comb(len(group), rank) * (sum(poles[pole] for pole in group) / len(group)) ** rank)
+    bases = comb(len(poles), min(term.ring.n, len(poles) // 2))
+    long_numbers = 1 + max(c.height_bits() for pole in poles for c in pole.poly.coeffs()) // 4
+    terms = min(counts[0] * (1 + prod(counts[1:]) / 5), 1e12) * long_numbers
+    return START_SECONDS + terms * TERM_SECONDS + len(term.top) * NUMERATOR_SECONDS * min(bases, 50)
+
+
+def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings) -> int:
+    """Into how many tasks to cut a cell whose products of functions are predicted to take `seconds`."""
+    if sum(seconds) < LEAST_SPLIT_SECONDS or not settings.to.writes_expressions:
+        return 1
+    if not settings.divides_coefficients:
+        most = min(most, len(seconds))
+    if longest_sum > 100:  # every share of a sum passes over all of its terms
+        most = max(2, most // 3)
+    return min(most, int(sum(seconds) / SHARE_SECONDS))
+
+
+def is_long_sum(text: str, settings: Settings) -> bool:
+    """Whether a cell is heavy on the face of it."""
+    divisible = settings.divides_coefficients and settings.to.writes_expressions
+    return divisible and len(text) > 20 * LONG_SUM and text.count("/(") + text.count("en(") > LONG_SUM
+
+
+def is_tiny(text: str) -> bool:
+    """Whether an expression has so few symbols, brackets and powers that it can do without a worker."""
+    if len(text) > 200 or re.search(r"(?:\^|\*\*)(?!\s*-?\d\b(?!\s*(?:\^|\*\*)))|\d[eE][-+]?\d{3}", text):
+        return False
+    weight = sum(map(int, re.findall(r"(?:\^|\*\*)\s*-?(\d)", text))) + text.count("(")
+    return weight <= 12 and len(set(re.findall(r"[^\W\d]\w*", text))) <= 6
+
+
+def is_tiny_comparison(left: str, right: str) -> bool:
+    """Roots may need ball arithmetic, which a worker does."""
+    return len(left) + len(right) < TINY_COMPARISON and not any(
+        "^(" in text or "Sqrt" in text for text in (left, right)
+    )
+
+
+def weight(text: str) -> int:
+    """For dealing cells to shards: the length, and about the fourth power of the poles of a short fraction.
+
+    The parts of different releases fit together only as long as this stays the same.
+    """
+    denominator = text[text.rfind("/(") :][:2000]
+    poles = denominator.count("(") + sum(int(power) - 1 for power in re.findall(r"\)\^([1-9]\d?)\b", denominator))
+    return 100 + len(text) + poles**4 // 4

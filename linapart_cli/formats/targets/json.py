@@ -1,0 +1,60 @@
+"""JSON: each cell is a string in plain syntax."""
+
+import json
+
+from ...printing.whole import PrintedSum, whole_text
+from ...syntax.dialects import QUOTED, Dialect
+from ..pieces import Cell
+from .target import Target, Translate
+from .writer import Writer
+
+
+class _JsonWriter(Writer):
+    """Lists become arrays. What has a left side becomes an object, and statements are gathered in one array."""
+
+    def __init__(self, translate: Translate) -> None:
+        super().__init__(translate)
+        self.closers: list[str] = []
+        self.wrapped = False
+
+    def key(self, text: str) -> str:
+        return text
+
+    def start(self, is_list: bool) -> str:
+        left, text = self.take_left(), ", " if self.counts[-1] else ""
+        if len(self.counts) == 1:
+            if not self.counts[0]:
+                self.wrapped = not is_list or bool(left)
+            text = (",\n" if self.wrapped else "\n") if self.counts[0] else "[" * self.wrapped
+        self.counts[-1] += 1
+        self.closers.append(("]" if is_list else '"') + "}" * bool(left))
+        if left:
+            text += f'{{"left": {json.dumps(left[0])}, "{"items" if is_list else "expr"}": '
+        return text + ("[" if is_list else '"')
+
+    def finish(self, is_list: bool) -> str:
+        return self.closers.pop()
+
+    def end(self) -> str:
+        return "]" * self.wrapped + "\n" * bool(self.counts[0])
+
+
+class Json(Target):
+    name, extension, own_dialect = "json", ".json", QUOTED
+    quotes = holds_equations = True
+    has_comments = False
+
+    def written(self, cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
+        return json.dumps(whole_text(sums, dialect))[1:-1]
+
+    def expression_in(self, cell: Cell, written: str) -> str:
+        return json.loads(f'"{written}"')
+
+    def unchanged(self, cell: Cell) -> str:
+        return json.dumps(cell.text)[1:-1]
+
+    def writer(self, translate: Translate) -> Writer:
+        return _JsonWriter(translate)
+
+
+TARGET = Json()

@@ -1,0 +1,46 @@
+"""Mathematica: nested lists, rules and assignments."""
+
+from ...syntax.dialects import MATHEMATICA
+from .target import Target, Translate
+from .writer import Writer
+
+
+class ListWriter(Writer):
+    brackets, rule = "{}", " -> "
+
+    def __init__(self, translate: Translate) -> None:
+        super().__init__(translate)
+        self.rules = False  # whether a list is open that gathers rules which stood alone
+        self.assigned = False
+
+    def comment(self, text: str) -> str:
+        return f"(*{text.replace('(*', '( *').replace('*)', '* )').rstrip('(')} *)\n"
+
+    def start(self, is_list: bool) -> str:
+        left, text = self.take_left(), ""
+        if len(self.counts) > 1:
+            text = (",\n" if is_list or left else ", ") if self.counts[-1] else ""
+        elif left and left[1]:
+            text, self.rules = ",\n" if self.rules else self.brackets[0], True
+        else:
+            text, self.assigned = self.end(), bool(left)
+        self.counts[-1] += 1
+        return text + (left[0] + (self.rule if left[1] else " = ") if left else "") + self.brackets[0] * is_list
+
+    def finish(self, is_list: bool) -> str:
+        ending = (";\n" if self.assigned else "\n") if len(self.counts) == 1 and not self.rules else ""
+        return self.brackets[1] * is_list + ending
+
+    def end(self) -> str:
+        text, self.rules = f"{self.brackets[1]}\n" * self.rules, False
+        return text
+
+
+class Mathematica(Target):
+    name, extension, own_dialect = "mathematica", ".m", MATHEMATICA
+
+    def writer(self, translate: Translate) -> Writer:
+        return ListWriter(translate)
+
+
+TARGET = Mathematica()

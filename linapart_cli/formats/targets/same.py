@@ -1,0 +1,29 @@
+"""No conversion: each result takes the place of its cell, in the file's own format."""
+
+from ...printing.whole import PrintedSum, whole_text
+from ...syntax.dialects import Dialect
+from ..pieces import Cell
+from .target import Target
+
+
+class Same(Target):
+    converts = False
+    holds_equations = True
+
+    def dialect(self, source: Dialect, den_name: str | None) -> Dialect:
+        return source
+
+    def written(self, cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
+        return cell.replaced_by(whole_text(sums, dialect))
+
+    def expression_in(self, cell: Cell, written: str) -> str:
+        return cell.result_in(written)
+
+    def unchanged(self, cell: Cell) -> str:
+        return cell.raw
+
+    def keeps_code(self, source: Dialect) -> bool:
+        return True
+
+
+TARGET = Same()

@@ -1,0 +1,69 @@
+"""What every target does, and how those that write plain expressions do it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from ...algebra.fraction import Fraction
+from ...algebra.result import Result
+from ...algebra.ring import Factor
+from ...collect.sums import Functions
+from ...printing.flat import Printer
+from ...printing.whole import PrintedSum, whole_text
+from ...syntax.dialects import Dialect
+from ..pieces import Cell
+
+if TYPE_CHECKING:
+    from .writer import Writer
+
+Translate = Callable[[str, Dialect], str]  # a left side in the target's syntax
+
+
+class Target:
+    """It prints the result of a cell in a worker. In the main process its `writer` prints what lies between cells."""
+
+    name = ""
+    extension = ""
+    own_dialect: Dialect
+    converts = True  # whether the structure of the file is written anew
+    quotes = False  # whether each cell is a string, which can hold the code of any language too
+    has_strings = True
+    has_comments = True
+    holds_equations = False
+    readable = True  # whether its results can be read back, and so verified
+    writes_expressions = True  # whether a cell becomes one sum, which can be put together from shares
+    refused: tuple[str, ...] = ()  # the flags that it cannot serve
+    why_refused = ""
+
+    def dialect(self, source: Dialect, den_name: str | None) -> Dialect:
+        """In which the cells of a file in `source` are written."""
+        return source if source.language == self.name else self.own_dialect
+
+    def writer(self, translate: Translate) -> "Writer":
+        raise NotImplementedError
+
+    def printer(self, dialect: Dialect, scales: Mapping[Factor, Fraction], compact: bool, abbreviate: bool) -> Printer:
+        if not compact:
+            return Printer(dialect, scales, abbreviate)
+        from ...printing.compact import CompactPrinter
+
+        return CompactPrinter(dialect, scales, abbreviate)
+
+    def sums(self, printer: Printer, results: Iterable[tuple[int, Functions, Result]]) -> list[PrintedSum]:
+        """A cell, or a share of one."""
+        return [PrintedSum(i, printer.functions(functions), printer.sum(result)) for i, functions, result in results]
+
+    def written(self, cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
+        """What goes into the output for a cell, from the sums of all its shares."""
+        return whole_text(sums, dialect)
+
+    def expression_in(self, cell: Cell, written: str) -> str:
+        """What a reader of the output finds there."""
+        return written
+
+    def unchanged(self, cell: Cell) -> str:
+        """What goes into the output for a cell that is not decomposed."""
+        return cell.text
+
+    def keeps_code(self, source: Dialect) -> bool:
+        """Whether a right side that is no arithmetic means the same in the output."""
+        return self.quotes or source.language == self.name

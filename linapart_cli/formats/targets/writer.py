@@ -1,0 +1,99 @@
+"""Write the structure of one format in another: the text that a target puts around its cells."""
+
+import json
+
+from ...errors import UsageError
+from ..pieces import Cell, Piece, Role
+from .target import Translate
+
+
+class Unconvertible(UsageError):
+    """Something at this line of the input affects a value, and the target cannot say it."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+class Writer:
+    """Keeps track of the open lists and of the left side that waits for its right side."""
+
+    def __init__(self, translate: Translate) -> None:
+        self.translate = translate
+        self.left: Piece | None = None
+        self.counts = [0]  # the items so far in the file, and in each open list
+
+    def take_left(self) -> tuple[str, bool] | None:
+        """The waiting left side and whether it is that of a rule. A key of JSON counts only where it is a name."""
+        left, self.left = self.left, None
+        if left is None:
+            return None
+        if left.dialect is None:
+            return self.key(left.content), True
+        return self.translate(left.content, left.dialect), left.role == Role.RULE
+
+    def key(self, text: str) -> str:
+        return json.dumps(text)
+
+    def comment(self, text: str) -> str:
+        return ""
+
+    def code(self, piece: Piece) -> str | None:
+        """A statement that is no arithmetic, if the target can take it as it is."""
+        return None
+
+    def other(self, text: str) -> str:
+        left, self.left = self.left, None
+        return self.comment(f" {left.content}: {text} " if left else f" {text} ")
+
+    def open(self) -> str:
+        text = self.start(is_list=True)
+        self.counts.append(0)
+        return text
+
+    def close(self) -> str:
+        self.counts.pop()
+        return self.finish(is_list=True)
+
+    def cell(self, cell: Cell) -> tuple[str, str]:
+        return self.start(is_list=False), self.finish(is_list=False)
+
+    def start(self, is_list: bool) -> str:
+        raise NotImplementedError
+
+    def finish(self, is_list: bool) -> str:
+        return ""
+
+    def end(self) -> str:
+        return ""
+
+
+class FlatWriter(Writer):
+    """For formats without lists: each cell stands alone, under the nearest left side and its position."""
+
+    def __init__(self, translate: Translate) -> None:
+        super().__init__(translate)
+        self.lefts: list[tuple[str, bool] | None] = []
+        self.cells = 0
+
+    def key(self, text: str) -> str:
+        return text
+
+    def start(self, is_list: bool) -> str:
+        self.counts[-1] += 1
+        self.lefts.append(self.take_left())
+        return ""
+
+    def finish(self, is_list: bool) -> str:
+        self.lefts.pop()
+        return ""
+
+    def cell(self, cell: Cell) -> tuple[str, str]:
+        self.start(is_list=False)
+        self.cells += 1
+        texts = self.statement(cell, next((left[0] for left in reversed(self.lefts) if left), None))
+        self.finish(is_list=False)
+        return texts
+
+    def statement(self, cell: Cell, left: str | None) -> tuple[str, str]:
+        raise NotImplementedError

@@ -1,0 +1,101 @@
+"""Plan which files a run reads and writes, and refuse before any work what would overwrite one by mistake."""
+
+import os
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..cell.settings import Settings
+from ..errors import InputError, UsageError
+from ..formats.abbreviations import are_definitions
+from ..formats.compression import split_suffix
+from ..formats.detect import Reading
+from ..formats.source import STDIN, Source
+from ..store.output import SIDE_FILES
+from ..store.report import is_report
+
+
+class Plan(NamedTuple):
+    inputs: tuple[str, ...]  # files or folders; STDIN alone for standard input
+    output: str | None = None  # None is standard output
+    reading: Reading = Reading()
+    resume: bool = False
+    shard: tuple[int, int] | None = None
+    report: str | None = None
+    abbreviations: str | None = None
+
+
+def files_of(plan: Plan, settings: Settings) -> list[tuple[str, str | None]]:
+    """Each input with its output. The folder of several outputs is made here."""
+    several = len(plan.inputs) > 1 or os.path.isdir(plan.inputs[0])
+    inputs = [file for path in plan.inputs for file in _in_folder(path)]
+    for path in inputs:
+        if path != STDIN and not os.path.exists(path):
+            raise UsageError(f"{path}: no such file; check the path" + ", or pipe an expression in" * ("(" in path))
+    if plan.resume and plan.output is None:
+        raise UsageError("--resume needs -o, beside which the journal is kept")
+    if plan.shard and (several or plan.abbreviations):
+        raise UsageError("--shard takes one input and no --abbreviate; abbreviate the merged file instead")
+    if several and (plan.output is None or STDIN in inputs or os.path.isfile(plan.output)):
+        raise UsageError("several inputs need -o with a folder, and must all be files")
+    outputs = _outputs(inputs, plan.output, several, settings.to.extension)
+    if plan.shard:
+        distinct(inputs, {"-o": outputs[0]})
+    distinct([*inputs, *filter(None, outputs)], {"--report": plan.report, "--abbreviate": plan.abbreviations})
+    replaceable("--report", plan.report, is_report)
+    replaceable("--abbreviate", plan.abbreviations, lambda head: are_definitions(head, settings.prefix))
+    if plan.abbreviations and not os.access(os.path.dirname(plan.abbreviations) or ".", os.W_OK):
+        raise UsageError(f"cannot write {plan.abbreviations}: its folder is missing or not writable")
+    return list(zip(inputs, outputs))
+
+
+def _outputs(inputs: list[str], output: str | None, several: bool, extension: str) -> list[str | None]:
+    if output is None or inputs == [STDIN] or not (several or os.path.isdir(output) or output.endswith(os.sep)):
+        return [output]
+    outputs = [os.path.join(output, _renamed(os.path.basename(path), extension)) for path in inputs]
+    if len(set(outputs)) < len(outputs):
+        twice = next(path for path in outputs if outputs.count(path) > 1)
+        raise UsageError(f"two inputs would both be written to {twice}; rename one")
+    try:
+        os.makedirs(output, exist_ok=True)
+    except OSError as error:
+        raise UsageError(f"cannot make the folder {output}: {error.strerror}; choose another -o") from None
+    return list(outputs)
+
+
+def _renamed(name: str, extension: str) -> str:
+    stem, compression = split_suffix(name)
+    return os.path.splitext(stem)[0] + extension + compression if extension else name
+
+
+def _in_folder(path: str) -> list[str]:
+    if not os.path.isdir(path):
+        return [path]
+    files = [
+        entry.path
+        for entry in os.scandir(path)
+        if entry.is_file() and entry.name[0] != "." and not entry.name.endswith(SIDE_FILES)
+    ]
+    if not files:
+        raise UsageError(f"the folder {path} holds no files")
+    return sorted(files)
+
+
+def distinct(reads: list[str], writes: dict[str, str | None]) -> None:
+    """Refuse to write a side file over an input, or over another file of the run."""
+    taken = {os.path.realpath(path) for path in reads}
+    for flag, path in writes.items():
+        if path is not None and os.path.realpath(path) in taken and not path.startswith("/dev/"):
+            raise UsageError(f"{flag} {path} would overwrite another file of this run; choose another name")
+        taken.add(os.path.realpath(path or os.devnull))
+
+
+def replaceable(flag: str, path: str | None, is_own_kind: Callable[[str], bool]) -> None:
+    """Refuse to write a side file over one of the user's, which a slip in the order of the arguments would name."""
+    if path is None or not os.path.isfile(path) or not os.path.getsize(path) or path.startswith("/dev/"):
+        return
+    try:
+        own = is_own_kind(Source(path).head())
+    except InputError:
+        own = False
+    if not own:
+        raise UsageError(f"{flag} would overwrite {path}, which it has not written; give it the name of a new file")

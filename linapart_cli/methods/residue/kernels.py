@@ -1,0 +1,40 @@
+"""Choose which of three kernels computes the terms of a fraction. They all find the same terms.
+
+- `vertices`, for numeric letters under a numerator that is free of their variables, or small;
+- `factored`, for letters with so many spectators that coefficients must stay unexpanded;
+- `chains`, for everything else, and for what `factored` declines.
+"""
+
+from ...algebra.fraction import Fraction
+from ...algebra.ring import Factor
+from .. import WHOLE, Options
+from . import factored, vertices
+from .arrangement import Arrangement
+
+CHAINS, VERTICES, FACTORED = KERNELS = "chains", "vertices", "factored"
+# A term of a sum with fewer poles than this, counted with their powers, goes by chains. Swept by scripts/thresholds.py.
+LEAST_WEIGHT = 8
+
+
+def stays_unexpanded(poles: dict[Factor, int], options: Options) -> bool:
+    """Whether a function with these poles gets unexpanded coefficients. It depends on the function alone."""
+    if options.kernel is not None:
+        return options.kernel == FACTORED and bool(poles)
+    return factored.is_needed(poles)
+
+
+def choose(term: Fraction, group: Arrangement, options: Options, *, alone: bool, unexpanded: bool) -> str:
+    """The kernel for one group of letters of a term, which may be `alone` or one of a sum."""
+    if unexpanded and stays_unexpanded(term.poles(), options):
+        return FACTORED
+    if options.kernel not in (None, VERTICES):
+        return CHAINS
+    # In a sum all terms must be cut into the same shares, and only `chains` cuts by the letters alone.
+    if not alone and (options.share != WHOLE or not (options.kernel or _is_heavy(term, group))):
+        return CHAINS
+    return VERTICES if vertices.applies(term, group) else CHAINS
+
+
+def _is_heavy(term: Fraction, group: Arrangement) -> bool:
+    weight = -sum(power for factor, power in term.factors.items() if factor in group.position)
+    return weight >= LEAST_WEIGHT and len(group.letters) > 1

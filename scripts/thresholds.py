@@ -1,0 +1,106 @@
+"""Sweep the thresholds that choose between two routes, each on a generated input that lies near it.
+
+    thresholds.py [NAME]...
+
+Each row gives the best of five times in this process, relative to the value that the code has. The last row is the
+time of printing term by term, relative to printing a grid by replacing in FLINT's text.
+"""
+
+import random
+import sys
+import time
+from collections.abc import Callable
+from types import ModuleType
+from typing import NamedTuple
+
+import inputs
+
+from linapart_cli.algebra import ring
+from linapart_cli.algebra.result import terms_of
+from linapart_cli.cell.decomposing import Decompose
+from linapart_cli.cell.parsed import Parsed
+from linapart_cli.cell.problem import problem_of
+from linapart_cli.cell.settings import Settings
+from linapart_cli.formats.pieces import Cell
+from linapart_cli.methods.residue import kernels, vertices
+from linapart_cli.printing import compact
+from linapart_cli.printing.flat import Printer
+from linapart_cli.syntax import runs
+from linapart_cli.syntax.dialects import PLAIN
+
+ROUNDS = 5
+
+
+class Sweep(NamedTuple):
+    module: ModuleType
+    values: list[int]
+    cells: Callable[[random.Random], list[str]]
+    settings: Settings = Settings()
+
+
+def small_coefficients(rng: random.Random) -> list[str]:
+    return [inputs.coefficient(rng, inputs.BOX, "eps,s,t", rng.randint(1, 3)) for _ in range(150)]
+
+
+def sums(rng: random.Random) -> list[str]:
+    return ["+".join(inputs.denominators(rng, inputs.FIVE_POINT, rng.randint(3, 13)) for _ in range(60))]
+
+
+def numerators(rng: random.Random) -> list[str]:
+    return [inputs.family(3, [4] * 7, degree=degree)[0] for degree in (2, 5, 9, 13)]
+
+
+def large_results(rng: random.Random) -> list[str]:
+    return [inputs.denominators(rng, inputs.FIVE_POINT, weight) for weight in (12, 16, 20, 24)]
+
+
+SWEEPS = {
+    "SHORTEST_TEXT": Sweep(runs, [0, 100, 300, 1000, 10000], small_coefficients),
+    "FEWEST_TERMS": Sweep(runs, [2, 3, 6, 12, 50], small_coefficients),
+    "LEAST_WEIGHT": Sweep(kernels, [2, 5, 8, 11, 100], sums),
+    "LARGEST_NUMERATOR": Sweep(vertices, [0, 50, 500, 5000], numerators),
+    "LONGEST_SEARCH": Sweep(compact, [10, 100, 1000, 10000], large_results, Settings(compact=True, verify=False)),
+}
+
+
+def timed(work: Callable[[], object]) -> float:
+    ring.forget_rings()
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def swept(name: str, sweep: Sweep) -> str:
+    """The values take turns, so that a drift in the speed of the machine meets them all."""
+    cells = [Cell(text, text, PLAIN, 1, 1) for text in sweep.cells(random.Random(1))]
+    chosen, sizes = getattr(sweep.module, name), {}
+    times = dict.fromkeys(sorted({chosen, *sweep.values}), float("inf"))
+
+    def work() -> None:
+        sizes[getattr(sweep.module, name)] = sum(len(Decompose(cell).run(sweep.settings).data) for cell in cells)
+
+    for value in list(times) * ROUNDS:
+        setattr(sweep.module, name, value)
+        times[value] = min(times[value], timed(work))
+    setattr(sweep.module, name, chosen)
+    remarks = {value: f" (size {size / sizes[chosen]:.2f})" * (size != sizes[chosen]) for value, size in sizes.items()}
+    figures = [f"{value}: {times[value] / times[chosen]:.2f}{remarks[value]}" for value in times if value != chosen]
+    return f"| `{name}` | {chosen} | {'; '.join(figures)} |"
+
+
+def grids() -> str:
+    text = inputs.denominators(random.Random(1), inputs.FIVE_POINT, 28)
+    ((_, _, result),) = problem_of(Parsed(text, PLAIN, PLAIN, Settings().limits), Settings()).results()
+    items = list(result)
+    by_grid, by_term = (
+        min(timed(lambda parts=parts: Printer(PLAIN, {}).sum(parts)) for _ in range(ROUNDS))
+        for parts in (items, list(terms_of(items)))
+    )
+    return f"| printing a grid | by replacing | term by term: {by_term / by_grid:.1f} |"
+
+
+if __name__ == "__main__":
+    print("| threshold | value | time at other values, relative to that |\n|---|---|---|")
+    for name in sys.argv[1:] or SWEEPS:
+        print(swept(name, SWEEPS[name]), flush=True)
+    print(grids())

@@ -1,0 +1,38 @@
+"""On both sides of each threshold that changes the bytes, the result has the value of the input."""
+
+import pytest
+from support import decompose, value
+
+from linapart_cli.algebra import lazy
+from linapart_cli.methods import carry
+from linapart_cli.methods.residue import factored, normal_form
+from linapart_cli.printing import compact, whole
+
+SPECTATORS = "(x+a+1)/((x+a)^2*(x+b)^2*(x+c)*(x+d)*(x+e))"
+NUMBERS = "1/(x^3*y^2*(x+y)^2*(x+y-1)^3*(x-y+2))"
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "text", "options"),
+    [
+        (factored, "LARGEST_EXPANDED", "1/((x+a)^2*(y+b)^2*(x+y+c)*(x-y+1))", {"variables": "x,y"}),
+        (factored, "LARGEST_IN_ONE_VARIABLE", SPECTATORS, {}),
+        (factored, "LONGEST_NUMERATOR", SPECTATORS, {}),
+        (normal_form, "LARGEST_TRIAL", f"{SPECTATORS}+1/((x+a)^2*(x+b))", {}),
+        (lazy, "LARGEST_COMBINED", "1/(x*(x+a))+1/(x*(x+b))", {}),
+        (carry, "LARGEST_COFACTOR", "1/(x*(x^2+y))+1/(y*(x+y^2))", {"variables": "x,y"}),
+        (carry, "LARGEST_COMBINED_SUM", "1/(x*(x+y))+1/(y*(x-y))", {"variables": "x,y", "method": "leinartas"}),
+        (compact, "LONGEST_SEARCH", NUMBERS, {"variables": "x,y", "compact": True}),
+        (compact, "LONGEST_COMPARED", "1/x^2+2/x^3", {"compact": True}),
+        (compact, "DEEPEST", NUMBERS, {"variables": "x,y", "compact": True}),
+        (whole, "LONGEST_PYTHON_SUM", NUMBERS.replace("^", "**"), {"variables": "x,y"}),
+    ],
+    ids=lambda item: item if isinstance(item, str) and item.isupper() else "",
+)
+def test_both_sides(module, name, text, options, monkeypatch):
+    results = []
+    for threshold in (2 if module is whole else 0, 10**9):
+        monkeypatch.setattr(module, name, threshold)
+        results.append(str(decompose(text, **{"variables": "x"} | options)))
+        assert value(results[-1].replace("**", "^")) == value(text.replace("**", "^"))
+    assert results[0] != results[1]

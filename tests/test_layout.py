@@ -1,0 +1,33 @@
+"""What import-linter cannot say of the layout."""
+
+import ast
+from collections import defaultdict
+
+from support import ROOT
+
+SOURCES = sorted((ROOT / "linapart_cli").rglob("*.py"))
+
+
+def test_the_name_of_a_type_means_one_thing():
+    homes = defaultdict(list)
+    for path in SOURCES:
+        for statement in ast.parse(path.read_text()).body:
+            targets = statement.targets if isinstance(statement, ast.Assign) else []
+            names = [statement.name] if isinstance(statement, ast.ClassDef) else [getattr(t, "id", "") for t in targets]
+            for name in (name.lstrip("_") for name in names):
+                if name[:1].isupper() and not name.isupper():
+                    homes[name].append(path.name)
+    assert len(homes) > 100
+    assert {name: paths for name, paths in homes.items() if paths[1:]} == {}
+
+
+def test_no_code_tests_the_name_of_a_method_or_a_target():
+    comparisons = [
+        node for path in SOURCES for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Compare)
+    ]
+    assert len(comparisons) > 100
+    assert [
+        ast.unparse(node)
+        for node in comparisons
+        if ast.unparse(node.left).endswith(("settings.method", "settings.target"))
+    ] == []
