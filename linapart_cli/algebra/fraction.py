@@ -117,7 +117,7 @@ def merged(left: Powers, right: Mapping[Factor, int], exponent: int = 1) -> Powe
         if total := result.get(factor, 0) + power * exponent:
             result[factor] = total
         else:
-            del result[factor]
+            result.pop(factor, None)
     return result
 
 

@@ -1,7 +1,7 @@
 """The result of a method: terms in one canonical order."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from .fraction import Fraction
 from .lazy import settled
@@ -17,6 +17,10 @@ class Term(NamedTuple):
 
     numerator: Fraction
     poles: Poles
+
+
+class Unfinished(list[Term]):
+    """A result that is right, but in which some term is not fully split."""
 
 
 class Grid(NamedTuple):
@@ -51,11 +55,13 @@ class Layout:
     these, descending; then likewise by their other denominators. So the terms of one chain are consecutive.
     """
 
-    def __init__(self, denominators: Sequence[Factor]) -> None:
-        linear = groups(pole for pole in denominators if pole.linear)
-        self.main = frozenset(linear[0] if linear else ())
-        rest = [pole for pole in denominators if pole not in self.main]
-        self.position = {pole: i for i, pole in enumerate([*rest, *(linear[0] if linear else ())])}
+    def __init__(self, denominators: Sequence[Factor], main: Collection[Factor] | None = None) -> None:
+        """By default the main group is the largest of the linear ones."""
+        if main is None:
+            main = next(iter(groups(pole for pole in denominators if pole.linear)), [])
+        self.main = frozenset(main)
+        in_order = sorted(denominators, key=self.main.__contains__)
+        self.position = {pole: i for i, pole in enumerate(in_order)}
 
     def terms(self, coefficients: Mapping[Poles, Sequence[Fraction]]) -> list[Term]:
         """One term for each non-zero sum of coefficients."""
@@ -63,13 +69,17 @@ class Layout:
         return self.sorted(Term(numerator, poles) for poles, numerator in sums if numerator is not None)
 
     def sorted(self, terms: Iterable[Term]) -> list[Term]:
-        place = self.position
-        arranged = (Term(top, tuple(sorted(poles, key=lambda pole: place[pole[0]]))) for top, poles in terms)
-        return sorted(arranged, key=self._key)
+        return sorted((Term(top, self.arranged(poles)) for top, poles in terms), key=lambda term: self._key(term.poles))
 
-    def _key(self, term: Term) -> list[Any]:
+    def in_order(self, denominators: Iterable[Poles]) -> list[Poles]:
+        return sorted(denominators, key=lambda poles: self._key(self.arranged(poles)))
+
+    def arranged(self, poles: Poles) -> Poles:
+        return tuple(sorted(poles, key=lambda pole: self.position[pole[0]]))
+
+    def _key(self, arranged: Poles) -> list[list[int]]:
         key = []
         for wanted in (True, False):
-            poles = [pole for pole in term.poles if (pole[0] in self.main) == wanted]
+            poles = [pole for pole in arranged if (pole[0] in self.main) == wanted]
             key += [[self.position[letter] for letter, _ in reversed(poles)], [-power for _, power in poles]]
         return key

@@ -1,9 +1,12 @@
 """The tasks of decomposing one cell, or a share of one. This is what runs in the workers."""
 
 import time
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..algebra.result import Result, Unfinished
+from ..collect.sums import Functions
 from ..collect.symbols import in_denominators, power_of_variable
 from ..errors import LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell, decoded, encoded
@@ -168,8 +171,15 @@ def _divides(problem: Problem) -> bool:
 def _printed(problem: Problem, share: tuple[int, int], started: float) -> Printed:
     settings, parsed = problem.settings, problem.parsed
     printer = settings.to.printer(parsed.speller.target, problem.scales, settings.compact, settings.abbreviate)
-    sums = settings.to.sums(printer, problem.results(share))
-    notes = [Note("carried", text) for pole, text in printer.letters.items() if problem.is_carried(pole)]
+    notes: list[Note] = []
+
+    def noted() -> Iterator[tuple[int, Functions, Result]]:
+        for product in problem.results(share):
+            notes.extend([Note("unfinished")] * isinstance(product[2], Unfinished))
+            yield product
+
+    sums = settings.to.sums(printer, noted())
+    notes += [Note("carried", text) for pole, text in printer.letters.items() if problem.is_carried(pole)]
     letters = tuple(map(printer.leaf, printer.letters.values())) if settings.abbreviate else ()
     return Printed(sums, printer.count, time.perf_counter() - started, (*notes, *problem_notes(problem)), letters)
 

@@ -112,7 +112,7 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     first = tuple(dict.fromkeys(pole for poles in letters.values() for pole in poles))
     options = Options(
         first, settings.order_by, len(variables) == 1, settings.iterative, settings.engine, settings.limits
-    )
+    )._replace(nonlinear=settings.nonlinear, largest_basis=settings.largest_basis, factored=settings.factor)
     scales = _scales([inverse for terms in ordered.values() for inverse in terms])
     guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
     return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard)

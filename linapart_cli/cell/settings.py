@@ -8,7 +8,7 @@ from ..errors import UsageError
 from ..formats.targets import target_named
 from ..formats.targets.target import Target
 from ..limits import Limits
-from ..methods import METHODS, Method
+from ..methods import LARGEST_BASIS, METHODS, Method
 from ..syntax.dialects import Dialect
 
 Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
@@ -27,6 +27,9 @@ class Settings(NamedTuple):
     den_name: str | None = None
     abbreviate: bool = False
     prefix: str = "q"
+    nonlinear: str = "carry"
+    largest_basis: int = LARGEST_BASIS
+    shrink: bool = False  # whether to search for the shortest form, rather than decompose
     check: bool = False  # of every result, with its form
     verify: bool = True  # the value of each result that is quick to read back
     engine: str = "embedded"
@@ -46,7 +49,7 @@ class Settings(NamedTuple):
     @property
     def divides_coefficients(self) -> bool:
         """Whether workers can share one coefficient. A compact text needs all its terms at once."""
-        return self.algorithm.shareable and not self.compact
+        return self.algorithm.shareable and not self.compact and not self.shrink
 
     def output_dialect(self, source: Dialect) -> Dialect:
         return self.to.dialect(source, self.den_name)
@@ -74,7 +77,7 @@ DECISIVE = {
     "check": "--check",
 }
 # These are stored only where they differ from their default, which must be what earlier releases did.
-LATER = {"prefix": "--prefix"}
+LATER = {"prefix": "--prefix", "nonlinear": "--nonlinear", "largest_basis": "--max-basis", "shrink": "shrink"}
 # These do not change the bytes of a finished cell, so a resumed run may change them.
 FREE = ("verify", "engine", "limits", "points", "seed", "definitions")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..errors import ParseError, Refused, UsageError
-from ..methods import ENGINES, METHODS, ORDER_RULES
+from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
 from ..syntax.dialects import PLAIN
 from .parsed import Parsed
 from .problem import problem_of
@@ -26,11 +26,18 @@ def settings_from(
         extension=listed([*extension, *["Sqrt[-1]"] * gaussian], "--extension"),
         **others,
     )
-    for value, choices in ((settings.method, METHODS), (settings.order_by, ORDER_RULES), (engine, ENGINES)):
+    for value, choices in (
+        (settings.method, METHODS),
+        (settings.order_by, ORDER_RULES),
+        (engine, ENGINES),
+        (settings.nonlinear, NONLINEAR),
+    ):
         if value not in choices:
             raise UsageError(f"{value!r} is not one of {', '.join(choices)}")
     if settings.order_by != "default" and not settings.algorithm.sorts_letters:
         raise UsageError("--order-by applies to the residue and elimination methods; use --order with the others")
+    if settings.nonlinear != "carry" and not settings.algorithm.splits_on_request:
+        raise UsageError(f"--nonlinear applies to the default method; leave it out with --method {settings.method}")
     if settings.extension and not settings.factor:
         raise UsageError("--no-factor contradicts --gaussian and --extension; drop one of them")
     given = {"--compact": settings.compact, "--abbreviate": settings.abbreviate, "--check": settings.check}

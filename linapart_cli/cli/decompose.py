@@ -8,7 +8,7 @@ import click
 
 from ..errors import LinapartError, UsageError
 from ..formats.targets import TARGETS
-from ..methods import ENGINES, METHODS, ORDER_RULES
+from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
 from . import options as shared
 from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
 
@@ -44,6 +44,14 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 @shared.report
 @click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")
 @click.option("--method", type=click.Choice(list(METHODS)), default="residue", show_default=True, help="The algorithm.")
+@click.option(
+    "--nonlinear",
+    type=click.Choice(NONLINEAR),
+    default=NONLINEAR[0],
+    show_default=True,
+    help="Carry non-linear denominators along, or split them too.",
+)
+@shared.largest_basis
 @click.option("--order", metavar="LETTERS", multiple=True, help="Denominators to put first, and to print as given.")
 @click.option("--order-by", type=click.Choice(ORDER_RULES), default=ORDER_RULES[0], help="The order of the others.")
 @click.option("--iterative/--no-iterative", default=True, help="Groebner: reduce one inverse denominator at a time.")
@@ -84,7 +92,19 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
 
     settings = settings_from(
         **{name: options[name] for name in ("variables", "order", "order_by", "method", "iterative", "engine")},
-        **{name: options[name] for name in ("gaussian", "extension", "compact", "target", "den_name", "prefix")},
+        **{
+            name: options[name]
+            for name in (
+                "gaussian",
+                "extension",
+                "compact",
+                "target",
+                "den_name",
+                "prefix",
+                "nonlinear",
+                "largest_basis",
+            )
+        },
         check=options["check"] is True,
         verify=options["check"] is not False,
         factor=not options["no_factor"],

@@ -11,6 +11,7 @@ import click
 
 from ..formats import FORMATS
 from ..limits import Limits
+from ..methods import LARGEST_BASIS
 from .console import Console
 
 if TYPE_CHECKING:
@@ -80,6 +81,15 @@ running = together(
         for name, text in LIMITS.items()
     ),
     click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors."),
+)
+largest_basis = click.option(
+    "--max-basis",
+    "largest_basis",
+    type=COUNT,
+    metavar="N",
+    default=LARGEST_BASIS,
+    show_default=True,
+    help="Most counted work for one Groebner basis of a chain.",
 )
 report = click.option("--report", metavar="FILE", type=PATH, help="Write one JSON line for each cell.")
 

@@ -33,7 +33,7 @@ class Guard:
     def checked(self, result: Result) -> Result:
         if not self.doubtful:
             return result
-        items = list(result)
+        items = result if isinstance(result, list) else list(result)
         for item in items:
             for numerator, poles in item.cofactors if isinstance(item, Grid) else [item]:
                 for factor in [*_divisors(numerator), *(pole for pole, _ in poles)]:

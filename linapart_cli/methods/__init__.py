@@ -14,7 +14,31 @@ if TYPE_CHECKING:
 
 ORDER_RULES = ("default", "highest-power", "lowest-power", "most-relations", "fewest-relations")
 ENGINES = ("auto", "singular", "embedded")
+NONLINEAR = ("carry", "split")
 WHOLE = (0, 1)
+LARGEST_BASIS = 300_000  # the counted work of one Groebner basis of a chain: a heuristic that changes the bytes
+
+
+class OverBudget(Exception):
+    """A candidate of `shrink` cannot win any more, or has cost too much."""
+
+
+class Budget:
+    """Counts work and monomials rather than seconds, so that where a search gives up is the same in every run."""
+
+    def __init__(self, work: int, monomials: int) -> None:
+        self.work, self.monomials = work, monomials
+
+    def spend(self, work: int) -> None:
+        self.work -= work
+        if self.work < 0:
+            raise OverBudget
+
+    def keep(self, monomials: int) -> None:
+        """For terms that will be in the result."""
+        self.monomials -= monomials
+        if self.monomials < 0:
+            raise OverBudget
 
 
 class Options(NamedTuple):
@@ -26,6 +50,13 @@ class Options(NamedTuple):
     limits: Limits = Limits()
     share: tuple[int, int] = WHOLE  # (i, n): only the i-th of n consecutive stretches of the terms
     kernel: str | None = None  # for tests and benchmarks: the kernel of the residue method to take wherever it can
+    nonlinear: str = "carry"  # or "split", for the residue method
+    largest_basis: int = LARGEST_BASIS
+    factored: bool = True  # whether the denominators are irreducible
+    # The rest is for the search of `shrink`.
+    deepest: int | None = None  # the most denominators in a chain of ideals, after which it stops
+    additive: bool = True  # whether a chain inverts all earlier denominators, or only those that are still poles
+    budget: Budget | None = None
 
 
 class Splits(Enum):
@@ -43,11 +74,12 @@ class Method(NamedTuple):
     needs_engine: bool = False  # for Groebner bases
     sorts_letters: bool = False  # whether --order-by applies
     adopts_order: bool = False  # whether all of --order are its denominators, even those that a cell lacks
+    splits_on_request: bool = False  # whether it takes --nonlinear split
     quick: bool = False  # whether a small input is sure to take it little time
 
     def carries(self, pole: "Factor", options: Options) -> bool:
         complete = self.splits == Splits.POLYNOMIAL or (self.splits != Splits.LINEAR and options.one_variable)
-        return pole.opaque or not (pole.linear or complete)
+        return pole.opaque or not (pole.linear or complete or options.nonlinear == "split")
 
     def load(self) -> Callable[[list["Fraction"], Options], "Result"]:
         return import_module(f"{__name__}.{self.module}").decompose
@@ -55,7 +87,12 @@ class Method(NamedTuple):
 
 METHODS = {
     "residue": Method(
-        "residue.normal_form", Splits.LINEAR_OR_UNIVARIATE, shareable=True, sorts_letters=True, quick=True
+        "residue.normal_form",
+        Splits.LINEAR_OR_UNIVARIATE,
+        shareable=True,
+        splits_on_request=True,
+        sorts_letters=True,
+        quick=True,
     ),
     "elimination": Method("elimination", Splits.LINEAR, sorts_letters=True),
     "leinartas": Method("leinartas", Splits.POLYNOMIAL, needs_engine=True),

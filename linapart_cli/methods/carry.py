@@ -6,7 +6,7 @@ from typing import Any
 from ..algebra.fraction import Fraction, Powers, lowest_powers, size_of_total, total
 from ..algebra.lazy import LARGEST_COMBINED, Bracket
 from ..algebra.poles import true_poles
-from ..algebra.result import Result, Term, terms_of
+from ..algebra.result import Result, Term, Unfinished, terms_of
 from ..algebra.ring import Factor
 from . import WHOLE, Options
 
@@ -39,7 +39,9 @@ def carrying(kernel: Kernel, carried: Callable[[Factor], bool], terms: list[Frac
             return []
         options = options._replace(share=WHOLE)
     ordered = sorted(classes.values(), key=lambda item: sorted((pole.key, power) for pole, power in item[0].items()))
-    return [_under(term, powers) for powers, sums in ordered for term in terms_of(kernel(sums, options))]
+    results = [(powers, kernel(sums, options)) for powers, sums in ordered]
+    carried_terms = [_under(term, powers) for powers, result in results for term in terms_of(result)]
+    return Unfinished(carried_terms) if any(isinstance(result, Unfinished) for _, result in results) else carried_terms
 
 
 def with_true_poles_only(terms: list[Fraction]) -> list[Fraction]:

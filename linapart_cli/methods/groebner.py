@@ -11,8 +11,9 @@ from operator import add, le, sub
 from flint import fmpz_mpoly
 
 from ..algebra.fraction import Fraction, reciprocal
-from ..algebra.ideals.blocks import Monomial, remainder
+from ..algebra.ideals.blocks import remainder
 from ..algebra.ideals.ideal import Ideal
+from ..algebra.ideals.pairs import Monomial
 from ..algebra.letters import groups, ordered
 from ..algebra.poles import true_poles
 from ..algebra.result import Layout, Poles, Result

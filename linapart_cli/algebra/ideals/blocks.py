@@ -6,13 +6,13 @@ divisibility there are those of the block order, and FLINT does all reductions.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from heapq import heappop, heappush
 from itertools import accumulate
-from operator import le, sub
+from operator import sub
 
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-Monomial = tuple[int, ...]
+from .pairs import Monomial, Pairs
+
 Coefficients = Mapping[Monomial, fmpz | int]
 
 
@@ -63,59 +63,25 @@ def groebner_basis(ring: BlockRing, generators: Iterable[fmpz_mpoly], marked: bo
     made: an element that has lost the mark is dropped. The search ends at the first element that is a constant.
     """
     polys: list[fmpz_mpoly] = []
-    heads: list[Monomial] = []
-    excess: list[int] = []  # the sugar of each element, less the degree of its leading monomial
-    active: list[int] = []
-    pairs: list[tuple[int, Monomial, int, int, Monomial]] = []
+    pairs = Pairs(ring.stored)
     waiting = [(poly, sum(ring.leading(poly))) for poly in generators]
     reducers = ring.vector([])
-    while waiting or pairs:
+    while waiting or pairs.waiting:
         if waiting:
             poly, sugar = waiting.pop()
         else:
-            sugar, _, i, j, common = heappop(pairs)
-            left = ring.term(list(map(sub, common, heads[i])), polys[j].leading_coefficient())
-            right = ring.term(list(map(sub, common, heads[j])), polys[i].leading_coefficient())
+            sugar, _, i, j, common = pairs.pop()
+            left = ring.term(list(map(sub, common, pairs.heads[i])), polys[j].leading_coefficient())
+            right = ring.term(list(map(sub, common, pairs.heads[j])), polys[i].leading_coefficient())
             poly = polys[i] * left - polys[j] * right
-        if poly and active:
+        if poly and polys:
             poly = remainder(poly, reducers)
         if not poly or (marked and not ring.leading(poly)[0]):
             continue
         head = ring.leading(poly)
         if sum(head) == marked:
             return [poly]
-        pairs = [pair for pair in pairs if not _chained(head, heads[pair[2]], heads[pair[3]], pair[4])]
-        pairs.sort()
         polys.append(poly)
-        heads.append(head)
-        excess.append(max(sugar - sum(head), 0))
-        for common, i in _new_pairs(head, {i: heads[i] for i in active}):
-            heappush(pairs, (sum(common) + max(excess[i], excess[-1]), ring.stored(common), i, len(polys) - 1, common))
-        active = [i for i in active if not _divides(head, heads[i])] + [len(polys) - 1]
-        reducers = ring.vector(sorted((polys[i] for i in active), key=len))
-    return [polys[i] for i in active]
-
-
-def _divides(small: Monomial, large: Monomial) -> bool:
-    return all(map(le, small, large))
-
-
-def _lcm(left: Monomial, right: Monomial) -> Monomial:
-    return tuple(map(max, left, right))
-
-
-def _chained(head: Monomial, left: Monomial, right: Monomial, common: Monomial) -> bool:
-    return _divides(head, common) and _lcm(head, left) != common and _lcm(head, right) != common
-
-
-def _new_pairs(head: Monomial, others: dict[int, Monomial]) -> list[tuple[Monomial, int]]:
-    """One pair for each minimal lcm, unless that lcm is also the product of two coprime leading monomials."""
-    by_lcm: dict[Monomial, list[int]] = {}
-    for i, other in others.items():
-        by_lcm.setdefault(_lcm(head, other), []).append(i)
-    minimal: list[Monomial] = []
-    for common in sorted(by_lcm, key=sum):
-        if not any(_divides(earlier, common) for earlier in minimal):
-            minimal.append(common)
-    degree = sum(head)
-    return [(m, by_lcm[m][0]) for m in minimal if all(sum(m) < degree + sum(others[i]) for i in by_lcm[m])]
+        pairs.add(head, sugar)
+        reducers = ring.vector(sorted((polys[i] for i in pairs.active), key=len))
+    return [polys[i] for i in pairs.active]

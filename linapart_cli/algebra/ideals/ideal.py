@@ -7,7 +7,8 @@ from flint import fmpz, fmpz_mpoly
 
 from ..ring import Factor, Poly
 from . import blocks
-from .blocks import BlockRing, Monomial
+from .blocks import BlockRing
+from .pairs import Monomial
 
 # A heuristic: up to this many generators, Singular is not worth starting.
 FEWEST_FOR_SINGULAR = 2

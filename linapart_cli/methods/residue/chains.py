@@ -9,7 +9,6 @@ from math import comb
 from ...algebra.fraction import Fraction
 from ...algebra.result import Partial, Poles
 from ...algebra.ring import Factor
-from ...limits import Limits
 from .. import WHOLE, Options
 from .arrangement import Arrangement
 from .bases import stretch
@@ -21,20 +20,22 @@ PRUNING_SPAN = 6
 
 def expand(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
     """The normal form in one group of letters. The poles of a term run from its latest letter down."""
-    return _expand(fraction, group, frozenset(group.variables), options.limits, options.share)
+    return _expand(fraction, group, frozenset(group.variables), options, options.share)
 
 
 def _expand(
-    fraction: Fraction, arrangement: Arrangement, variables: frozenset[int], limits: Limits, share: tuple[int, int]
+    fraction: Fraction, arrangement: Arrangement, variables: frozenset[int], options: Options, share: tuple[int, int]
 ) -> Partial:
     poles = {pole: power for pole, power in fraction.poles().items() if pole.variables[0] in variables}
     result: Partial = {}
+    if options.budget:
+        options.budget.spend((len(fraction.top) + 30) * (1 + sum(poles.values())))
     if len(variables) >= PRUNING_SPAN:
         # Letters outside the span of those left to choose vary on every flat below, and must be divided out there.
         outside = sum(power for pole, power in poles.items() if not arrangement.spans(pole))
         if outside > fraction.top.total_degree():
             return result
-    if share[0] == 0 and (whole := polynomial_part(fraction, poles, limits)):
+    if share[0] == 0 and (whole := polynomial_part(fraction, poles, options.limits)):
         result[()] = whole
     planes = [pole for pole in poles if pole in arrangement.position]
     if share != WHOLE:
@@ -42,13 +43,15 @@ def _expand(
         planes = [plane for plane in planes if arrangement.position[plane] in wanted]
     for plane in planes:
         lifted: Partial = {}
-        for order, coefficient in pole_part(fraction, plane, poles, limits).items():
+        for order, coefficient in pole_part(fraction, plane, poles, options.limits).items():
             if not any(factor.pole and factor.variables[0] in variables for factor in coefficient.factors):
                 lifted[((plane, order),)] = coefficient
                 continue
-            for below, inner in _expand(coefficient, arrangement.below(plane), variables, limits, WHOLE).items():
+            for below, inner in _expand(coefficient, arrangement.below(plane), variables, options, WHOLE).items():
                 lifted[((plane, order), *below)] = inner
         result.update(_lift(lifted, arrangement, plane))
+        if options.budget:
+            options.budget.spend(sum(len(coefficient.top) + 30 for coefficient in result.values()))
     return result
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from ...algebra.fraction import Fraction, total_within
 from ...algebra.letters import groups, ordered
 from ...algebra.poles import true_poles
-from ...algebra.result import Grid, Layout, Partial, Poles, Result
+from ...algebra.result import Grid, Layout, Poles, Result
 from .. import WHOLE, Options
 from ..carry import carrying
-from . import chains, factored, kernels, vertices
+from . import factored, kernels, linear, vertices
 from .arrangement import Arrangement, arrangement_of
 
 # A bound on the partial sums in finding out whether a sum is one short fraction. A heuristic that changes the bytes.
@@ -16,10 +16,22 @@ LARGEST_TRIAL = 1_000_000
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
-    if options.one_variable and any(pole.degree > 1 for term in terms for pole in term.poles() if not pole.opaque):
+    curved = any(pole.degree > 1 for term in terms for pole in term.poles() if not pole.opaque)
+    if curved and options.one_variable:
         from . import univariate
 
         return univariate.decompose(terms, options)
+    if curved and options.nonlinear == "split":
+        return carrying(_any_degree, lambda pole: pole.opaque, terms, options)
+    return carrying(_linear, lambda pole: not pole.linear, terms, options)
+
+
+def _any_degree(terms: list[Fraction], options: Options) -> Result:
+    from . import nonlinear
+
+    if any(order and not pole.linear for pole, order in true_poles(terms).items()):
+        return nonlinear.decompose(terms, options)
+    # The other denominators cancel. The function gets the bytes that it has when it is written without them.
     return carrying(_linear, lambda pole: not pole.linear, terms, options)
 
 
@@ -45,7 +57,7 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
         if kernel == kernels.VERTICES and len(terms) == 1:
             return _grids(term, separate, Layout(letters), options)
         partial = factored.expand(term, letters, options) if kernel == kernels.FACTORED else None
-        for poles, coefficient in (_expand(term, separate, options) if partial is None else partial).items():
+        for poles, coefficient in (linear.expand(term, separate, options) if partial is None else partial).items():
             coefficients.setdefault(poles, []).append(coefficient)
     result = Layout(letters).terms(coefficients)
     if len(true) == len(letters):
@@ -65,30 +77,7 @@ def _short_total(terms: list[Fraction]) -> Fraction | None:
 def _grids(term: Fraction, separate: list[Arrangement], layout: Layout, options: Options) -> Iterator[Grid]:
     """The main group by vertices, times the decomposition of what is left."""
     own, rest = vertices.split(term, separate[0])
-    partial = _expand(rest, separate[1:], options._replace(share=WHOLE))
+    partial = linear.expand(rest, separate[1:], options._replace(share=WHOLE))
     cofactors = layout.terms({poles: [coefficient] for poles, coefficient in partial.items()})
     for letters, poly in vertices.expand(own, separate[0], options):
         yield Grid(letters, poly, cofactors)
-
-
-def _expand(term: Fraction, separate: list[Arrangement], options: Options) -> Partial:
-    """One group of variables after the other. The share applies to the first."""
-    partial: Partial = {(): term}
-    for group in separate:
-        longer: Partial = {}
-        for poles, fraction in partial.items():
-            for more, coefficient in _expand_group(fraction, group, options).items():
-                longer[poles + more] = coefficient
-        partial, options = longer, options._replace(share=WHOLE)
-    return partial
-
-
-def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
-    if kernels.choose(fraction, group, options, alone=False, unexpanded=False) == kernels.VERTICES:
-        own, rest = vertices.split(fraction, group)
-        return {
-            tuple(zip(reversed(letters), map(int, reversed(powers)))): rest.scaled(number)
-            for letters, poly in vertices.expand(own, group, options)
-            for powers, number in poly.terms()
-        }
-    return chains.expand(fraction, group, options)

@@ -71,6 +71,9 @@ def expand(fraction: Fraction, group: Arrangement, options: Options) -> Iterator
             if not fraction.top.is_one():
                 poly = vertex.multiplied(poly, fraction.top, group.variables)
             poly = (poly * vertex.corner).project_to_context(printed, vertex.reversal)
+        if options.budget:
+            options.budget.spend(30 * (len(rows) + len(poly)))
+            options.budget.keep(len(poly))
         if poly:
             yield tuple([group.letters[i] for i in reversed(basis)]), poly
 
