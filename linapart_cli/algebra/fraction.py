@@ -211,6 +211,32 @@ def factorize(ring: Ring, poly: Poly) -> Fraction:
     return Fraction(ring, ring.one * unit, powers)
 
 
+def irreducible_parts(ring: Ring, poly: Poly) -> list[tuple[Poly, int]]:
+    """The factors of a numerator, as those of `factorize`. They are not interned, since they seldom come again."""
+    if poly.total_degree() < 2:
+        return [] if is_number(poly) else [(poly / rational_content(poly), 1)]
+    return _irreducible_parts(ring, Held(poly / poly.leading_coefficient()))
+
+
+class Held:
+    """A polynomial as a key of a cache. Its hash looks at few terms, so it costs little for a long one."""
+
+    def __init__(self, poly: Poly) -> None:
+        self.poly = poly
+
+    def __hash__(self) -> int:
+        middle = len(self.poly) // 2
+        return hash((middle, self.poly.monomial(0), self.poly.monomial(middle), self.poly.coefficient(middle).p))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Held) and self.poly == other.poly
+
+
+@remembered
+def _irreducible_parts(ring: Ring, held: Held) -> list[tuple[Poly, int]]:
+    return [(part / rational_content(part), int(power)) for part, power in held.poly.factor()[1]]
+
+
 def reciprocal(ring: Ring, poly: Poly) -> Fraction:
     """1 / poly, with every denominator in its canonical form."""
     if not poly:

@@ -38,3 +38,19 @@ def groups(letters: Iterable[Factor]) -> list[list[Factor]]:
 
 def variables_of(letters: Iterable[Factor]) -> list[int]:
     return sorted({variable for letter in letters for variable in letter.variables})
+
+
+def squares(poles: Iterable[Factor]) -> tuple[set[int], set[int]]:
+    """The variables that the denominators hold only as squares, and those that they do not.
+
+    (m-a) (m+a) counts as m^2-a^2. A denominator that is just one variable counts for neither.
+    """
+    sums = [pole for pole in set(poles) if len(pole.poly) > 1 and not pole.opaque]
+    even: set[int] = set()
+    odd: set[int] = set()
+    for pole in sums:
+        gens = pole.ring.gens
+        for i in set(pole.variables) - odd:
+            mirrored = pole.poly.compose(*[-gen if j == i else gen for j, gen in enumerate(gens)])
+            (even if any(other.poly in (mirrored, -mirrored) for other in sums) else odd).add(i)
+    return even - odd, odd

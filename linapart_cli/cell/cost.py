@@ -14,6 +14,7 @@ SAMPLED_TERMS = 50  # of a long sum, which stand for all
 # A cell that is predicted to be quicker than the first stays whole, and a share should take about the second.
 LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
 SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
+SEARCH = 10  # how much longer `shrink` and chains of ideals take
 LONG_SUM = 1000  # fractions
 TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
 
@@ -39,6 +40,7 @@ def _seconds(term: Fraction) -> float:
 
 def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings) -> int:
     """Into how many tasks to cut a cell whose products of functions are predicted to take `seconds`."""
+    seconds = [SEARCH * part for part in seconds] if settings.shrink or settings.nonlinear != "carry" else seconds
     if sum(seconds) < LEAST_SPLIT_SECONDS or not settings.to.writes_expressions:
         return 1
     if not settings.divides_coefficients:

@@ -3,9 +3,12 @@
 import time
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from operator import mul
+from typing import TYPE_CHECKING, NamedTuple
 
+from ..algebra.letters import squares
 from ..algebra.result import Result, Unfinished
+from ..algebra.ring import Factor
 from ..collect.sums import Functions
 from ..collect.symbols import in_denominators, power_of_variable
 from ..errors import LimitExceeded, ParseError, Refused
@@ -24,6 +27,9 @@ from .recognition import status_of
 from .settings import Settings
 from .variables import name_notes, variables_from
 
+if TYPE_CHECKING:
+    from .shrinking import Shortened
+
 LONGEST_VERIFIED = 1 << 16  # bytes of a result that is verified by default although it is longer than its input
 
 
@@ -41,6 +47,7 @@ class Printed(NamedTuple):
     seconds: float
     notes: tuple[Note, ...]
     letters: tuple[str, ...]  # those that are marked for abbreviation
+    shortened: "list[Shortened] | None" = None  # for `shrink`, in the place of `sums`
 
 
 class Decompose(NamedTuple):
@@ -59,7 +66,7 @@ class Decompose(NamedTuple):
                 longest = max((len(terms) for _, terms in problem.products), default=0)
                 if (shares := cost.shares(problem.seconds, longest, self.most_shares, settings)) > 1:
                     return Split(shares)  # the problem stays in the cache, since some of them will come here
-            outcome = assembled(cell, [_printed(problem, WHOLE, started)], settings)
+            outcome = assembled(cell, [_printed(cell, problem, WHOLE, started)], settings)
         except (ParseError, Refused) as error:
             return failure(cell, error, settings)
         _problem.cache_clear()
@@ -78,7 +85,7 @@ class DecomposeShare(NamedTuple):
             problem = _problem(self.cell.text, self.cell.dialect, settings)
             if isinstance(problem, Parsed):
                 return _left_alone(self.cell, problem, settings)
-            return _printed(problem, self.share, started)
+            return _printed(self.cell, problem, self.share, started)
         except (ParseError, Refused) as error:
             return failure(self.cell, error, settings)
 
@@ -96,8 +103,10 @@ class Verify(NamedTuple):
 
 def is_verified(cell: Cell, outcome: Outcome, settings: Settings) -> bool:
     """Whether the result is to be read back. A far longer one would take longer to read than it took to find."""
+    if outcome.checked:
+        return False
     short = len(outcome.data) <= max(len(cell.raw), LONGEST_VERIFIED)
-    return settings.check or (settings.verify and short and settings.to.readable)
+    return settings.check or settings.shrink or (settings.verify and short and settings.to.readable)
 
 
 def verified(cell: Cell, original: Parsed, outcome: Outcome, settings: Settings) -> Outcome:
@@ -125,14 +134,25 @@ def failure(cell: Cell, error: ParseError | Refused, settings: Settings) -> Outc
 def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
     sums = [item for share in shares for item in share.sums]
     letters = {letter for share in shares for letter in share.letters}
+    if settings.shrink:
+        from .shrinking import shortest
+
+        known = all(share.shortened is not None for share in shares)
+        text, form = shortest(
+            cell, [part for share in shares for part in share.shortened or ()] if known else None, settings
+        )
+    else:
+        text, form = settings.to.written(cell, sums, settings.output_dialect(cell.dialect)), ""
     return Outcome(
         DONE,
-        encoded(settings.to.written(cell, sums, settings.output_dialect(cell.dialect))),
+        encoded(text),
         sum(share.terms for share in shares),
         sum(share.seconds for share in shares),
         notes=tuple(dict.fromkeys(note for share in shares for note in share.notes)),
         letters=tuple(sorted(letters, key=lambda text: (len(text), text))),
         shares=len(shares),
+        form=form,
+        checked=True if text is cell.raw else None,
     )
 
 
@@ -143,19 +163,28 @@ def _problem(text: str, dialect: Dialect, settings: Settings) -> Problem | Parse
     kind = parsed.nodes[parsed.root].kind
     if kind == Kind.STRING and not settings.to.has_strings:
         raise Refused(f"{settings.to.name} has no strings; remove this one")
-    return (
-        parsed
-        if kind == Kind.STRING or (kind == Kind.CALL and not settings.to.converts)
-        else problem_of(parsed, settings)
-    )
+    if kind == Kind.STRING or (kind == Kind.CALL and not settings.to.converts):
+        return parsed
+    if not settings.shrink:
+        return problem_of(parsed, settings)
+    from .shrinking import bounded
+
+    try:
+        return problem_of(parsed, bounded(settings, text))
+    except LimitExceeded:
+        return parsed
 
 
 def _left_alone(cell: Cell, read: Problem | Parsed, settings: Settings) -> Outcome:
-    """For a string, a lone call, or a string of JSON that divides by no variable."""
+    """For a string, a lone call, a string of JSON that divides by no variable, or what is too short to expand."""
     if isinstance(read, Problem):
         return unchanged(cell, settings, TEXT)
     status = TEXT if read.nodes[read.root].kind == Kind.STRING else DONE
     notes = (*_reading_notes(read, settings), *hiding_functions(read, has_poles=False))
+    if settings.shrink and status == DONE:
+        outcome = assembled(cell, [Printed([], 1, 0.0, (), ())], settings)
+        outcome = outcome._replace(notes=tuple(_reading_notes(read, settings)))
+        return verified(cell, read, outcome, settings) if is_verified(cell, outcome, settings) else outcome
     return unchanged(cell, settings, status)._replace(terms=1, notes=notes, checked=settings.verify or None)
 
 
@@ -168,8 +197,14 @@ def _divides(problem: Problem) -> bool:
     return any(not variables or power_of_variable(parsed.speller.key(index), variables) for index in atoms)
 
 
-def _printed(problem: Problem, share: tuple[int, int], started: float) -> Printed:
+def _printed(cell: Cell, problem: Problem, share: tuple[int, int], started: float) -> Printed:
     settings, parsed = problem.settings, problem.parsed
+    if settings.shrink:
+        from .shrinking import shortened
+
+        parts = list(shortened(problem, share, len(cell.raw)))
+        terms = sum(part.terms for part in parts)
+        return Printed([], terms, time.perf_counter() - started, tuple(problem_notes(problem)), (), parts)
     printer = settings.to.printer(parsed.speller.target, problem.scales, settings.compact, settings.abbreviate)
     notes: list[Note] = []
 
@@ -179,7 +214,9 @@ def _printed(problem: Problem, share: tuple[int, int], started: float) -> Printe
             yield product
 
     sums = settings.to.sums(printer, noted())
-    notes += [Note("carried", text) for pole, text in printer.letters.items() if problem.is_carried(pole)]
+    notes += [
+        Note("carried", text, _linear_in(pole)) for pole, text in printer.letters.items() if problem.is_carried(pole)
+    ]
     letters = tuple(map(printer.leaf, printer.letters.values())) if settings.abbreviate else ()
     return Printed(sums, printer.count, time.perf_counter() - started, (*notes, *problem_notes(problem)), letters)
 
@@ -198,3 +235,12 @@ def _reading_notes(parsed: Parsed, settings: Settings) -> list[Note]:
     if settings.to.converts:
         notes += [Note("spelled", name, new) for name, new in parsed.speller.names.items()]
     return notes
+
+
+def _linear_in(pole: Factor) -> str:
+    """The variables with those squared that make a denominator linear, as for -v; "" if none do."""
+    ring, squared = pole.ring, squares([pole])[0]
+    weights = [1 if i in squared else 2 for i in range(ring.n)]
+    if not squared or any(sum(map(mul, weights, monomial)) > 2 for monomial in pole.poly.monoms()):
+        return ""
+    return ",".join(generator.label + "^2" * (i in squared) for i, generator in enumerate(ring.generators[: ring.n]))

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..algebra.letters import squares
 from ..errors import ParseError, Refused
 from ..formats.pieces import Cell
 from ..syntax.program import DOT, Kind
@@ -21,6 +22,8 @@ class Findings(NamedTuple):
     functions: tuple[str, ...] = ()
     variables: tuple[str, ...] = ()
     letters: tuple[tuple[str, int, bool], ...] = ()  # text, highest power, whether it is linear
+    even: tuple[str, ...] = ()  # the variables that its denominators hold only as squares
+    odd: tuple[str, ...] = ()  # and those that they hold otherwise
 
 
 class Inspect(NamedTuple):
@@ -47,4 +50,5 @@ class Inspect(NamedTuple):
             ),
             tuple(g.label for g in generators if g.variable),
             tuple((pole.text, power, pole.linear) for pole, power in problem.poles().items()),
+            *(tuple(generators[i].label for i in found) for found in squares(problem.poles())),
         )

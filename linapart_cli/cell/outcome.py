@@ -10,7 +10,7 @@ class Note(NamedTuple):
 
     kind: str
     text: str = ""
-    becomes: str = ""  # for a name: how the target spells it
+    becomes: str = ""  # how to write it instead: a name in the target's spelling, or -v for a denominator
 
 
 class Outcome(NamedTuple):
@@ -27,3 +27,4 @@ class Outcome(NamedTuple):
     notes: tuple[Note, ...] = ()
     letters: tuple[str, ...] = ()  # those that are marked in `data` for abbreviation
     shares: int = 1  # into how many tasks the cell was cut
+    form: str = ""  # in words, the one that `shrink` chose

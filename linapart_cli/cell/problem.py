@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..algebra.fraction import Fraction
-from ..algebra.letters import variables_of
+from ..algebra.letters import squares, variables_of
 from ..algebra.poles import FixedSum, true_poles
 from ..algebra.result import Result
 from ..algebra.ring import Factor, Ring, natural_key
@@ -83,9 +83,10 @@ def problem_of(parsed: Parsed, settings: Settings) -> Problem:
     # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
     poles = [pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order]
     used = variables_of([*poles, *(problem.options.order if adopted else ())])
-    if len(used) == problem.ring.n:
+    squared = squares(poles)[0] if settings.shrink else set()
+    if len(used) == problem.ring.n and not squared:
         return problem
-    return _in_variables(parsed, settings, inputs, {problem.ring.generators[i].key: 1 for i in used})
+    return _in_variables(parsed, settings, inputs, {problem.ring.generators[i].key: 1 + (i in squared) for i in used})
 
 
 def _inputs(parsed: Parsed, settings: Settings) -> _Inputs:

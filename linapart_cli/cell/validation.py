@@ -44,6 +44,8 @@ def settings_from(
     if any(given[flag] for flag in settings.to.refused):
         flags = " nor ".join(settings.to.refused)
         raise UsageError(f"--to {settings.target} {settings.to.why_refused}, and takes neither {flags}")
+    if settings.shrink and "--compact" in settings.to.refused:
+        raise UsageError(f"--to {settings.target} {settings.to.why_refused}; use linapart decompose for it")
     variables_from(settings.variables)
     for flag, texts in (("--order", settings.order), ("--extension", settings.extension)):
         for text in texts:

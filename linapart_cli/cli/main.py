@@ -17,6 +17,7 @@ from .decompose import decompose
 from .inspect import inspect
 from .merge import merge
 from .report import report
+from .shrink import shrink
 
 COMPLETION = "_LINAPART_COMPLETE"  # where the shell says what it wants completed
 
@@ -42,7 +43,8 @@ def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -
 
 
 @click.group(
-    commands=[decompose, check, inspect, merge, report], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[shrink, decompose, check, inspect, merge, report],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.option(
     "--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show the versions."
@@ -52,6 +54,7 @@ def linapart() -> None:
 
     \b
     linapart inspect table.m
+    linapart shrink table.m -o small.m
     linapart decompose table.m -v eps,s,t -o small.m
     linapart check table.m small.m
 

@@ -57,7 +57,7 @@ class Decomposing:
             if not file.retry:
                 file.output.discard()
         if not self.plan.shard and self.counts[DONE]:
-            self.notices.finish(decomposed=not self.counts["resumed"] and not self.counts[FAILED])
+            self.notices.finish(decomposed=not (self.counts["resumed"] or self.counts[FAILED] or self.settings.shrink))
 
     @property
     def resumable(self) -> bool:

@@ -40,7 +40,12 @@ class Segment(Entry):
 
     def decompose(self, cell: Cell, most_shares: int) -> None:
         settings = self.settings
-        self.tiny = settings.algorithm.quick and not settings.extension and cost.is_tiny(cell.text)
+        self.tiny = (
+            settings.algorithm.quick
+            and not settings.extension
+            and settings.nonlinear == "carry"
+            and cost.is_tiny(cell.text)
+        )
         if most_shares > 1 and cost.is_long_sum(cell.text, settings):
             # The workers read it side by side, instead of waiting for one of them to find that it is heavy.
             self.step = self._in_shares(cell, most_shares // 3)

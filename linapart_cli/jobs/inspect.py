@@ -40,7 +40,7 @@ def inspect(
 ) -> dict[str, Any]:
     notices = Notices(console, settings)
     document = Document(path, reading, notices.once)
-    found: dict[str, set[str]] = {"symbols": set(), "functions": set(), "variables": set()}
+    found: dict[str, set[str]] = {"symbols": set(), "functions": set(), "variables": set(), "even": set(), "odd": set()}
     letters: dict[str, tuple[int, bool]] = {}
     heaviest: list[tuple[float, int, dict[str, Any]]] = []
     count = number = 0
@@ -71,7 +71,8 @@ def inspect(
             heaviest = heapq.nlargest(HEAVIEST, [*heaviest, (findings.predicted_seconds, -number, where)])
     if not count and not document.empty:
         raise InputError(f"{document.name}:1:1: no expression was recognised; name its format with --from")
-    lists = {name: sorted(names, key=natural_key) for name, names in found.items()}
+    squared = found["even"] - found["odd"] if not settings.variables else set()
+    lists = {name: sorted(names, key=natural_key) for name, names in found.items() if name not in ("even", "odd")}
     ordered = sorted(letters.items(), key=lambda item: (not item[1][1], len(item[0]), natural_key(item[0])))
     return {
         "version": 1,
@@ -81,7 +82,7 @@ def inspect(
         **lists,
         "letters": [{"letter": text, "power": power, "linear": linear} for text, (power, linear) in ordered],
         "heaviest": [where for _, _, where in heaviest],
-        "command": _command(path, reading, lists["variables"], all(linear for _, linear in letters.values())),
+        "command": _command(path, reading, [name + "^2" * (name in squared) for name in lists["variables"]]),
     }
 
 
@@ -89,8 +90,9 @@ def _entries(document: Document) -> Iterator[_Inspected]:
     return (_Inspected(item) for item in items_of(document) if isinstance(item, Cell) and not item.inert)
 
 
-def _command(path: str, reading: Reading, variables: list[str], linear: bool) -> str:
-    words = ["linapart", "decompose", path, *(["-v", ",".join(variables)] if variables else [])]
+def _command(path: str, reading: Reading, variables: list[str]) -> str:
+    """`shrink` bounds its own work, so it ends whatever the denominators are."""
+    words = ["linapart", "shrink", path, *(["-v", ",".join(variables)] if variables else [])]
     for flag, value in reading.flags().items():
         words += [flag, value] if value else []
-    return shlex.join(words + ([] if linear or len(variables) < 2 else ["--method", "groebner"]))
+    return shlex.join(words)

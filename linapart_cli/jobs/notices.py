@@ -1,5 +1,6 @@
 """What a run says beside its output. Each thing is said once, however many cells it concerns."""
 
+import shlex
 from collections.abc import Iterable
 from typing import Protocol
 
@@ -62,7 +63,12 @@ class Notices:
         for kind, text, becomes in new:
             where = place(document.name, cell)
             if kind == "carried":
-                self._carried(where, shortened(text))
+                self._carried(where, shortened(text), becomes)
+            elif kind == "unfinished":
+                self.console.warn(
+                    f"{where}: a term is not fully split, since a Groebner basis costs more than "
+                    f"{self.settings.largest_basis:,}; its value is right, and a higher --max-basis splits it further"
+                )
             elif kind == "spelled":
                 self.renamed(text, becomes)
             elif kind == "call" and (
@@ -110,11 +116,15 @@ class Notices:
                 f"renamed {name}", f"SymPy has an object {name} of its own; give sympify a symbol for it in locals"
             )
 
-    def _carried(self, where: str, text: str) -> None:
+    def _carried(self, where: str, text: str, squares: str) -> None:
         self.carried += 1
         if self.carried <= MOST_CARRIED:
             linear = self.settings.algorithm.splits != Splits.POLYNOMIAL
-            remedy = "; --method leinartas or groebner can split polynomial denominators" if linear else ""
+            remedy = f"; it is linear with -v {shlex.quote(squares)}" if squares else ""
+            if linear and self.settings.nonlinear == "carry":
+                remedy += (
+                    "; --nonlinear split splits polynomial denominators, and linapart shrink finds the shortest form"
+                )
             self.console.warn(
                 f"{where}: the denominator {text} is not linear in the variables, and is carried along{remedy}"
             )

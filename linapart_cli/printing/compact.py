@@ -4,15 +4,16 @@ Multiplied out, it is the flat result term by term. The text depends on the term
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from flint import fmpq
 
-from ..algebra.fraction import Fraction, factorize
+from ..algebra.fraction import Fraction, Held, irreducible_parts
 from ..algebra.letters import groups
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
-from ..algebra.ring import Poly, Ring, is_atomic, rational_content
+from ..algebra.ring import Factor, Poly, Ring, is_atomic, rational_content
+from ..syntax.dialects import Dialect
 from .flat import Printer, grouped
 from .whole import joined
 
@@ -29,6 +30,14 @@ DEEPEST = 30
 
 
 class CompactPrinter(Printer):
+    def __init__(self, dialect: Dialect, scales: Mapping[Factor, Fraction], abbreviate: bool = False) -> None:
+        super().__init__(dialect, scales, abbreviate)
+        self._polynomials: dict[Held, str] = {}
+
+    def nests(self, poly: Poly) -> bool:
+        """Whether a polynomial is worth nesting. Inside FORM's rat it cannot be."""
+        return 2 < len(poly) <= LONGEST_SEARCH and not self.dialect.rat_numerators
+
     def sum(self, result: Result) -> str:
         items = list(result)
         if not items:
@@ -36,7 +45,7 @@ class CompactPrinter(Printer):
         if isinstance(items[0], Grid):
             grids = [item for item in items if isinstance(item, Grid)]
             rows = [(tuple(zip(g.letters, map(int, powers))), c) for g in grids for powers, c in g.poly.terms()]
-            text = self._product(rows, items[0].cofactors)
+            text = self._print(self._product(rows, items[0].cofactors))
             count = len(rows) * len(items[0].cofactors)
         else:
             terms = list(terms_of(items))
@@ -48,20 +57,27 @@ class CompactPrinter(Printer):
         return text
 
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
-        powers = [(self._polynomial(ring, f.poly), power) for f, power in factorize(ring, poly).factors.items()]
+        powers = [(self._polynomial(ring, part), power) for part, power in irreducible_parts(ring, poly)]
         whole = [(self._polynomial(ring, poly), 1)] if powers[1:] else powers
         return min(sorted(powers), whole, key=lambda parts: sum(len(self.raised(*part)) + 1 for part in parts))
 
     def _polynomial(self, ring: Ring, poly: Poly) -> str:
+        if (held := Held(poly)) in self._polynomials:
+            return self._polynomials[held]
         text = ring.text(poly, self.dialect.power)
-        if 2 < len(poly) <= LONGEST_SEARCH and not self.dialect.rat_numerators:
+        if self.nests(poly):
             labels = [(ABOVE, grouped(generator.label)) for generator in ring.generators]
             items = [(c, {label: int(e) for label, e in zip(labels, powers) if e}) for powers, c in poly.terms()]
             nested = joined(self._nested(items))
             text = min(text, nested if '"' in nested else nested.replace(" ", ""), key=len)
-        return f"({text})"
+        self._polynomials[held] = f"({text})"
+        return self._polynomials[held]
 
     def _terms(self, terms: list[Term]) -> str:
+        product = self._separated(terms)
+        return self._print(product) if product else self._nested([self._item(term) for term in terms])
+
+    def _separated(self, terms: list[Term]) -> Product | None:
         """As a product, if every term is a number over the main letters times one of the same cofactors."""
         letters = list({letter: None for term in terms for letter, _ in term.poles if letter.linear})
         main = set(groups(letters)[0]) if letters else set()
@@ -73,11 +89,11 @@ class CompactPrinter(Printer):
         for poles, row in table.items():
             ratio = row[0].numerator.top.leading_coefficient() / cofactors[0].numerator.top.leading_coefficient()
             if not poles or list(map(_content, row)) != [_content(term, ratio) for term in cofactors]:
-                return self._nested([self._item(term) for term in terms])
+                return None
             rows.append((poles, ratio))
         return self._product(rows, cofactors)
 
-    def _product(self, rows: Numbers, cofactors: list[Term]) -> str:
+    def _product(self, rows: Numbers, cofactors: list[Term]) -> Product:
         unit = rational_content(cofactors[0].numerator.top)
         cofactors = [Term(numerator.scaled(1 / unit), poles) for numerator, poles in cofactors]
         one = Fraction(cofactors[0].numerator.ring, cofactors[0].numerator.ring.one)
@@ -92,7 +108,7 @@ class CompactPrinter(Printer):
         else:
             text = joined(self._terms(cofactors))
             factors.append((fmpq(1), {(ABOVE, text if text[0] == "(" and is_atomic(text) else f"({text})"): 1}))
-        return self._print((factors[0][0] * factors[1][0], dict(Counter(factors[0][1]) + Counter(factors[1][1]))))
+        return factors[0][0] * factors[1][0], dict(Counter(factors[0][1]) + Counter(factors[1][1]))
 
     def _in_order(self, rows: Iterable[tuple[Poles, fmpq]], depth: int) -> str:
         texts = []

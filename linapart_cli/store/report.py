@@ -41,6 +41,7 @@ class Report:
             "check": outcome.checked,
             "message": outcome.message or None,
             "shares": outcome.shares,
+            "form": outcome.form or None,
         }
         with writing(self.path or ""):
             self.file.write(json.dumps(fields) + "\n")

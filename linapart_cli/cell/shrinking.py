@@ -1,0 +1,83 @@
+"""The shortest form of a cell: the best candidate for each coefficient, unless the cell is shortest as written."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..algebra.result import Term
+from ..errors import Refused
+from ..formats.pieces import Cell
+from ..methods.shortening import Candidate, Search
+from ..printing.compact import Product
+from ..printing.shortest import ShortestPrinter, without_spaces
+from ..printing.whole import PrintedSum
+from .parsed import Parsed
+from .problem import Problem
+from .settings import Settings
+
+AS_WRITTEN = "as written"
+# A heuristic that changes the bytes: a cell is left as written if it expands to more terms than this for each byte.
+EXPANSION, LEAST_EXPANSION = 30, 20_000
+
+
+class Shortened(NamedTuple):
+    """One product of functions with its coefficient."""
+
+    position: int
+    product: Product
+    form: str
+    terms: int
+
+
+def bounded(settings: Settings, text: str) -> Settings:
+    """With limits under which nothing is expanded that is short already."""
+    terms = min(settings.limits.terms, LEAST_EXPANSION + EXPANSION * len(text))
+    return settings._replace(limits=settings.limits._replace(terms=terms))
+
+
+def shortened(problem: Problem, share: tuple[int, int], longest: int) -> Iterator[Shortened]:
+    printer = ShortestPrinter(problem.parsed.speller.target, {})
+    for position, (functions, terms) in enumerate(problem.products):
+        if not terms or position % share[1] != share[0]:
+            continue
+        candidates = [c for c in Search(terms, problem.options, longest).candidates() if _is_safe(problem, c.terms)]
+        if not candidates:
+            problem.guard.checked([Term(term, ()) for term in terms])
+            candidates = [Candidate("term by term", [Term(term, ()) for term in terms], 0)]
+        if all(candidate.terms for candidate in candidates):  # or else the coefficient is zero
+            printed = [(printer.coefficient(candidate.terms), candidate) for candidate in candidates]
+            product, best = min(printed, key=lambda item: printer.length(item[0]))
+            yield Shortened(position, printer.times_functions(product, functions), best.form, len(best.terms))
+
+
+def _is_safe(problem: Problem, terms: list[Term]) -> bool:
+    """Whether they divide by no hidden zero."""
+    try:
+        problem.guard.checked(terms)
+    except Refused:
+        return False
+    return True
+
+
+def shortest(cell: Cell, parts: list[Shortened] | None, settings: Settings) -> tuple[str, str]:
+    """The text to write for a cell, and its form in words. There are no `parts` if it was too long to expand."""
+    target, dialect = settings.to, settings.output_dialect(cell.dialect)
+
+    def written(text: str) -> str:
+        return target.written(cell, [PrintedSum(0, "", f" - {text[1:]}" if text[0] == "-" else f" + {text}")], dialect)
+
+    found = None
+    if parts is not None:
+        parts = sorted(parts, key=lambda part: part.position)
+        text = written(ShortestPrinter(dialect, {}).cell(part.product for part in parts))
+        found = text, "; ".join(dict.fromkeys(part.form for part in parts)) or "zero"
+        if _length(text) < _length(cell.raw):
+            return found
+    if not target.converts:
+        return cell.raw, AS_WRITTEN
+    parsed = Parsed(cell.text, cell.dialect, dialect, settings.limits)
+    respelled = written(without_spaces(parsed.speller.label(parsed.root)))
+    return found if found and len(found[0]) < len(respelled) else (respelled, AS_WRITTEN)
+
+
+def _length(text: str) -> int:
+    return len("".join(text.split()))

@@ -1,0 +1,87 @@
+"""What `decompose` and `shrink` share: their files, their run, and its summary."""
+
+import re
+import sys
+from typing import Any
+
+import click
+
+from ..errors import LinapartError, UsageError
+from ..formats.targets import TARGETS
+from . import options as shared
+from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
+
+
+def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text or "")
+    if text is not None and not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise click.BadParameter("give i/n with i from 1 to n, such as 2/8")
+    return (int(match[1]), int(match[2])) if match else None
+
+
+inputs = click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=shared.PATH)
+output = click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    type=shared.PATH,
+    help="The output; a folder for several inputs.  [default: stdout]",
+)
+target = click.option("--to", "target", type=click.Choice(TARGETS), help="The output's format.  [default: the input's]")
+resuming = shared.together(
+    click.option("--resume", is_flag=True, help="Go on from the journal of an earlier run with this -o."),
+    click.option("--shard", metavar="I/N", callback=_shard, help="Do the i-th of n shares, and write a part to merge."),
+)
+
+
+def rewrite(options: dict[str, Any], **own: Any) -> int:
+    """Run with the options that both commands have, and with the settings `own`. Returns the exit code."""
+    with shared.mpi_ranks(options) as ranks:
+        return _run(options, ranks, own)
+
+
+def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
+    console = Console(options["quiet"])
+    from ..cell.outcome import DONE, FAILED
+    from ..cell.validation import settings_from
+    from ..jobs.decompose import Decomposing
+    from ..jobs.paths import Plan
+    from ..store.report import size_text
+
+    settings = settings_from(
+        **{name: options[name] for name in ("variables", "target", "den_name", "largest_basis")},
+        **own,
+        limits=shared.limits_from(options),
+        seed=shared.random_seed(),
+    )
+    if not options["inputs"] and sys.stdin.isatty():
+        raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
+    paths, written = options["inputs"] or ("-",), None if options["output"] == "-" else options["output"]
+    reading = shared.reading_from(options)
+    plan = Plan(
+        paths, written, reading, options["resume"], options["shard"], options["report"], options.get("abbreviate")
+    )
+    run = Decomposing(plan, settings, console)
+    try:
+        with shared.workers(options, settings, ranks) as (executor, resources):
+            run.run(executor, resources)
+    except BaseException as error:
+        if not isinstance(error, LinapartError):
+            kept = "finished cells are kept; to go on, repeat the command with --resume"
+            error.add_note(kept if run.resumable else "only a run with -o keeps a journal for --resume")
+        raise
+    finally:
+        console.close()
+    counts = run.counts
+    remarks = [
+        f"{counts[key]:,} {text}"
+        for key, text in ((FAILED, "copied unchanged"), ("resumed", "from the journal"))
+        if counts[key]
+    ]
+    remarks.append(f"{counts['verified']:,} verified" + " and checked" * settings.check)
+    cells = counted(counts[DONE] + counts[FAILED], "cell") + (f" ({', '.join(remarks)})" if remarks else "")
+    console.summary(
+        f"{cells} in {console.seconds()}, {size_text(counts['bytes in'])} in, {size_text(counts['bytes out'])} out"
+        + ("; --resume with higher limits redoes only the copied cells" if run.resumable else "")
+    )
+    return EXIT_CHECK_FAILED if counts["check failed"] else EXIT_CELLS_COPIED if counts[FAILED] else 0

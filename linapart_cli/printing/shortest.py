@@ -1,0 +1,74 @@
+"""Print for the fewest bytes: nested as by `compact`, with no spaces, a/b/c for a/(b*c), and mt^4 for (mt^2)^2."""
+
+import re
+from collections.abc import Iterable
+
+from flint import fmpq
+
+from ..algebra.result import Term
+from ..algebra.ring import Factor, Poly, is_atomic
+from ..collect.sums import Functions
+from ..syntax.lexer import STRING
+from .compact import ABOVE, BELOW, POLE, CompactPrinter, Product
+from .flat import Parts, grouped
+from .whole import joined
+
+LONGEST_NESTED = 30_000  # terms of a polynomial: a heuristic that changes the bytes
+SQUARE = re.compile(r"\(([^\W\d]\w*)(?:\^|\*\*)([0-9]+)\)")
+
+
+class ShortestPrinter(CompactPrinter):
+    def nests(self, poly: Poly) -> bool:
+        return 1 < len(poly) <= LONGEST_NESTED and not self.dialect.rat_numerators
+
+    def coefficient(self, terms: list[Term]) -> Product:
+        """A sum of terms as one product, so that a cell can take out what its coefficients share."""
+        return self._separated(terms) or self._bracketed([self._item(term) for term in terms])
+
+    def length(self, product: Product) -> int:
+        text = self._print(product)
+        return len(text) - text.count(" ")
+
+    def times_functions(self, product: Product, functions: Functions) -> Product:
+        powers = {(ABOVE if power > 0 else BELOW, grouped(label)): abs(power) for label, power in functions}
+        return product[0], product[1] | powers
+
+    def cell(self, products: Iterable[Product]) -> str:
+        items = list(products)
+        if len(items) == 1 and (whole := self._whole_sum(items[0])):
+            return without_spaces(whole)
+        return without_spaces(joined(self._nested(items))) if items else "0"
+
+    def letter_text(self, letter: Factor) -> str:
+        return self._polynomial(letter.ring, letter.poly)[1:-1] if len(letter.poly) > 1 else super().letter_text(letter)
+
+    def raised(self, base: str, power: int) -> str:
+        if base[0] == "(" and (square := SQUARE.fullmatch(base)):
+            return super().raised(square[1], int(square[2]) * power)
+        return super().raised(base, power)
+
+    def product(self, p: int, q: int, above: Parts, below: Parts, poles: Parts) -> str:
+        if self.inverts or self.dialect.rat or not (below or poles):
+            return super().product(p, q, above, below, poles)
+        divisors = "".join(f"/{part}" for part in below + poles)
+        if q == 1 or self.dialect.numbers_first:
+            return super().product(p, q, above, [], []) + divisors
+        # The number comes last, since Python would take 1/3/x for a float.
+        return f"{super().product(p, 1, above, [], [])}{divisors}/{fmpq(q)}"
+
+    def _whole_sum(self, product: Product) -> str | None:
+        """The sum inside the parentheses, if the product is nothing else."""
+        number, factors = product
+        (((place, text), power), *others) = factors.items() or [((POLE, ""), 0)]
+        return (
+            text[1:-1]
+            if number == 1 and not others and (place, power, text[:1]) == (ABOVE, 1, "(") and is_atomic(text)
+            else None
+        )
+
+
+def without_spaces(text: str) -> str:
+    """Strings keep theirs."""
+    parts = re.split(f"({STRING})", text) if '"' in text else [text]
+    parts[::2] = [part.replace(" ", "") for part in parts[::2]]
+    return "".join(parts)
