@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+from ..algebra.result import Unfinished
 from ..cell.comparing import difference
 from ..cell.decomposing import LONGEST_VERIFIED
 from ..cell.parsed import Parsed
@@ -16,6 +17,7 @@ from ..errors import InputError, LinapartError, ParseError
 from ..formats.declarations import of_form_cell
 from ..formats.detect import dialect_of
 from ..formats.source import position
+from ..methods import LARGEST_BASIS
 from ..methods.symbolic import Expr
 from ..printing.flat import Printer
 from ..printing.whole import whole_text
@@ -31,7 +33,9 @@ class Decomposition:
     def __init__(self, problem: Problem, objects: Objects) -> None:
         self._problem, self._objects = problem, objects
         self._dialect = problem.parsed.speller.target
-        self._results = [(position, functions, list(result)) for position, functions, result in problem.results()]
+        results = list(problem.results())
+        self._unfinished = any(isinstance(result, Unfinished) for _, _, result in results)
+        self._results = [(position, functions, list(result)) for position, functions, result in results]
         printer = problem.settings.to.printer(self._dialect, problem.scales, problem.settings.compact, False)
         self._text = whole_text(problem.settings.to.sums(printer, self._results), self._dialect)
         self._carried = [text for pole, text in printer.letters.items() if problem.is_carried(pole)]
@@ -92,6 +96,8 @@ def decompose(
     compact: bool = False,
     syntax: str | None = None,
     verify: bool = True,
+    nonlinear: str = "carry",
+    max_basis: int = LARGEST_BASIS,
 ) -> Decomposition:
     """The partial fractions of a string, or of a SymEngine or SymPy expression.
 
@@ -113,6 +119,8 @@ def decompose(
         iterative=iterative,
         factor=factor,
         compact=compact,
+        nonlinear=nonlinear,
+        largest_basis=max_basis,
         seed=int.from_bytes(os.urandom(6)),
     )
     parsed = _parsed(text, dialect, settings)
@@ -122,6 +130,8 @@ def decompose(
         raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")
     for letter in result._carried:
         warnings.warn(f"the denominator {letter} is not linear in the variables, and is carried along", stacklevel=2)
+    if result._unfinished:
+        warnings.warn("a term is not fully split; a higher max_basis splits it further", stacklevel=2)
     return result
 
 

@@ -18,14 +18,14 @@ from .between import cells_with_gaps
 from .notices import Listener, Notices, named, place
 
 
-class _Pair(Entry):
+class _Comparison(Entry):
     def __init__(self, number: int, original: Cell, decomposed: Cell) -> None:
         self.sizes = len(original.raw), len(decomposed.raw)
         super().__init__(sum(self.sizes))
         self.number, self.original, self.decomposed = number, original, decomposed
         self.verdict: Outcome | Malformed = Outcome(DONE, terms=int(original.text != "0"), checked=True)
 
-    def compare(self, lefts: bool) -> "_Pair":
+    def compare(self, lefts: bool) -> "_Comparison":
         """Unless the two are the same label or number."""
         original, decomposed = self.original, self.decomposed
         same = original.text == decomposed.text and original.left == decomposed.left
@@ -34,7 +34,7 @@ class _Pair(Entry):
             self.step = Step([Compare(original, decomposed, lefts)], self._compared)
         return self
 
-    def differs(self, message: str) -> "_Pair":
+    def differs(self, message: str) -> "_Comparison":
         self.verdict = Outcome(FAILED, message=message, checked=False)
         return self
 
@@ -80,7 +80,7 @@ class Checking:
         else:
             raise InputError(f"{self.original.name}:1:1: no expression was recognised; name its format with --from")
 
-    def _entries(self) -> Iterator[_Pair]:
+    def _entries(self) -> Iterator[_Comparison]:
         alike = self.original.family == self.decomposed.family
         converted = not alike or self.original.dialect.language != self.decomposed.dialect.language
         number, last = 0, Cell("", "", self.original.dialect, 1, 1)
@@ -91,23 +91,25 @@ class Checking:
             number, last = number + (not original.inert), original
             converted |= original.quoted and original.path != decomposed.path
             if changed := before.changed_in(now, converted):
-                yield _Pair(number, original, decomposed).differs(f"before it, {changed}")
+                yield _Comparison(number, original, decomposed).differs(f"before it, {changed}")
             if alike and _moved(original, decomposed):
                 there = f"in {self.decomposed.name} it stands at {decomposed.name or 'the top'}"
-                yield _Pair(number, original, decomposed).differs(f"{there}; a cell was dropped or added")
+                yield _Comparison(number, original, decomposed).differs(f"{there}; a cell was dropped or added")
                 return  # every later pair would be out of step too
-            yield _Pair(number, original, decomposed).compare(alike or (_is_ruled(original) and _is_ruled(decomposed)))
+            yield _Comparison(number, original, decomposed).compare(
+                alike or (_is_ruled(original) and _is_ruled(decomposed))
+            )
 
     def _at_the_end(
         self, number: int, last: Cell, original: Cell | None, decomposed: Cell | None, changed: str | None
-    ) -> Iterator[_Pair]:
+    ) -> Iterator[_Comparison]:
         """For the place where one of the files has no more cells."""
         if cell := original or decomposed:
             lacking, other = (self.original, self.decomposed) if original is None else (self.decomposed, self.original)
             message = f"{lacking.name} ends before this cell of {other.name}; a cell was dropped or added"
-            yield _Pair(number + (not cell.inert), cell, cell).differs(message)
+            yield _Comparison(number + (not cell.inert), cell, cell).differs(message)
         elif changed:
-            yield _Pair(number, last, last).differs(f"after it, {changed}")
+            yield _Comparison(number, last, last).differs(f"after it, {changed}")
 
 
 def _is_ruled(cell: Cell) -> bool:

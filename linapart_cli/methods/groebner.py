@@ -49,11 +49,11 @@ def _polynomial_denominators(terms: list[Fraction], options: Options) -> Result:
 
 
 @remembered
-def _reducer(ring: Ring, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> "_Reducer":
-    return _Reducer(group, false, engine)
+def _reducer(ring: Ring, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> "_InverseBasis":
+    return _InverseBasis(group, false, engine)
 
 
-class _Reducer:
+class _InverseBasis:
     """The basis of one group of denominators. Those that are no poles form the first block, and so disappear."""
 
     def __init__(self, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> None:

@@ -20,6 +20,7 @@ from .residue.nonlinear import Splitter, in_order
 # All of these are heuristics, and change the bytes.
 MONOMIAL_BYTES, TERM_BYTES = 3, 4  # what a nested monomial and a term take, apart from their digits
 MARGIN = 1.5  # a candidate that seems this much longer than another is not printed
+DEEPER = 1.2  # after a depth that seems this much longer than another candidate, no greater one is tried
 FEWEST_MONOMIALS = 3  # a fraction with a shorter numerator is not split
 COMBINED_GROWTH = 30  # a sum is put over one denominator if that has at most this many times its monomials
 WORK_PER_MONOMIAL, LEAST_WORK = 2500, 20_000  # for one candidate
@@ -80,19 +81,25 @@ class Search:
             self._add(f"split in {self._names(small)}", units)
         start = whole if units is None else [{poles: part} for partial in units for poles, part in partial.items()]
         done = main if units is None else separate
-        depth, weight = self._by_depth(start, main, done) if main else (None, 0.0)
+        depth = self._by_depth(start, main, done) if main else None
         if depth is not None and units is not None:
             alone = self._split(whole, main, depth)
             self._add(f"split in {self._names(main)}{depth.words}", alone)
-        if depth is not None and weight > WORTH_OTHER_ORDERS and weight <= MARGIN * self.lightest:
-            for words, other in _other_orders(main, orders) if curved else ():
-                parts = self._split(start, other, depth)
-                self._add(f"split in {self._names(done)}{depth.words}, {words}", parts)
+        if curved and self.lightest > WORTH_OTHER_ORDERS:
+            self._by_order(start, _other_orders(main, orders), self._names(done), depth or DEPTHS[0])
 
-    def _by_depth(
-        self, start: list[Partial], main: list[list[Factor]], done: list[list[Factor]]
-    ) -> tuple[Depth | None, float]:
-        """Try each depth, and the best of them for each part of `start`. Returns the best depth and its weight."""
+    def _by_order(
+        self, start: list[Partial], others: Iterator[tuple[str, list[list[Factor]]]], names: str, first: Depth
+    ) -> None:
+        """Try each order to the depth `first`, and deeper for as long as that gives the lightest candidate."""
+        for words, other in others:
+            for depth in DEPTHS[DEPTHS.index(first) :]:
+                lightest = self.lightest
+                if self._add(f"split in {names}{depth.words}, {words}", self._split(start, other, depth)) >= lightest:
+                    break
+
+    def _by_depth(self, start: list[Partial], main: list[list[Factor]], done: list[list[Factor]]) -> Depth | None:
+        """Try each depth, and the best of them for each part of `start`. Returns the best depth."""
         curved = any(not pole.linear for group in main for pole in group)
         mixes = len(start) > 1 and len(done) > len(main)
         columns = [
@@ -100,14 +107,17 @@ class Search:
         ]  # for each way of splitting, the terms of each part
         best: tuple[Depth | None, float] = None, float("inf")
         for depth in DEPTHS if curved else DEPTHS[-1:]:
-            if (parts := self._split(start, main, depth)) is not None:
-                columns.append([self._terms([part]) for part in parts if mixes])
-                weight = self._add(f"split in {self._names(done)}{depth.words}", parts)
-                best = (depth, weight) if weight < best[1] else best
+            if (parts := self._split(start, main, depth)) is None:
+                break
+            columns.append([self._terms([part]) for part in parts if mixes])
+            weight = self._add(f"split in {self._names(done)}{depth.words}", parts)
+            best = (depth, weight) if weight < best[1] else best
+            if weight > DEEPER * self.lightest:
+                break
         if mixes and len(columns) > 1:
             mixed = [term for row in zip(*columns) for term in min(row, key=self._weight)]
             self._keep(f"split in {self._names(done)}, in part", mixed)
-        return best
+        return best[0]
 
     def _split(self, parts: list[Partial], separate: list[list[Factor]], depth: Depth) -> list[Partial] | None:
         """Each part split in these groups; None if that cannot win."""

@@ -23,7 +23,7 @@ NUMBERS = "1/(x^3*y^2*(x+y)^2*(x+y-1)^3*(x-y+2))"
         (carry, "LARGEST_COFACTOR", "1/(x*(x^2+y))+1/(y*(x+y^2))", {"variables": "x,y"}),
         (carry, "LARGEST_COMBINED_SUM", "1/(x*(x+y))+1/(y*(x-y))", {"variables": "x,y", "method": "leinartas"}),
         (compact, "LONGEST_SEARCH", NUMBERS, {"variables": "x,y", "compact": True}),
-        (compact, "LONGEST_COMPARED", "1/x^2+2/x^3", {"compact": True}),
+        (compact, "LONGEST_COMPARED", "1/(x*(x+1))", {"compact": True, "variables": "x,y,z"}),
         (compact, "DEEPEST", NUMBERS, {"variables": "x,y", "compact": True}),
         (whole, "LONGEST_PYTHON_SUM", NUMBERS.replace("^", "**"), {"variables": "x,y"}),
     ],

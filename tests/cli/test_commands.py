@@ -19,7 +19,7 @@ def test_warnings_summary_and_quiet():
     text = "{1/(eps (eps+1) (x^2+eps)), 1/(x^2+eps)}"
     lines = run("decompose", "-v", "x,eps,epss", stdin=text).stderr.splitlines()
     assert len(lines) == 3
-    assert all(word in lines[0] for word in ("eps+x^2", "linear", "leinartas", "groebner"))
+    assert all(word in lines[0] for word in ("eps+x^2", "linear", "--nonlinear split", "shrink"))
     assert "epss" in lines[1] and "did you mean eps" in lines[1]
     assert "2 cells" in lines[2]
     assert run("decompose", "-q", "-v", "x,eps,epss", stdin=text).stderr == ""
@@ -144,7 +144,7 @@ def test_inspect():
         ("y", 1, True),
         ("x^2+y", 1, False),
     ]
-    assert found["command"] == "linapart decompose - -v x,y --method groebner"
+    assert found["command"] == "linapart shrink - -v x,y"
 
 
 def test_report_and_its_plot(tmp_path):

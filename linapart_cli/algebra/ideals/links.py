@@ -45,6 +45,7 @@ class Link:
     def __init__(self, saturated: Variety, marked: list[fmpz_mpoly], work: int) -> None:
         self.saturated = saturated  # J : D^infinity. What follows holds for that in the place of J.
         self.marked, self.work = marked, work
+        self.size = sum(map(len, marked))
 
     @cached_property
     def meet(self) -> Variety:

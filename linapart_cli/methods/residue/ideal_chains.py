@@ -19,6 +19,7 @@ from ...algebra.ring import Factor
 from .. import Options
 
 STEP_WORK = 30  # what a step counts beside its terms
+DIVISOR_TERMS = 30  # for each so many terms of the divisors, a division counts once more
 Orders = tuple[int, ...]  # the power of each denominator of the group, earliest first
 
 
@@ -148,7 +149,7 @@ class IdealChains:
         return None if remainder.top else quotient
 
     def _divided(self, link: Link, numerator: Quotient) -> tuple[Quotient, Quotient]:
-        self._spend(len(numerator.top))
+        self._spend(len(numerator.top) * (1 + link.size // DIVISOR_TERMS))
         return link.divided(numerator)
 
     def _step_down(self, variety: Variety, latest: int, value: Over, depth: int) -> Below | None:
