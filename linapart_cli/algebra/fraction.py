@@ -31,7 +31,7 @@ class Fraction:
 
     def __mul__(self, other: "Fraction") -> "Fraction":
         top = self.top * other.top
-        if self.ring.roots:
+        if self.ring.roots and not (is_number(self.top) or is_number(other.top)):
             top = self.ring.reduce(top)
         return Fraction(self.ring, top, merged(self.factors, other.factors))
 

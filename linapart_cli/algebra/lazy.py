@@ -8,10 +8,14 @@ from flint import fmpq
 from .fraction import Fraction, size_of_total, total
 from .ring import Factor, Poly, Ring, is_number, remembered
 
-# The first prime after 3^161. A non-zero polynomial of degree d vanishes at a random point with chance d / 2^255.
-PRIME = 3**161 + 304
+# A prime near 2^255 that is 1 modulo 8 and all primes up to 47, so that I and their square roots exist modulo it.
+# A non-zero polynomial of degree d vanishes at a random point with chance d / 2^255.
+_MODULUS = 8 * 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29 * 31 * 37 * 41 * 43 * 47
+PRIME = (2**255 // _MODULUS + 4) * _MODULUS + 1
 # A heuristic that changes the bytes: a coefficient whose numerator could have more terms stays a sum.
 LARGEST_COMBINED = 2_000_000
+# Another: where coefficients are unexpanded anyway, one fraction is not even tried beyond this.
+LARGEST_TRIED = 200
 
 
 class Bracket(Factor):
@@ -36,7 +40,18 @@ def _sample_point(ring: Ring) -> list[fmpq]:
     from hashlib import shake_256
 
     digests = [shake_256(generator.key.encode(errors="replace")).digest(40) for generator in ring.generators]
-    return [fmpq(int.from_bytes(digest) % PRIME) for digest in digests]
+    point = [fmpq(int.from_bytes(digest) % PRIME) for digest in digests]
+    return [fmpq(modular_root(ring, index) or number) for index, number in enumerate(point)]
+
+
+@remembered
+def modular_root(ring: Ring, index: int) -> int | None:
+    """The value modulo PRIME of a generator that is the square root of an integer, if it has one."""
+    degree, radicand = ring.roots.get(index, (0, ring.one))
+    if degree != 2 or not is_number(radicand) or radicand.leading_coefficient().q != 1:
+        return None
+    number = radicand.leading_coefficient().p % PRIME
+    return int(number.sqrtmod(PRIME)) if number.jacobi(PRIME) == 1 else None
 
 
 @remembered
@@ -81,13 +96,24 @@ def bracketed(fractions: Iterable[Fraction]) -> list[Fraction]:
     return [Fraction(ring, ring.one, {**shared, bracket: 1})] if bracket.residue else []
 
 
-def settled(fractions: Sequence[Fraction]) -> Fraction | None:
-    """The sum as a finished coefficient, or None for zero: one canonical fraction if that is affordable."""
+def settled(fractions: Sequence[Fraction], unexpanded: bool = False) -> Fraction | None:
+    """The sum as a finished coefficient, or None for zero: one canonical fraction if that is affordable.
+
+    Where coefficients may stay `unexpanded`, it must also be shorter than the sum.
+    """
     terms = gathered(fractions) if len(fractions) > 1 else list(fractions)
     if len(terms) > 1:
         lazy = any(isinstance(factor, Bracket) for term in terms for factor in term.factors)
-        if lazy or size_of_total(terms) > LARGEST_COMBINED:
+        affordable = not lazy and size_of_total(terms) <= (LARGEST_TRIED if unexpanded else LARGEST_COMBINED)
+        combined = total(terms) if affordable else None
+        if combined is None or (unexpanded and _length(combined) > sum(map(_length, terms))):
             terms = bracketed(term.canonical() for term in terms)
         else:
-            terms = [total(terms)]
+            terms = [combined]
     return terms[0].canonical() if terms and terms[0] else None
+
+
+def _length(fraction: Fraction) -> int:
+    """About the number of symbols and numbers in its text."""
+    polys = [fraction.top, *(factor.poly for factor in fraction.factors)]
+    return sum(1 + sum(map(bool, monomial)) for poly in polys for monomial in poly.monoms())

@@ -7,7 +7,7 @@ shows there is certain. One that hides there by chance (below 1e-9) changes the 
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from math import prod
+from math import lcm, prod
 
 from flint import fmpq_mpoly_ctx, fmpz, nmod_poly
 
@@ -15,7 +15,7 @@ from .fraction import Fraction, Powers, lowest_powers
 from .pairwise import in_pairs
 from .ring import Factor, Poly, Ring, is_number
 
-# Each root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
+# Each further root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
 MOST_PRIMES = 20_000
 
 
@@ -42,11 +42,12 @@ def _orders(terms: Sequence[Fraction]) -> Powers:
     denominators = lowest_powers(relevant)
     ring = terms[0].ring
     roots = [i for i in ring.roots if i not in ring.opaque and any(factor.degrees[i] for factor in denominators)]
-    prime = 2**62 - 3**31
+    step = _step_between_primes(ring, roots)
+    prime = (2**62 - 3**31) // step * step + 1 if roots else 2**62 - 3**31
     for _ in range(MOST_PRIMES):
-        prime += 2
+        prime += step
         while not fmpz(prime).is_probable_prime():
-            prime += 2
+            prime += step
         try:
             line = _Line(ring, prime, roots)
             bottom = line.denominator(relevant)
@@ -58,6 +59,15 @@ def _orders(terms: Sequence[Fraction]) -> Powers:
                 rest, highest[pole] = rest // common, highest[pole] + 1
         break
     return highest
+
+
+def _step_between_primes(ring: Ring, roots: list[int]) -> int:
+    """Modulo a prime that is 1 modulo 4 n, the integer n has a square root. As many roots are served so as fit."""
+    step = 8 if roots else 2
+    for radicand in (ring.roots[index][1] for index in roots):
+        if is_number(radicand) and (longer := lcm(step, int(radicand.leading_coefficient().p))) < 2**45:
+            step = longer
+    return step
 
 
 class _Line:

@@ -63,9 +63,9 @@ class Layout:
         in_order = sorted(denominators, key=self.main.__contains__)
         self.position = {pole: i for i, pole in enumerate(in_order)}
 
-    def terms(self, coefficients: Mapping[Poles, Sequence[Fraction]]) -> list[Term]:
+    def terms(self, coefficients: Mapping[Poles, Sequence[Fraction]], unexpanded: bool = False) -> list[Term]:
         """One term for each non-zero sum of coefficients."""
-        sums = ((poles, settled(fractions)) for poles, fractions in coefficients.items())
+        sums = ((poles, settled(fractions, unexpanded)) for poles, fractions in coefficients.items())
         return self.sorted(Term(numerator, poles) for poles, numerator in sums if numerator is not None)
 
     def sorted(self, terms: Iterable[Term]) -> list[Term]:

@@ -14,6 +14,9 @@ from ..errors import Refused
 Poly = fmpq_mpoly
 Pure = TypeVar("Pure", bound=Callable[..., object])
 MOST_REMEMBERED = 20_000  # a heuristic: it bounds what a long table can leave behind in a worker
+# A generator whose label FLINT cannot take has a name such as _a0. In FLINT's text it may have a power.
+OUR_NAME = re.compile(r"(_(?<!\w_)\w+\^?)")
+OUR_NAME_OR_POWER = re.compile(r"(_(?<!\w_)\w+\^?|\^)")
 ATOMIC_LABEL = re.compile(r"(?:\\\[\w+\]|[\w$`.%])*(?:[\[(].*[\])])?", re.DOTALL)
 
 
@@ -28,6 +31,7 @@ class Generator(NamedTuple):
     root: tuple[int, str] | None = None  # (k, r): its k-th power is the polynomial r, in FLINT's names
 
 
+@lru_cache(maxsize=8192)
 def natural_key(text: str) -> tuple[Any, ...]:
     """Sorts x2 before x10."""
     parts = re.split(r"([0-9]+)", text)
@@ -53,6 +57,7 @@ def rational_content(poly: Poly) -> fmpq:
     return content if coefficients[0] > 0 else -content
 
 
+@lru_cache(maxsize=4096)
 def is_atomic(label: str) -> bool:
     """Whether a power or a quotient needs no parentheses around `label`."""
     if not ATOMIC_LABEL.fullmatch(label):
@@ -88,10 +93,14 @@ class Ring:
         self.caches: dict[object, dict[Hashable, object]] = {}  # one for each function that is `remembered`
 
     def reduce(self, poly: Poly) -> Poly:
+        if not self.roots:
+            return poly
+        degrees = poly.degrees()
         for index, (degree, radicand) in self.roots.items():
-            while poly.degrees()[index] >= degree:
+            while degrees[index] >= degree:
                 high, low = divmod(poly, self.gens[index] ** degree)
                 poly = low + high * radicand
+                degrees = poly.degrees()
         return poly
 
     def rationalize(self, poly: Poly, roots: Iterable[int] | None = None) -> tuple[Poly, Poly]:
@@ -159,11 +168,9 @@ class Ring:
         text = str(poly).replace(" ", "")
         if not self.labels:
             return text if power == "^" else text.replace("^", power)
-        return re.sub(r"([A-Za-z_]\w*)(\^?)", lambda match: self._label(match[1], power * bool(match[2])), text)
-
-    def _label(self, name: str, power: str) -> str:
-        label = self.labels.get(name, name)
-        return f"({label}){power}" if power and not is_atomic(label) else label + power
+        parts = (OUR_NAME if power == "^" else OUR_NAME_OR_POWER).split(text)
+        parts[1::2] = map(_relabelled(self, power).__getitem__, parts[1::2])
+        return "".join(parts)
 
 
 class Factor:
@@ -249,6 +256,12 @@ def remembered(function: Pure) -> Pure:
         return value
 
     return cast(Pure, cached)
+
+
+@remembered
+def _relabelled(ring: Ring, power: str) -> dict[str, str]:
+    bases = {name: label if is_atomic(label) else f"({label})" for name, label in ring.labels.items()}
+    return {"^": power, **ring.labels, **{f"{name}^": base + power for name, base in bases.items()}}
 
 
 @lru_cache(maxsize=64)

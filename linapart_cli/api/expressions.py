@@ -30,9 +30,9 @@ DIALECTS = {"mathematica": MATHEMATICA, "plain": PLAIN, "form": FORM._replace(de
 class Decomposition:
     """The result of `decompose`. It prints in the syntax of the input."""
 
-    def __init__(self, problem: Problem, objects: Objects) -> None:
+    def __init__(self, problem: Problem, dialect: Dialect, objects: Objects) -> None:
         self._problem, self._objects = problem, objects
-        self._dialect = problem.parsed.speller.target
+        self._dialect = dialect
         results = list(problem.results())
         self._unfinished = any(isinstance(result, Unfinished) for _, _, result in results)
         self._results = [(position, functions, list(result)) for position, functions, result in results]
@@ -124,7 +124,7 @@ def decompose(
         seed=int.from_bytes(os.urandom(6)),
     )
     parsed = _parsed(text, dialect, settings)
-    result = Decomposition(problem_of(parsed, settings), objects)
+    result = Decomposition(problem_of(parsed, settings), parsed.speller.target, objects)
     short = len(result._text) <= max(len(text), LONGEST_VERIFIED)
     if verify and short and (fault := difference(parsed, result._parsed(result._text), settings, with_form=False)):
         raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")

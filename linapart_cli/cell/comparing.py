@@ -2,18 +2,24 @@
 
 import re
 import time
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
-from ..errors import ParseError, Refused
+from ..errors import DivisionByZero, ParseError, Refused
 from ..formats.pieces import Cell
 from ..syntax import names
+from ..syntax.condensed import Condensed, Unsuitable, condensed
 from ..syntax.dialects import Dialect
 from ..syntax.marks import LETTER_END, LETTER_START
 from ..syntax.program import Kind
-from ..verify import shape, value
+from ..verify import shape, textual, value
 from ..verify.modular import Expression
-from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from . import quick
+from .outcome import DONE, FAILED, MALFORMED, TEXT, Note, Outcome
 from .parsed import Parsed, without_type
+from .quick import QuickReading
 from .recognition import status_of
 from .settings import Settings
 from .variables import keys_of, name_notes, variables_from
@@ -31,11 +37,14 @@ class Compare(NamedTuple):
     original: Cell
     decomposed: Cell
     lefts: bool  # whether their left sides must agree too
+    stretches: tuple[Mapping[int, int], Mapping[int, int]] = {}, {}  # what `Evaluate` has found of each
 
     def run(self, settings: Settings) -> Outcome | Malformed:
         started = time.perf_counter()
         sides: list[Parsed] = []
         cells = self.original, self.decomposed
+        if is_quick(self.original, self.decomposed, settings) and self._agree_as_texts(settings):
+            return self._verdict(self._lefts(settings), started, ())
         same = self.original.text.split() == self.decomposed.text.split()
         try:
             for cell in cells:
@@ -48,16 +57,23 @@ class Compare(NamedTuple):
             return Outcome(FAILED, message=fault, checked=False) if fault else Outcome(TEXT, checked=True)
         except Refused as error:
             fault = self._lefts(settings) if same else f"it cannot be evaluated: {error}"
-        return Outcome(
-            FAILED if fault else DONE,
-            terms=self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1,
-            seconds=time.perf_counter() - started,
-            message=fault or "",
-            checked=not fault,
-            notes=tuple(name_notes(sides[0], settings.variables)) if sides else (),
-        )
+        return self._verdict(fault, started, tuple(name_notes(sides[0], settings.variables)) if sides else ())
+
+    def _agree_as_texts(self, settings: Settings) -> bool:
+        """If they are not seen to agree, the parser has the last word."""
+        with suppress(Unsuitable, DivisionByZero):
+            left, right = (_condensed(cell.text, cell.dialect) for cell in (self.original, self.decomposed))
+            return textual.agree(left, right, self.original.dialect, (settings.seed, 1), {}, self.stretches)
+        return False
+
+    def _verdict(self, fault: str | None, started: float, notes: tuple[Note, ...]) -> Outcome:
+        terms = self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1
+        seconds = time.perf_counter() - started
+        return Outcome(FAILED if fault else DONE, b"", terms, seconds, fault or "", checked=not fault, notes=notes)
 
     def _lefts(self, settings: Settings) -> str | None:
+        if self.original.left == self.decomposed.left:
+            return None
         texts = [without_type(cell.left.text) if cell.left else "" for cell in (self.original, self.decomposed)]
         if not self.lefts or "".join(texts[0].split()) == "".join(texts[1].split()):
             return None
@@ -73,6 +89,33 @@ class Compare(NamedTuple):
     def _parsed(self, text: str, cell: Cell, settings: Settings, is_result: bool = False) -> Parsed:
         symmetric = self.original.dialect.symmetric_dot or self.decomposed.dialect.symmetric_dot
         return _parsed(text, cell.dialect._replace(symmetric_dot=symmetric), settings, is_result)
+
+
+class Evaluate(NamedTuple):
+    """A share of the long sums in two cells, for a `Compare` that follows."""
+
+    original: Cell
+    decomposed: Cell
+    share: tuple[int, int]
+
+    def run(self, settings: Settings) -> tuple[dict[int, int], dict[int, int]]:
+        with suppress(Unsuitable, DivisionByZero):
+            left, right = (_condensed(cell.text, cell.dialect) for cell in (self.original, self.decomposed))
+            at = textual.evaluator((settings.seed, 1), left.names | right.names, self.original.dialect.language)
+            return at.share(left, self.share), at.share(right, self.share)
+        return {}, {}
+
+
+def is_quick(original: Cell, decomposed: Cell, settings: Settings) -> bool:
+    """Whether only the values are to be compared, at one point, and names mean the same on both sides."""
+    plain = not settings.variables and not settings.definitions and settings.points == 1
+    return plain and original.dialect.language == decomposed.dialect.language
+
+
+@lru_cache(maxsize=2)
+def _condensed(text: str, dialect: Dialect) -> Condensed:
+    """Cached, since a worker that has evaluated a share may compare the two cells as well."""
+    return condensed(text, dialect)
 
 
 def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_form: bool) -> str | None:
@@ -98,11 +141,15 @@ def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_fo
     return shape.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
 
 
-def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Settings) -> str | None:
+def difference_of_output(cell: Cell, original: Parsed | QuickReading, output: str, settings: Settings) -> str | None:
     """For the text that is about to be written in the place of `cell`."""
     output = settings.to.expression_in(cell, output)
     if settings.abbreviate:
         output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
+    if isinstance(original, QuickReading):
+        if not (settings.check and settings.variables) and quick.confirms(original, output, settings):
+            return None
+        original = Parsed(original.text, original.dialect, original.dialect, settings.limits)
     dialect = original.speller.target._replace(symmetric_dot=original.dialect.symmetric_dot)
     try:
         return difference(original, _parsed(output, dialect, settings, True), settings, settings.check)

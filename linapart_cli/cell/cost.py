@@ -16,6 +16,7 @@ LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
 SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
 SEARCH = 10  # how much longer `shrink` and chains of ideals take
 LONG_SUM = 1000  # fractions
+HEAVY_COMPARISON = 3_000_000  # characters of two cells that all workers compare together
 TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
 
 

@@ -1,28 +1,27 @@
 """The tasks of decomposing one cell, or a share of one. This is what runs in the workers."""
 
 import time
-from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
-from operator import mul
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..algebra.letters import squares
-from ..algebra.result import Result, Unfinished
-from ..algebra.ring import Factor
-from ..collect.sums import Functions
+from ..collect import textual
 from ..collect.symbols import in_denominators, power_of_variable
 from ..errors import LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell, decoded, encoded
 from ..methods import WHOLE
 from ..printing.whole import PrintedSum
+from ..syntax.condensed import Unsuitable
 from ..syntax.dialects import Dialect
 from ..syntax.program import Kind
-from . import cost
+from . import cost, repeated
+from .coefficients import printed_sums
 from .comparing import difference_of_output
 from .hiding import hiding_functions
 from .outcome import DONE, FAILED, TEXT, Note, Outcome
 from .parsed import Parsed
-from .problem import Problem, problem_of
+from .problem import Problem, problem_of, quick_problem
+from .quick import QuickReading
 from .recognition import status_of
 from .settings import Settings
 from .variables import name_notes, variables_from
@@ -30,6 +29,7 @@ from .variables import name_notes, variables_from
 if TYPE_CHECKING:
     from .shrinking import Shortened
 
+LONGEST_REPEATED, MOST_REPEATED = 1000, 2000  # characters of a cell that is remembered, and such cells; heuristics
 LONGEST_VERIFIED = 1 << 16  # bytes of a result that is verified by default although it is longer than its input
 
 
@@ -57,11 +57,28 @@ class Decompose(NamedTuple):
     most_shares: int = 1
 
     def run(self, settings: Settings) -> Outcome | Split:
+        """Tables repeat whole cells, so the outcomes of short ones are remembered."""
+        cell = self.cell
+        if len(cell.raw) > LONGEST_REPEATED or cell.comments:
+            return self._run(settings)
+        key, known = cell._replace(line=0, column=0, path=(), left=None), _outcomes(settings)
+        if key in known:
+            return known[key]
+        value = self._run(settings)
+        if isinstance(value, Outcome) and value.status == DONE and len(value.data) <= 4 * LONGEST_REPEATED:
+            if len(known) >= MOST_REPEATED:
+                known.clear()
+            known[key] = value._replace(seconds=0.0)
+        return value
+
+    def _run(self, settings: Settings) -> Outcome | Split:
         cell, started = self.cell, time.perf_counter()
         try:
             problem = _problem(cell.text, cell.dialect, settings)
             if isinstance(problem, Parsed) or (cell.optional and not settings.to.converts and not _divides(problem)):
                 return _left_alone(cell, problem, settings)
+            if kept := _as_written(cell, problem):
+                return kept
             if self.most_shares > 1:
                 longest = max((len(terms) for _, terms in problem.products), default=0)
                 if (shares := cost.shares(problem.seconds, longest, self.most_shares, settings)) > 1:
@@ -70,7 +87,7 @@ class Decompose(NamedTuple):
         except (ParseError, Refused) as error:
             return failure(cell, error, settings)
         _problem.cache_clear()
-        return verified(cell, problem.parsed, outcome, settings) if is_verified(cell, outcome, settings) else outcome
+        return verified(cell, problem.reading, outcome, settings) if is_verified(cell, outcome, settings) else outcome
 
 
 class DecomposeShare(NamedTuple):
@@ -85,7 +102,7 @@ class DecomposeShare(NamedTuple):
             problem = _problem(self.cell.text, self.cell.dialect, settings)
             if isinstance(problem, Parsed):
                 return _left_alone(self.cell, problem, settings)
-            return _printed(self.cell, problem, self.share, started)
+            return _as_written(self.cell, problem) or _printed(self.cell, problem, self.share, started)
         except (ParseError, Refused) as error:
             return failure(self.cell, error, settings)
 
@@ -98,7 +115,7 @@ class Verify(NamedTuple):
 
     def run(self, settings: Settings) -> Outcome:
         problem = _problem(self.cell.text, self.cell.dialect, settings)
-        return verified(self.cell, problem if isinstance(problem, Parsed) else problem.parsed, self.outcome, settings)
+        return verified(self.cell, problem if isinstance(problem, Parsed) else problem.reading, self.outcome, settings)
 
 
 def is_verified(cell: Cell, outcome: Outcome, settings: Settings) -> bool:
@@ -109,7 +126,7 @@ def is_verified(cell: Cell, outcome: Outcome, settings: Settings) -> bool:
     return settings.check or settings.shrink or (settings.verify and short and settings.to.readable)
 
 
-def verified(cell: Cell, original: Parsed, outcome: Outcome, settings: Settings) -> Outcome:
+def verified(cell: Cell, original: Parsed | QuickReading, outcome: Outcome, settings: Settings) -> Outcome:
     """A result that fails is not written."""
     started = time.perf_counter()
     if fault := difference_of_output(cell, original, decoded(outcome.data), settings):
@@ -157,8 +174,15 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
 
 
 @lru_cache(maxsize=1)
+def _outcomes(settings: Settings) -> dict[Cell, Outcome]:
+    return {}
+
+
+@lru_cache(maxsize=1)
 def _problem(text: str, dialect: Dialect, settings: Settings) -> Problem | Parsed:
     """Cached, since a worker often gets several shares of one cell. What is to be left alone is only parsed."""
+    with suppress(Unsuitable, Refused):  # the parser says why a cell is refused
+        return quick_problem(text, dialect, settings.bounded(text) if settings.shrink else settings)
     parsed = Parsed(text, dialect, settings.output_dialect(dialect), settings.limits)
     kind = parsed.nodes[parsed.root].kind
     if kind == Kind.STRING and not settings.to.has_strings:
@@ -167,10 +191,8 @@ def _problem(text: str, dialect: Dialect, settings: Settings) -> Problem | Parse
         return parsed
     if not settings.shrink:
         return problem_of(parsed, settings)
-    from .shrinking import bounded
-
     try:
-        return problem_of(parsed, bounded(settings, text))
+        return problem_of(parsed, settings.bounded(text))
     except LimitExceeded:
         return parsed
 
@@ -188,9 +210,17 @@ def _left_alone(cell: Cell, read: Problem | Parsed, settings: Settings) -> Outco
     return unchanged(cell, settings, status)._replace(terms=1, notes=notes, checked=settings.verify or None)
 
 
+def _as_written(cell: Cell, problem: Problem) -> Outcome | None:
+    kept = repeated.as_written(cell, problem)
+    return kept and kept._replace(notes=tuple(dict.fromkeys([*kept.notes, *problem_notes(problem)])))
+
+
 def _divides(problem: Problem) -> bool:
     """Whether a variable stands in a denominator, as the cell is written."""
-    parsed = problem.parsed
+    parsed = problem.reading
+    if isinstance(parsed, QuickReading):
+        names = textual.default_variables(parsed.source, parsed.dialect)
+        return bool(names.keys() & (variables_from(problem.settings.variables, parsed.dialect) or names))
     variables = variables_from(problem.settings.variables, parsed.dialect)
     below = in_denominators(parsed.nodes, [parsed.root])[0]
     atoms = [index for index in below if parsed.nodes[index].kind in (Kind.NAME, Kind.CALL)]
@@ -198,35 +228,30 @@ def _divides(problem: Problem) -> bool:
 
 
 def _printed(cell: Cell, problem: Problem, share: tuple[int, int], started: float) -> Printed:
-    settings, parsed = problem.settings, problem.parsed
+    settings = problem.settings
+    dialect = settings.output_dialect(cell.dialect)
     if settings.shrink:
         from .shrinking import shortened
 
-        parts = list(shortened(problem, share, len(cell.raw)))
+        parts = list(shortened(problem, dialect, share, len(cell.raw)))
         terms = sum(part.terms for part in parts)
         return Printed([], terms, time.perf_counter() - started, tuple(problem_notes(problem)), (), parts)
-    printer = settings.to.printer(parsed.speller.target, problem.scales, settings.compact, settings.abbreviate)
-    notes: list[Note] = []
-
-    def noted() -> Iterator[tuple[int, Functions, Result]]:
-        for product in problem.results(share):
-            notes.extend([Note("unfinished")] * isinstance(product[2], Unfinished))
-            yield product
-
-    sums = settings.to.sums(printer, noted())
-    notes += [
-        Note("carried", text, _linear_in(pole)) for pole, text in printer.letters.items() if problem.is_carried(pole)
-    ]
-    letters = tuple(map(printer.leaf, printer.letters.values())) if settings.abbreviate else ()
-    return Printed(sums, printer.count, time.perf_counter() - started, (*notes, *problem_notes(problem)), letters)
+    sums, coefficients = printed_sums(problem, dialect, share)
+    notes = (*(note for coefficient in coefficients for note in coefficient.notes), *problem_notes(problem))
+    letters = tuple(letter for coefficient in coefficients for letter in coefficient.letters)
+    return Printed(sums, sum(c.terms for c in coefficients), time.perf_counter() - started, notes, letters)
 
 
 def problem_notes(problem: Problem) -> list[Note]:
     """Which letters of --order a cell has, whether it has any denominator at all, and how it was read."""
-    present = problem.poles()
-    notes = [Note("order", text) for text, poles in problem.letters.items() if any(pole in present for pole in poles)]
-    notes += [Note("pole")] * (bool(present) or _divides(problem))
-    return notes + hiding_functions(problem.parsed, bool(present)) + _reading_notes(problem.parsed, problem.settings)
+    reading, settings = problem.reading, problem.settings
+    has_poles = any(factor.pole for _, terms in problem.products for term in terms for factor in term.factors)
+    notes = [Note("pole")] * (has_poles or _divides(problem))
+    if isinstance(reading, QuickReading):
+        return notes + reading.notes(settings)
+    present = problem.poles() if problem.letters else {}
+    notes += [Note("order", text) for text, poles in problem.letters.items() if any(pole in present for pole in poles)]
+    return notes + hiding_functions(reading, has_poles) + _reading_notes(reading, settings)
 
 
 def _reading_notes(parsed: Parsed, settings: Settings) -> list[Note]:
@@ -235,12 +260,3 @@ def _reading_notes(parsed: Parsed, settings: Settings) -> list[Note]:
     if settings.to.converts:
         notes += [Note("spelled", name, new) for name, new in parsed.speller.names.items()]
     return notes
-
-
-def _linear_in(pole: Factor) -> str:
-    """The variables with those squared that make a denominator linear, as for -v; "" if none do."""
-    ring, squared = pole.ring, squares([pole])[0]
-    weights = [1 if i in squared else 2 for i in range(ring.n)]
-    if not squared or any(sum(map(mul, weights, monomial)) > 2 for monomial in pole.poly.monoms()):
-        return ""
-    return ",".join(generator.label + "^2" * (i in squared) for i, generator in enumerate(ring.generators[: ring.n]))

@@ -1,6 +1,7 @@
 """Find the functions of a cell that may hold denominators, although we were not told what they stand for."""
 
 import re
+from functools import lru_cache
 
 from ..collect.symbols import in_denominators
 from ..syntax.program import ARITHMETIC, DOT, Kind, reachable
@@ -34,3 +35,13 @@ def hiding_functions(parsed: Parsed, has_poles: bool) -> list[Note]:
         elif index in compound and not has_poles:
             notes.append(Note("--num-name" if in_denominators(nodes, args)[0] else "--den-name", name))
     return sorted(set(notes))
+
+
+def may_hide(label: str) -> bool:
+    """Whether a call with plain arguments has a name that would be noted."""
+    return _is_suspect(label.partition("(")[0].partition("[")[0])
+
+
+@lru_cache(maxsize=256)
+def _is_suspect(name: str) -> bool:
+    return bool(INVERSE.fullmatch(name) or RATIO.fullmatch(name))

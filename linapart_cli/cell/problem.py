@@ -1,6 +1,6 @@
 """The way of one expression through the algebra: from its program to the result for each product of functions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,31 +10,33 @@ from ..algebra.letters import squares, variables_of
 from ..algebra.poles import FixedSum, true_poles
 from ..algebra.result import Result
 from ..algebra.ring import Factor, Ring, natural_key
-from ..collect import splitting
+from ..collect import splitting, textual
 from ..collect.atoms import unified
-from ..collect.collector import Collector
+from ..collect.collector import Collected, Collector
 from ..collect.hidden_zeros import Guard
 from ..collect.sums import Functions
 from ..collect.symbols import Variables, default_variables
 from ..errors import UsageError
 from ..methods import WHOLE, Options
+from ..syntax.dialects import Dialect
 from ..syntax.program import reachable
-from . import cost
+from . import cost, quick
 from .parsed import Parsed
+from .quick import QuickReading
 from .settings import Settings
 from .variables import variables_from
 
 
 @dataclass(frozen=True)
 class Problem:
-    parsed: Parsed
+    reading: Parsed | QuickReading
     settings: Settings
     ring: Ring
     products: list[tuple[Functions, FixedSum]]  # each product of functions with its coefficient, in printing order
     letters: dict[str, list[Factor]]  # the denominators in each item of --order
     scales: dict[Factor, Fraction]  # by what such an item differs from our own spelling of its letter
     options: Options
-    guard: Guard
+    guard: Guard | None  # None if no atom can hide a zero
 
     def poles(self) -> dict[Factor, int]:
         """Every denominator that depends on the variables, with its highest power."""
@@ -52,16 +54,24 @@ class Problem:
         """A rough prediction for each product."""
         return [cost.seconds_of_sum(terms) for _, terms in self.products]
 
-    def results(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, Result]]:
-        """For share (i, n), the i-th n-th of the work: whole light products, and stretches of the heavy ones."""
-        decompose = self.settings.algorithm.load()
+    def parts(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, FixedSum, tuple[int, int]]]:
+        """For share (i, n), the i-th n-th of the work: whole light products, and that share of the heavy ones."""
         divisible = share != WHOLE and self.settings.divides_coefficients
         fair = sum(self.seconds) / share[1] if divisible else 0.0
         for position, (functions, terms) in enumerate(self.products):
             if terms and divisible and self.seconds[position] > fair:
-                yield position, functions, self.guard.checked(decompose(terms, self.options._replace(share=share)))
+                yield position, functions, terms, share
             elif terms and position % share[1] == share[0]:
-                yield position, functions, self.guard.checked(decompose(terms, self.options))
+                yield position, functions, terms, WHOLE
+
+    def result(self, terms: FixedSum, share: tuple[int, int] = WHOLE) -> Result:
+        result = self.settings.algorithm.load()(terms, self.options._replace(share=share))
+        return self.guard.checked(result) if self.guard else result
+
+    def results(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, Result]]:
+        return (
+            (position, functions, self.result(terms, part)) for position, functions, terms, part in self.parts(share)
+        )
 
 
 class _Inputs(NamedTuple):
@@ -75,18 +85,42 @@ class _Inputs(NamedTuple):
 def problem_of(parsed: Parsed, settings: Settings) -> Problem:
     parsed.require_scalars()
     inputs = _inputs(parsed, settings)
-    if given := variables_from(settings.variables, parsed.dialect):
-        return _in_variables(parsed, settings, inputs, given)
-    adopted = settings.algorithm.adopts_order
-    sources = [inputs.cell, *(inputs.order.values() if adopted else ())]
-    problem = _in_variables(parsed, settings, inputs, default_variables(parsed.nodes, sources, parsed.speller))
+    sources = [inputs.cell, *(inputs.order.values() if settings.algorithm.adopts_order else ())]
+    return _with_variables(
+        lambda variables: _in_variables(parsed, settings, inputs, variables),
+        variables_from(settings.variables, parsed.dialect),
+        lambda: default_variables(parsed.nodes, sources, parsed.speller),
+    )
+
+
+def quick_problem(text: str, dialect: Dialect, settings: Settings) -> Problem:
+    """The same for a text that needs no parser. Raises Unsuitable for any other."""
+    source = quick.source_of(text, dialect, settings)
+
+    def in_variables(variables: Variables) -> Problem:
+        collector = textual.TextCollector(source, dialect, variables, settings.limits)
+        sums = collector.collect()
+        products = _products(dict(zip(sums, _refined(list(sums.values()), [], factor=True))))
+        reading = QuickReading(text, dialect, source, collector.polynomials)
+        return Problem(reading, settings, collector.ring, products, {}, {}, _options(settings, (), variables), None)
+
+    given = variables_from(settings.variables, dialect)
+    return _with_variables(in_variables, given, lambda: textual.default_variables(source, dialect))
+
+
+def _with_variables(
+    in_variables: Callable[[Variables], Problem], given: Variables, candidates: Callable[[], Variables]
+) -> Problem:
+    problem = in_variables(given or candidates())
+    if given:
+        return problem
     # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
     poles = [pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order]
-    used = variables_of([*poles, *(problem.options.order if adopted else ())])
-    squared = squares(poles)[0] if settings.shrink else set()
+    used = variables_of([*poles, *(problem.options.order if problem.settings.algorithm.adopts_order else ())])
+    squared = squares(poles)[0] if problem.settings.shrink else set()
     if len(used) == problem.ring.n and not squared:
         return problem
-    return _in_variables(parsed, settings, inputs, {problem.ring.generators[i].key: 1 + (i in squared) for i in used})
+    return in_variables({problem.ring.generators[i].key: 1 + (i in squared) for i in used})
 
 
 def _inputs(parsed: Parsed, settings: Settings) -> _Inputs:
@@ -105,18 +139,36 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     refined = _refined([*sums.values(), *ordered.values()], _adjoined(collector, inputs.extension), settings.factor)
     sums, ordered = dict(zip(sums, refined)), dict(zip(ordered, refined[len(sums) :]))
 
+    letters = {text: sorted(terms[-1].poles(), key=lambda pole: pole.key) for text, terms in ordered.items() if terms}
+    first = tuple(dict.fromkeys(pole for poles in letters.values() for pole in poles))
+    scales = _scales([inverse for terms in ordered.values() for inverse in terms])
+    guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
+    return Problem(
+        parsed, settings, collector.ring, _products(sums), letters, scales, _options(settings, first, variables), guard
+    )
+
+
+def _products(sums: Collected) -> list[tuple[Functions, FixedSum]]:
     products = [
         (functions, FixedSum(filter(None, map(Fraction.canonical, terms)))) for functions, terms in sums.items()
     ]
-    products.sort(key=lambda product: [(natural_key(label), power) for label, power in product[0]])
-    letters = {text: sorted(terms[-1].poles(), key=lambda pole: pole.key) for text, terms in ordered.items() if terms}
-    first = tuple(dict.fromkeys(pole for poles in letters.values() for pole in poles))
-    options = Options(
-        first, settings.order_by, len(variables) == 1, settings.iterative, settings.engine, settings.limits
-    )._replace(nonlinear=settings.nonlinear, largest_basis=settings.largest_basis, factored=settings.factor)
-    scales = _scales([inverse for terms in ordered.values() for inverse in terms])
-    guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
-    return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard)
+    if len(products) > 1:
+        products.sort(key=lambda product: [(natural_key(label), power) for label, power in product[0]])
+    return products
+
+
+def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables) -> Options:
+    return Options(
+        first,
+        settings.order_by,
+        len(variables) == 1,
+        settings.iterative,
+        settings.engine,
+        settings.limits,
+        nonlinear=settings.nonlinear,
+        largest_basis=settings.largest_basis,
+        factored=settings.factor,
+    )
 
 
 def _collector(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables) -> Collector:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..errors import ForeignSyntax, MissingOperator, ParseError, Refused
 from ..formats.detect import Document
+from ..formats.numbers import Numbers
 from ..formats.pieces import Cell, Item, Piece, Role
 from ..formats.prose import DIVISION, PROSE, SENTENCE, TWO_WORDS
 from ..limits import Limits
@@ -25,11 +26,18 @@ LONGEST_TEXT = 2000
 
 def items_of(document: Document) -> Iterator[Item]:
     """The items of a file, with the commands and prose that look like cells turned into text."""
-    for item in document.items:
-        if isinstance(item, Cell) and (item.bare or item.optional) and (role := _role_of_text(item)):
-            yield Piece(Role.OTHER if item.optional else role, item.raw, "", item.dialect, item.line)
-        else:
-            yield item
+    return map(_recognised, document.items)
+
+
+def runs_of(document: Document) -> Iterator[Item | Numbers]:
+    """The same, with each run of plain numbers as one item."""
+    return (item if isinstance(item, Numbers) else _recognised(item) for item in document.runs)
+
+
+def _recognised(item: Item) -> Item:
+    if isinstance(item, Cell) and (item.bare or item.optional) and (role := _role_of_text(item)):
+        return Piece(Role.OTHER if item.optional else role, item.raw, "", item.dialect, item.line)
+    return item
 
 
 def _role_of_text(cell: Cell) -> Role | None:

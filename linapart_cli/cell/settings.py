@@ -11,6 +11,9 @@ from ..limits import Limits
 from ..methods import LARGEST_BASIS, METHODS, Method
 from ..syntax.dialects import Dialect
 
+# A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.
+EXPANSION, LEAST_EXPANSION = 30, 20_000
+
 Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
 
 
@@ -50,6 +53,11 @@ class Settings(NamedTuple):
     def divides_coefficients(self) -> bool:
         """Whether workers can share one coefficient. A compact text needs all its terms at once."""
         return self.algorithm.shareable and not self.compact and not self.shrink
+
+    def bounded(self, text: str) -> "Settings":
+        """For `shrink`: with limits under which nothing is expanded that is short already."""
+        terms = min(self.limits.terms, LEAST_EXPANSION + EXPANSION * len(text))
+        return self._replace(limits=self.limits._replace(terms=terms))
 
     def output_dialect(self, source: Dialect) -> Dialect:
         return self.to.dialect(source, self.den_name)

@@ -6,17 +6,16 @@ from typing import NamedTuple
 from ..algebra.result import Term
 from ..errors import Refused
 from ..formats.pieces import Cell
-from ..methods.shortening import Candidate, Search
+from ..methods.shortening import Search
 from ..printing.compact import Product
 from ..printing.shortest import ShortestPrinter, without_spaces
 from ..printing.whole import PrintedSum
+from ..syntax.dialects import Dialect
 from .parsed import Parsed
 from .problem import Problem
 from .settings import Settings
 
 AS_WRITTEN = "as written"
-# A heuristic that changes the bytes: a cell is left as written if it expands to more terms than this for each byte.
-EXPANSION, LEAST_EXPANSION = 30, 20_000
 
 
 class Shortened(NamedTuple):
@@ -28,21 +27,14 @@ class Shortened(NamedTuple):
     terms: int
 
 
-def bounded(settings: Settings, text: str) -> Settings:
-    """With limits under which nothing is expanded that is short already."""
-    terms = min(settings.limits.terms, LEAST_EXPANSION + EXPANSION * len(text))
-    return settings._replace(limits=settings.limits._replace(terms=terms))
-
-
-def shortened(problem: Problem, share: tuple[int, int], longest: int) -> Iterator[Shortened]:
-    printer = ShortestPrinter(problem.parsed.speller.target, {})
+def shortened(problem: Problem, dialect: Dialect, share: tuple[int, int], longest: int) -> Iterator[Shortened]:
+    printer = ShortestPrinter(dialect, {})
     for position, (functions, terms) in enumerate(problem.products):
         if not terms or position % share[1] != share[0]:
             continue
         candidates = [c for c in Search(terms, problem.options, longest).candidates() if _is_safe(problem, c.terms)]
         if not candidates:
-            problem.guard.checked([Term(term, ()) for term in terms])
-            candidates = [Candidate("term by term", [Term(term, ()) for term in terms], 0)]
+            raise Refused("a denominator is zero at least on some branch; write equal things alike in the input")
         if all(candidate.terms for candidate in candidates):  # or else the coefficient is zero
             printed = [(printer.coefficient(candidate.terms), candidate) for candidate in candidates]
             product, best = min(printed, key=lambda item: printer.length(item[0]))
@@ -52,7 +44,8 @@ def shortened(problem: Problem, share: tuple[int, int], longest: int) -> Iterato
 def _is_safe(problem: Problem, terms: list[Term]) -> bool:
     """Whether they divide by no hidden zero."""
     try:
-        problem.guard.checked(terms)
+        if problem.guard:
+            problem.guard.checked(terms)
     except Refused:
         return False
     return True

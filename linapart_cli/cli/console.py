@@ -3,10 +3,14 @@
 import sys
 import time
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..jobs.progress import Progress
 
 EXIT_CHECK_FAILED, EXIT_BAD_INPUT, EXIT_CELLS_COPIED = 1, 2, 3
 PROGRESS_DELAY = 0.5  # seconds before a progress bar appears, so that short runs never import tqdm
+LOG_INTERVAL = 60  # seconds between lines of progress, where standard error is no terminal
 
 
 class Console:
@@ -14,7 +18,8 @@ class Console:
         self.quiet = quiet
         self.started = time.perf_counter()
         self.cells = 0
-        self._shows_progress = not quiet and sys.stderr.isatty()
+        self._shows_progress, self._terminal = not quiet, sys.stderr.isatty()
+        self._logged = self.started
         self._bar: Any = None
 
     def warn(self, message: str) -> None:
@@ -32,15 +37,34 @@ class Console:
     def seconds(self) -> str:
         return f"{time.perf_counter() - self.started:,.2f} s"
 
-    def advance(self) -> None:
-        self.cells += 1
-        if self._bar is not None:
-            self._bar.update()
-        elif self._shows_progress and time.perf_counter() - self.started > PROGRESS_DELAY:
+    def advance(self, cells: int = 1) -> None:
+        self.cells += cells
+
+    def show(self, progress: "Progress | None") -> None:
+        """On a terminal as a bar, and in a log as a line now and then."""
+        now = time.perf_counter()
+        elapsed = now - self.started
+        if not self._shows_progress or elapsed < PROGRESS_DELAY:
+            return
+        text = f"{counted(self.cells, 'cell')} in {_clock(elapsed)}"
+        if progress is not None:
+            left = "" if progress.left is None else f", about {_clock(elapsed * progress.left)} left"
+            text = f"{min(int(100 * progress.done), 99)}% done, {text}{left}"
+        if self._terminal:
+            self._draw(text, progress and progress.done)
+        elif now - self._logged >= LOG_INTERVAL:
+            self._logged = now
+            self._say(text)
+
+    def _draw(self, text: str, done: float | None) -> None:
+        if self._bar is None:
             from tqdm import tqdm
 
             tqdm.monitor_interval = 0  # no thread, since workers are forked
-            self._bar = tqdm(initial=self.cells, unit=" cells", leave=False, file=sys.stderr)
+            layout = "{desc}" if done is None else "|{bar:20}| {desc}"
+            self._bar = tqdm(desc=text, total=1, bar_format=layout, leave=False, file=sys.stderr)
+        self._bar.n = done or 0
+        self._bar.set_description_str(text)
 
     def close(self) -> None:
         if self._bar is not None:
@@ -58,3 +82,8 @@ class Console:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"

@@ -11,6 +11,8 @@ from ..formats.targets import TARGETS
 from . import options as shared
 from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
 
+SWOLLEN_BYTES, SWOLLEN_RATIO = 10_000, 3  # a result beyond both is far larger than its input
+
 
 def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
     match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text or "")
@@ -80,8 +82,10 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     ]
     remarks.append(f"{counts['verified']:,} verified" + " and checked" * settings.check)
     cells = counted(counts[DONE] + counts[FAILED], "cell") + (f" ({', '.join(remarks)})" if remarks else "")
+    swollen = counts["bytes out"] > max(SWOLLEN_BYTES, SWOLLEN_RATIO * counts["bytes in"]) and not settings.shrink
     console.summary(
         f"{cells} in {console.seconds()}, {size_text(counts['bytes in'])} in, {size_text(counts['bytes out'])} out"
         + ("; --resume with higher limits redoes only the copied cells" if run.resumable else "")
+        + (f"; for a shorter result try {'--compact or ' * (not settings.compact)}linapart shrink" if swollen else "")
     )
     return EXIT_CHECK_FAILED if counts["check failed"] else EXIT_CELLS_COPIED if counts[FAILED] else 0

@@ -87,7 +87,11 @@ class Collector:
                 kept += [(self.speller.power(base, rest), 1)] if rest else []
                 if whole := int((exponent - rest).p):
                     value = self._value(base)
-                    factors.append(arithmetic.power(value if whole > 0 else self._inverse(value), abs(whole)))
+                    factors.append(
+                        arithmetic.power(
+                            value if whole > 0 else inverted(self.arithmetic, value, self.factor), abs(whole)
+                        )
+                    )
             products.append(arithmetic.multiply([[(tuple(sorted(kept)), fraction)], *factors]))
         return arithmetic.as_sum(arithmetic.add(products))
 
@@ -121,7 +125,7 @@ class Collector:
             return self.horner.add(operands) if kind == Kind.SUM else self.horner.multiply(operands)
         if kind == Kind.POWER:
             base = self.horner.settled(values[args[0]])
-            return self.arithmetic.power(base if data >= 0 else self._inverse(base), abs(data))
+            return self.arithmetic.power(base if data >= 0 else inverted(self.arithmetic, base, self.factor), abs(data))
         if kind == Kind.RUN:
             return self._run(data, {arg: self.horner.settled(values[arg]) for arg in args})
         if kind == Kind.IMAGINARY or index in self.radicals:
@@ -131,19 +135,6 @@ class Collector:
             raise Refused("a list or a string takes part in arithmetic; multiply it out, or move it into a function")
         label = self.speller.label(index)
         return self.gens[label] if label in self.gens else [(((label, 1),), Fraction(self.ring, self.ring.one))]
-
-    def _inverse(self, value: Value) -> Value:
-        ring = self.ring
-        functions, fraction = self.arithmetic.single(value)
-        top = fraction.top
-        # Tables repeat their denominators, so the short ones are remembered by their text.
-        short = len(top) < LONGEST_REMEMBERED
-        inverse = _inverse_of_text(ring, str(top), self.factor) if short else _inverse_of(ring, top, self.factor)
-        for factor, power in fraction.factors.items():
-            if power < 0 and factor.pole:
-                self.limits.check_terms(comb(len(factor.poly) - power - 1, -power))
-        inverse = inverse.times(fraction.factors, -1).absorbed()
-        return [(tuple((label, -power) for label, power in functions), inverse)]
 
     def _run(self, run: Run, values: dict[int, Value]) -> Value:
         """FLINT reads the polynomial part of all terms that share their other factors, in one call."""
@@ -168,6 +159,20 @@ class Collector:
                 factors.append(values[run.below[token]] if token in run.below else self.ring.one / fmpq(token))
             products.append(self.arithmetic.multiply(factors))
         return self.arithmetic.add(products)
+
+
+def inverted(arithmetic: Arithmetic, value: Value, factor: bool) -> Value:
+    ring = arithmetic.ring
+    functions, fraction = arithmetic.single(value)
+    top = fraction.top
+    # Tables repeat their denominators, so the short ones are remembered by their text.
+    short = len(top) < LONGEST_REMEMBERED
+    inverse = _inverse_of_text(ring, str(top), factor) if short else _inverse_of(ring, top, factor)
+    for pole, power in fraction.factors.items():
+        if power < 0 and pole.pole:
+            arithmetic.limits.check_terms(comb(len(pole.poly) - power - 1, -power))
+    inverse = inverse.times(fraction.factors, -1).absorbed()
+    return [(tuple((label, -power) for label, power in functions), inverse)]
 
 
 def _inverse_of(ring: Ring, poly: Poly, factor: bool) -> Fraction:

@@ -32,7 +32,16 @@ def split_over_roots(sums: Sums, requested: Iterable[int]) -> Sums:
 
 @remembered
 def _parts(pole: Factor, roots: tuple[int, ...]) -> list[Factor]:
-    return [_factor_of(pole.ring, part) for part in _irreducibles(pole, list(roots))]
+    useful = [root for root in roots if not _is_free_symbol(root, pole, roots)]
+    return [_factor_of(pole.ring, part) for part in _irreducibles(pole, useful)] if useful else [pole]
+
+
+def _is_free_symbol(root: int, pole: Factor, roots: tuple[int, ...]) -> bool:
+    """Whether a root could replace a symbol that only its radicand holds. No polynomial splits over a mere symbol."""
+    ring = pole.ring
+    others = [pole.degrees, *(ring.roots[i][1].degrees() for i in roots if i != root)]
+    own = [i for i, degree in enumerate(ring.roots[root][1].degrees()) if degree == 1 and i not in ring.roots]
+    return not any(degrees[root] > 0 for degrees in others) and any(all(d[i] <= 0 for d in others) for i in own)
 
 
 def join_conjugates(sums: Sums) -> Sums:
@@ -60,22 +69,25 @@ def join_conjugates(sums: Sums) -> Sums:
 
 def make_coprime(sums: Sums) -> Sums:
     poles = denominators(sums)
-    basis: list[Factor] = []
+    # Two different letters are coprime, so a new letter is compared only with the others.
+    letters: dict[Factor, None] = {}
+    others: dict[Factor, None] = {}
     waiting = sorted(poles, key=lambda pole: pole.key, reverse=True)
     while waiting:
         new = waiting.pop()
-        if new in basis:
+        if new in letters or new in others:
             continue
-        for old in basis:
+        for old in [*others] if new.linear else [*letters, *others]:
             if (common := _common_factor(old, new)) is not None:
-                basis.remove(old)
+                del (letters if old.linear else others)[old]
                 rests = [divide(pole.poly, common) for pole in (old, new)]
                 tops = [rest.top for rest in rests if rest and any(rest.top.degrees()[: new.ring.n])]
                 waiting += [common, *(_factor_of(new.ring, top) for top in tops)]
                 break
         else:
-            basis.append(new)
-    return _rewritten(sums, [pole for pole in poles if pole not in basis], lambda _: basis)
+            (letters if new.linear else others)[new] = None
+    basis = letters | others
+    return _rewritten(sums, [pole for pole in poles if pole not in basis], lambda _: list(basis))
 
 
 def _common_factor(left: Factor, right: Factor) -> Factor | None:

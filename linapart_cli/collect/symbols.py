@@ -88,16 +88,27 @@ def classify(
         if power or needed or (node.kind == Kind.NAME and (inside is None or index in inside)):
             label, key = speller.label(index), speller.key(index)
             atoms[label] = index
-            name = node.data if node.kind == Kind.NAME and MONOMIAL_FACTOR.fullmatch(node.data) else f"_a{len(found)}"
-            if power > 1 and label not in found:
-                square = f"{label}{speller.target.power}{power}"
-                found[square] = Generator(f"_v{len(found)}", square, f"{key}^{power}", variable=True)
-                found[label] = Generator(name, label, key, opaque=True, root=(power, found[square].name))
-            found.setdefault(label, Generator(name, label, key, power == 1, index in dependent and not power))
-    ordered = sorted(found.items(), key=lambda item: (not item[1].variable, natural_key(item[1].key), item[0]))
+            plain = node.kind == Kind.NAME and label == node.data and MONOMIAL_FACTOR.fullmatch(label)
+            name = label if plain else f"_a{len(found)}"
+            if label not in found:
+                found |= generators_of(name, label, key, power, index in dependent, speller.target.power, len(found))
     imaginary = any(nodes[index].kind == Kind.IMAGINARY for index in radicands.union(outer))
     collected = {speller.label(index): nodes[index].args for index in rational if index not in radicals}
     powers = {
         label: (base, nodes[exponent].data) for label, (base, exponent) in collected.items() if label not in found
     }
-    return Symbols(dict(ordered), radicals, unsafe, imaginary, atoms, powers)
+    return Symbols(in_ring_order(found), radicals, unsafe, imaginary, atoms, powers)
+
+
+def generators_of(
+    name: str, label: str, key: str, power: int, dependent: bool, sign: str, number: int
+) -> dict[str, Generator]:
+    """By label, for an atom whose `power` is a variable. With mt^2 as the variable, mt is a root of it."""
+    if power < 2:
+        return {label: Generator(name, label, key, power == 1, dependent and not power)}
+    square = Generator(f"_v{number}", f"{label}{sign}{power}", f"{key}^{power}", variable=True)
+    return {square.label: square, label: Generator(name, label, key, opaque=True, root=(power, square.name))}
+
+
+def in_ring_order(found: dict[str, Generator]) -> dict[str, Generator]:
+    return dict(sorted(found.items(), key=lambda item: (not item[1].variable, natural_key(item[1].key), item[0])))

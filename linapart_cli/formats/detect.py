@@ -11,6 +11,7 @@ from . import FORMATS, columns, declarations, equations, evidence, json_text, li
 from .compression import split_suffix
 from .form import FormReader
 from .nested import NestedReader
+from .numbers import Numbers, one_by_one
 from .pieces import Item
 from .prose import without_prose
 from .source import Source
@@ -71,7 +72,8 @@ class Document:
         if self.dialect.obstacle and not self.empty:
             raise self.source.error(0, self.dialect.obstacle)
         self.family = FORMATS[self.format]
-        self.items = self._reader(warn)
+        self.runs = self._reader(warn)  # take either these or `items`
+        self.items = one_by_one(self.runs)
 
     def _recognise(self, given: str | None) -> None:
         head = self.head
@@ -138,7 +140,7 @@ class Document:
             return "=" in code and theirs.assign not in code if theirs.assign != "=" else "\n#" in "\n" + self.head
         return False
 
-    def _reader(self, warn: Warn) -> Iterator[Item]:
+    def _reader(self, warn: Warn) -> Iterator[Item | Numbers]:
         source, dialect = self.source, self.reading.named(self.dialect)
         match self.format:
             case "terms":

@@ -12,6 +12,7 @@ from . import declarations, lines, prose
 from .brackets import blanked
 from .extent import Extent, Scanner, Span
 from .grammars import WRAPPERS, grammar_of
+from .numbers import RUN, Numbers
 from .pieces import Cell, Item, Left, Piece, Role
 from .source import Source
 
@@ -55,7 +56,7 @@ class NestedReader:
         self.signed = False  # whether the next cell may be read as part of the one before
         self.after_list = False
 
-    def __iter__(self) -> Iterator[Item]:
+    def __iter__(self) -> Iterator[Item | Numbers]:
         source = self.source
         while True:
             if space := source.span(SPACE):
@@ -72,6 +73,8 @@ class NestedReader:
                 yield self._separator(mark[0])
             elif self.after_list:
                 yield self._suffix()
+            elif self.lists and self.tables is None and not self.signed and (run := source.span(RUN)):
+                yield self._numbers(run)
             elif not self.lists and (code := self._code()):
                 yield code
             elif (mark := source.match(self.grammar.opening)) and self._is_table(mark[0]):
@@ -120,6 +123,16 @@ class NestedReader:
         self.named = self.named and (bool(self.lists) or mark == ",")
         self.left, self.after_list = self.lists[-1].left if self.lists else None, False
         return self._piece(Role.CODE if structural else Role.LAYOUT, len(mark))
+
+    def _numbers(self, text: str) -> Numbers:
+        source, within = self.source, self.lists[-1]
+        if self.left != within.left:  # the first number is the right side of a rule
+            text = text.partition(",")[0]
+        first = Cell("", "", self.dialect, source.line, source.column, tuple(self.path), self.left)
+        numbers = Numbers(source.take(len(text)), first, within.counted)
+        if within.counted:
+            self.path[-1] += numbers.cells - 1
+        return numbers
 
     def _piece(self, role: Role, length: int) -> Piece:
         line = self.source.line

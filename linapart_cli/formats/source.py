@@ -36,12 +36,18 @@ class Source:
         self.text, self.start = "", 0
         self.line = self.column = 1
         self.size = 0  # bytes read, after decompression
+        self.stored = 0  # bytes of the file on disk; 0 for a pipe
+        self._read = 0  # how many of those are read
         self._blocks = self._decoded(self._bytes(path))
 
     def head(self) -> str:
         while len(self.text) - self.start < HEAD and self.more():
             pass
         return self.text[self.start : self.start + HEAD]
+
+    def expected_size(self) -> float:
+        """What `size` will be at the end, if the rest of the file is compressed alike."""
+        return self.size * self.stored / self._read if self._read else self.stored
 
     def more(self) -> bool:
         """Widen the window, at least to twice its size, so that a long cell is copied only a few times."""
@@ -104,10 +110,13 @@ class Source:
             with open(os.dup(sys.stdin.fileno()) if path == STDIN else path, "rb") as file:
                 magic = file.read(MAGIC_LENGTH)
                 stream: Any = io.BufferedReader(_Rejoined(magic, file), BLOCK)
-                if compression := by_content(magic):
-                    yield from self._decompressed(compression, stream)
-                    return
-                while block := stream.read1(BLOCK):
+                self.stored = os.fstat(file.fileno()).st_size if file.seekable() else 0
+                compression = by_content(magic)
+                blocks = (
+                    self._decompressed(compression, stream) if compression else iter(lambda: stream.read1(BLOCK), b"")
+                )
+                for block in blocks:
+                    self._read = stream.raw.given
                     yield block
         except OSError as error:
             raise InputError(f"{self.name}: cannot be read: {error.strerror or error}; check the path") from None
@@ -144,7 +153,7 @@ class _Rejoined(io.RawIOBase):
     """The bytes that were read to recognise a stream, followed by the rest of it. A pipe cannot be rewound."""
 
     def __init__(self, first: bytes, rest: Any) -> None:
-        self.first, self.rest = first, rest
+        self.first, self.rest, self.given = first, rest, 0
 
     def readable(self) -> bool:
         return True
@@ -152,6 +161,7 @@ class _Rejoined(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         data = self.first + self.rest.read1(len(buffer) - len(self.first))
         buffer[: len(data)], self.first = data, b""
+        self.given += len(data)
         return len(data)
 
 

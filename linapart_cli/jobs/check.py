@@ -4,18 +4,20 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..cell import cost
-from ..cell.comparing import Compare, Malformed
+from ..cell.comparing import Compare, Evaluate, Malformed, is_quick
 from ..cell.outcome import DONE, FAILED, Outcome
 from ..cell.recognition import items_of
 from ..cell.settings import Definitions, Settings
 from ..errors import InputError
 from ..formats.detect import Document, Reading
+from ..formats.numbers import are_equal
 from ..formats.pieces import Cell
 from ..store.report import Report
-from ..workers.schedule import Entry, Scheduler, Step
+from ..workers.schedule import Entry, Scheduler, Step, Tally
 from ..workers.tasks import Executor, Fault, Resources
 from .between import cells_with_gaps
 from .notices import Listener, Notices, named, place
+from .progress import progress_of
 
 
 class _Comparison(Entry):
@@ -25,14 +27,28 @@ class _Comparison(Entry):
         self.number, self.original, self.decomposed = number, original, decomposed
         self.verdict: Outcome | Malformed = Outcome(DONE, terms=int(original.text != "0"), checked=True)
 
-    def compare(self, lefts: bool) -> "_Comparison":
+    def compare(self, lefts: bool, shares: int) -> "_Comparison":
         """Unless the two are the same label or number."""
         original, decomposed = self.original, self.decomposed
         same = original.text == decomposed.text and original.left == decomposed.left
-        if not (same and (original.inert or original.text.isdigit())):
+        numbers = original.left == decomposed.left and original.dialect.language == decomposed.dialect.language
+        if not (
+            (same and (original.inert or original.text.isdigit()))
+            or (numbers and "," not in original.text and are_equal(original.text, decomposed.text))
+        ):
             self.tiny = cost.is_tiny_comparison(original.text, decomposed.text)
-            self.step = Step([Compare(original, decomposed, lefts)], self._compared)
+            task = Compare(original, decomposed, lefts)
+            self.step = Step([task], self._compared)
+            if shares > 1:
+                evaluations = [Evaluate(original, decomposed, (share, shares)) for share in range(shares)]
+                self.step = Step(evaluations, lambda values: self._evaluated(task, values))
         return self
+
+    def _evaluated(
+        self, task: Compare, values: list[tuple[dict[int, int], dict[int, int]]]
+    ) -> Step[Outcome | Malformed]:
+        left, right = ({begin: value for share in side for begin, value in share.items()} for side in zip(*values))
+        return Step([task._replace(stretches=(left, right))], self._compared)
 
     def differs(self, message: str) -> "_Comparison":
         self.verdict = Outcome(FAILED, message=message, checked=False)
@@ -57,8 +73,8 @@ class Checking:
         self.counts: Counter[str] = Counter()
 
     def run(self, executor: Executor, resources: Resources, report_path: str | None) -> None:
-        report = Report(report_path)
-        for entry in Scheduler(executor, self.settings, resources).in_order(self._entries()):
+        report, self.workers = Report(report_path), executor.size
+        for entry in Scheduler(executor, self.settings, resources, tick=self._tick).in_order(self._entries()):
             outcome, cell = entry.verdict, entry.original
             if isinstance(outcome, Malformed):
                 document, cell = (self.decomposed, entry.decomposed) if outcome.in_result else (self.original, cell)
@@ -80,6 +96,9 @@ class Checking:
         else:
             raise InputError(f"{self.original.name}:1:1: no expression was recognised; name its format with --from")
 
+    def _tick(self, tally: Tally) -> None:
+        self.console.show(progress_of(tally, [self.original.source, self.decomposed.source]))
+
     def _entries(self) -> Iterator[_Comparison]:
         alike = self.original.family == self.decomposed.family
         converted = not alike or self.original.dialect.language != self.decomposed.dialect.language
@@ -96,9 +115,10 @@ class Checking:
                 there = f"in {self.decomposed.name} it stands at {decomposed.name or 'the top'}"
                 yield _Comparison(number, original, decomposed).differs(f"{there}; a cell was dropped or added")
                 return  # every later pair would be out of step too
-            yield _Comparison(number, original, decomposed).compare(
-                alike or (_is_ruled(original) and _is_ruled(decomposed))
-            )
+            heavy = len(original.raw) + len(decomposed.raw) > cost.HEAVY_COMPARISON
+            shares = self.workers if heavy and is_quick(original, decomposed, self.settings) else 1
+            lefts = alike or (_is_ruled(original) and _is_ruled(decomposed))
+            yield _Comparison(number, original, decomposed).compare(lefts, shares)
 
     def _at_the_end(
         self, number: int, last: Cell, original: Cell | None, decomposed: Cell | None, changed: str | None

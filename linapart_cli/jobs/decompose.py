@@ -13,17 +13,19 @@ from ..cell.settings import Settings
 from ..errors import InputError, LinapartError, UsageError
 from ..formats.abbreviations import Abbreviations
 from ..formats.detect import Document
+from ..formats.numbers import Numbers, are_equal
 from ..formats.pieces import Cell, encoded
 from ..formats.source import BLOCK, STDIN
 from ..store import parts
 from ..store.output import JOURNAL, open_output, write_whole
 from ..store.report import Report
-from ..workers.schedule import MOST_BYTES, Scheduler
+from ..workers.schedule import MOST_BYTES, Scheduler, Tally
 from ..workers.tasks import Executor, Resources
 from .entries import Rewriting, Segment
 from .items import Items
 from .notices import Listener, Notices, named, place
 from .paths import Plan, files_of
+from .progress import progress_of
 
 WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")
 
@@ -41,7 +43,7 @@ class Decomposing:
     def run(self, executor: Executor, resources: Resources) -> None:
         self.report = Report(self.plan.report)
         self.most_shares = cost.SHARES_PER_WORKER * executor.size if executor.size > 1 else 1
-        scheduler = Scheduler(executor, self.settings, resources, self.notices.slow)
+        scheduler = Scheduler(executor, self.settings, resources, self.notices.slow, self._tick)
         try:
             for entry in scheduler.in_order(self._entries()):
                 self._write(entry)
@@ -62,6 +64,10 @@ class Decomposing:
     @property
     def resumable(self) -> bool:
         return any(path is not None and os.path.exists(os.path.realpath(path) + JOURNAL) for _, path in self.paths)
+
+    def _tick(self, tally: Tally) -> None:
+        waiting = [source for source, _ in self.paths[len(self.files) :]]
+        self.console.show(progress_of(tally, [file.document.source for file in self.files], waiting))
 
     def _stop(self, scheduler: Scheduler, error: BaseException) -> None:
         """Keep finished work, unless the input that it belongs to has to change."""
@@ -114,12 +120,17 @@ class Decomposing:
                 yield self._entry(file, file.segments - 1, before, cell)
 
         ended = True  # whether the text so far ends in a newline
-        for item in Items(file, self.settings, self.notices, self.abbreviations):
+        in_runs = not (self.plan.shard or self.plan.report)
+        for item in Items(file, self.settings, self.notices, self.abbreviations).read(in_runs):
             ended = item.endswith("\n") or (ended and not item) if isinstance(item, str) else False
             if isinstance(item, str):
                 texts.append(item)
                 length += len(item)
-            if not isinstance(item, str) or length > BLOCK:
+            if isinstance(item, Numbers):
+                yield self._run_of_numbers(file, encoded("".join(texts)), item)
+                texts.clear()
+                length = 0
+            elif not isinstance(item, str) or length > BLOCK:
                 yield from entry(None if isinstance(item, str) else item)
                 length = 0
         texts.append("" if ended else "\n")
@@ -128,6 +139,19 @@ class Decomposing:
         # A file stays open until this entry is written, so its size keeps the open files to about a hundred.
         last.last, last.size = True, MOST_BYTES // 100
         yield last
+
+    def _run_of_numbers(self, file: Rewriting, before: bytes, numbers: Numbers) -> Segment:
+        """Each number counts as a segment, as it does when it comes alone, so that journals fit either way."""
+        entry, text = Segment(file, file.segments, before, None, self.settings), numbers.reduced()
+        if not are_equal(numbers.text, text):
+            raise InputError(
+                f"{place(file.document.name, numbers.first)}: a number changed; please report this as a bug"
+            )
+        entry.outcome, entry.numbers = Outcome(DONE, encoded(text)), numbers.cells
+        entry.size = entry.weight = len(before) + len(numbers.text)
+        file.segments += entry.numbers
+        file.counts["cells"] += entry.numbers
+        return entry
 
     def _entry(self, file: Rewriting, segment: int, before: bytes, cell: Cell | None) -> Segment:
         entry = Segment(file, segment, before, cell, self.settings)
@@ -174,6 +198,10 @@ class Decomposing:
             output.write_cell(entry.index, entry.source, outcome)
         if cell is not None and not cell.inert:
             self._count(entry, cell, outcome, failure)
+        if entry.numbers:
+            file.counts[DONE] += entry.numbers
+            self.counts.update({DONE: entry.numbers, "verified": entry.numbers * self.settings.verify})
+            self.console.advance(entry.numbers)
 
     def _count(self, entry: Segment, cell: Cell, outcome: Outcome, failure: str | None) -> None:
         entry.file.counts[outcome.status] += 1

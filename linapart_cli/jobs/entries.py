@@ -36,6 +36,7 @@ class Segment(Entry):
         self.outcome = Outcome(TEXT)
         self.source: int | None = None  # the checksum of the cell, if it is worth a record in the journal
         self.record: Record | None = None  # where its outcome is parked
+        self.numbers = 0  # how many plain numbers it stands for, if it is a run of them
         self.last = False  # whether it only marks the end of its file
 
     def decompose(self, cell: Cell, most_shares: int) -> None:

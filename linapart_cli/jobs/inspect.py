@@ -9,10 +9,11 @@ from ..algebra.ring import natural_key
 from ..cell import cost
 from ..cell.inspecting import Findings, Inspect
 from ..cell.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from ..cell.recognition import items_of
+from ..cell.recognition import runs_of
 from ..cell.settings import Settings
 from ..errors import InputError
 from ..formats.detect import Document, Reading
+from ..formats.numbers import Numbers
 from ..formats.pieces import Cell
 from ..workers.schedule import Entry, Scheduler, Step
 from ..workers.tasks import Executor, Fault, Resources
@@ -22,10 +23,11 @@ HEAVIEST = 5
 
 
 class _Inspected(Entry):
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: Cell, numbers: int = 0) -> None:
+        """A run of plain numbers is its first cell, without a text, and their count."""
         super().__init__(len(cell.raw))
-        self.cell, self.findings = cell, Findings(Outcome(DONE))
-        if not cell.text.isdigit():
+        self.cell, self.cells, self.findings = cell, numbers or 1, Findings(Outcome(DONE))
+        if not numbers and not cell.text.isdigit():
             self.step, self.tiny = Step([Inspect(cell)], self._found), cost.is_tiny(cell.text)
 
     def _found(self, findings: list[Findings]) -> None:
@@ -45,7 +47,7 @@ def inspect(
     heaviest: list[tuple[float, int, dict[str, Any]]] = []
     count = number = 0
     for entry in Scheduler(executor, settings, resources).in_order(_entries(document)):
-        cell, findings, number = entry.cell, entry.findings, number + 1
+        cell, findings, number = entry.cell, entry.findings, number + entry.cells
         outcome = findings.outcome
         if outcome.status == MALFORMED:
             raise InputError(f"{place(document.name, cell, outcome.offset)}: {outcome.message}")
@@ -54,7 +56,7 @@ def inspect(
                 f"{named(document.name, number, cell, outcome.offset)} cannot be decomposed: {outcome.message}"
             )
         notices.take(outcome.notes, document, cell)
-        count += outcome.status != TEXT
+        count += entry.cells * (outcome.status != TEXT)
         for name, names in found.items():
             names.update(getattr(findings, name))
         for text, power, linear in findings.letters:
@@ -87,7 +89,11 @@ def inspect(
 
 
 def _entries(document: Document) -> Iterator[_Inspected]:
-    return (_Inspected(item) for item in items_of(document) if isinstance(item, Cell) and not item.inert)
+    for item in runs_of(document):
+        if isinstance(item, Numbers):
+            yield _Inspected(item.first, item.cells)
+        elif isinstance(item, Cell) and not item.inert:
+            yield _Inspected(item)
 
 
 def _command(path: str, reading: Reading, variables: list[str]) -> str:

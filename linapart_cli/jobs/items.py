@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from ..cell.parsed import Parsed, without_type
-from ..cell.recognition import items_of
+from ..cell.recognition import items_of, runs_of
 from ..cell.settings import Settings
 from ..errors import ParseError, Refused, UsageError
 from ..formats import lines
 from ..formats.abbreviations import Abbreviations
+from ..formats.numbers import MOST_DIGITS, Numbers
 from ..formats.pieces import Cell, Item, Piece, Role
 from ..syntax.dialects import Dialect
 from .entries import Rewriting
@@ -19,7 +20,8 @@ class Items:
         self.counts, self.document, self.settings, self.target = file.counts, file.document, settings, settings.to
         self.notices, self.abbreviations = notices, abbreviations
 
-    def __iter__(self) -> Iterator[str | Cell]:
+    def read(self, in_runs: bool) -> Iterator[str | Cell | Numbers]:
+        """With `in_runs`, plain numbers come in runs wherever they need only be put in lowest terms."""
         document, target = self.document, self.target
         if not target.converts and document.format == "terms":
             raise UsageError(f"{document.name} is decomposed already; name a format with --to to convert it")
@@ -30,32 +32,42 @@ class Items:
             )
         if target.converts:
             return self._converted()
-        return (item.text if isinstance(item, Piece) else item.raw if item.inert else item for item in self._noted())
+        dialect = self.settings.output_dialect(document.reading.named(document.dialect))
+        plain = dialect.language not in ("python", "singular") and not (dialect.den or dialect.rat)
+        in_runs = in_runs and plain and self.settings.limits.digits >= MOST_DIGITS
+        return self._in_place(runs_of(document) if in_runs else items_of(document))
+
+    def _in_place(self, items: Iterator[Item | Numbers]) -> Iterator[str | Cell | Numbers]:
+        for item in items:
+            if isinstance(item, Numbers):
+                yield item
+            else:
+                self._noted(item)
+                yield item.text if isinstance(item, Piece) else item.raw if item.inert else item
 
     def _converted(self) -> Iterator[str | Cell]:
         from ..formats.convert import converted
         from ..formats.targets.writer import Unconvertible
 
         try:
-            yield from converted(self._noted(), self.target, self._translated)
+            yield from converted(map(self._noted, items_of(self.document)), self.target, self._translated)
         except Unconvertible as error:
             raise UsageError(f"{self.document.name}:{error.line}:1: {error}") from None
 
-    def _noted(self) -> Iterator[Item]:
-        """The items of the file, counted, and refused where they stand in the way of an option."""
-        for item in items_of(self.document):
-            if isinstance(item, Cell):
-                if item.signed and self.target.converts:
-                    self._refuse_doubtful_sign(item)
-            elif item.role == Role.OPEN:
-                self.counts["lists"] += 1
-            elif item.role in (Role.COMMENT, Role.OTHER, Role.CODE):
-                self.counts["other"] += 1
-                if not self.target.has_comments and item.role != Role.CODE:
-                    self.notices.once("dropped", f"{self.target.name} drops comments and declarations")
-            if self.settings.abbreviate:
-                self._refuse_capture(item)
-            yield item
+    def _noted(self, item: Item) -> Item:
+        """Count an item, and refuse it if it stands in the way of an option."""
+        if isinstance(item, Cell):
+            if item.signed and self.target.converts:
+                self._refuse_doubtful_sign(item)
+        elif item.role == Role.OPEN:
+            self.counts["lists"] += 1
+        elif item.role in (Role.COMMENT, Role.OTHER, Role.CODE):
+            self.counts["other"] += 1
+            if not self.target.has_comments and item.role != Role.CODE:
+                self.notices.once("dropped", f"{self.target.name} drops comments and declarations")
+        if self.settings.abbreviate:
+            self._refuse_capture(item)
+        return item
 
     def _refuse_doubtful_sign(self, cell: Cell) -> None:
         if self.document.family == "nested" and self.document.signs.rule == lines.GUESS:

@@ -15,6 +15,7 @@ from ..methods import Splits
 from ..syntax.dialects import PLAIN
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
 from ..syntax.vocabulary import is_known_function
+from .progress import Progress
 
 MOST_CARRIED = 30  # warnings about non-linear denominators; `linapart inspect` lists them all
 LONGEST_QUOTE = 200
@@ -26,7 +27,8 @@ class Listener(Protocol):
 
     def warn(self, message: str) -> None: ...
     def error(self, message: str) -> None: ...
-    def advance(self) -> None: ...
+    def advance(self, cells: int = 1) -> None: ...
+    def show(self, progress: Progress | None) -> None: ...
 
 
 def place(file: str, cell: Cell, offset: int = 0) -> str:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from enum import Enum
+from functools import cache
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..limits import Limits
@@ -67,6 +69,11 @@ class Splits(Enum):
     POLYNOMIAL = "all polynomials"
 
 
+@cache
+def _module(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name}")
+
+
 class Method(NamedTuple):
     module: str  # it has the function `decompose`, and is imported only by those who call that
     splits: Splits
@@ -82,7 +89,7 @@ class Method(NamedTuple):
         return pole.opaque or not (pole.linear or complete or options.nonlinear == "split")
 
     def load(self) -> Callable[[list["Fraction"], Options], "Result"]:
-        return import_module(f"{__name__}.{self.module}").decompose
+        return _module(self.module).decompose
 
 
 METHODS = {

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from math import gcd
 
 from flint import fmpq, fmpz
@@ -21,6 +22,7 @@ Parts = list[str]
 NOT_POLYNOMIAL = re.compile(r"[\w\]][(.]|_(?!\w)|\^[-(a-zA-Z]|/")
 
 
+@lru_cache(maxsize=4096)
 def grouped(text: str) -> str:
     return text if text.isalnum() or (is_atomic(text) and not text.startswith("(")) else f"({text})"
 
@@ -35,6 +37,10 @@ class Printer:
         self._bases: dict[Factor, str] = {}
         self._factors: dict[Factor, tuple[int, str, str]] = {}
 
+    def restart(self) -> None:
+        """Count terms and letters afresh."""
+        self.letters, self.count, self._bases = {}, 0, {}
+
     def leaf(self, text: str) -> str:
         """A polynomial or a label of the ring, as it is printed."""
         return text
@@ -46,6 +52,8 @@ class Printer:
 
     def functions(self, functions: Functions) -> str:
         """A product of functions; "" for none."""
+        if len(functions) == 1 and functions[0][1] == 1:
+            return self.leaf(functions[0][0])
         ordered = sorted(functions, key=lambda item: natural_key(item[0]))
         powers = [(self.leaf(label if power == 1 else grouped(label)), power) for label, power in ordered]
         above = self.dialect.times.join(self.raised(label, power) for label, power in powers if power > 0)
@@ -85,7 +93,7 @@ class Printer:
         """As the user wrote it, if it is one of --order."""
         ring = letter.ring
         if letter not in self.scales:
-            return ring.text(letter.poly, self.dialect.power)
+            return letter.text if self.dialect.power == "^" else ring.text(letter.poly, self.dialect.power)
         scale, plain = self.scales[letter], Printer(self.dialect._replace(rat=None, times="*"), {})
         terms = []
         for monomial, number in ring.reduce(letter.poly * scale.top).terms():
@@ -146,7 +154,8 @@ class Printer:
         if isinstance(factor, Bracket):
             parts = map(self.parts, factor.terms)
             terms = [self.product(int(n.p), int(n.q), above, below, []) for n, above, below in parts]
-            plain = text = f"({joined(''.join(sorted(terms, key=lambda term: (len(term), term[3:]))))})"
+            inside = joined("".join(sorted(terms, key=lambda term: (len(term), term[3:]))))
+            plain = text = inside if len(terms) == 1 and re.fullmatch(r"\([^()]*\)", inside) else f"({inside})"
         else:
             plain = factor.ring.text(factor.poly, self.dialect.power) if self.dialect.power != "^" else factor.text
             plain = f"({plain})" if len(factor.poly) > 1 else grouped(plain)

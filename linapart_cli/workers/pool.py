@@ -1,6 +1,6 @@
 """Worker processes under supervision.
 
-`multiprocess.Pool` hangs when a worker is killed, so this pool has its own loop: each worker has one pipe, answers
+`multiprocessing.Pool` hangs when a worker is killed, so this pool has its own loop: each worker has one pipe, answers
 each task as it ends, and is replaced if it dies. The limits on time and memory are enforced by the kernel, which
 also works inside a FLINT call.
 """
@@ -25,9 +25,9 @@ STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 class _Worker:
     def __init__(self, settings: Settings, resources: Resources) -> None:
-        import multiprocess
+        import multiprocessing
 
-        context = multiprocess.get_context("fork")
+        context = multiprocessing.get_context("fork")
         self.pipe, theirs = context.Pipe()
         self.batch: Batch = {}  # what it has not answered yet
         self.process = context.Process(target=_serve, args=(theirs, self.pipe, os.getpid(), settings, resources))
@@ -44,7 +44,7 @@ class _Worker:
         self.process.kill()
         self.process.join()
         self.pipe.close()
-        return self.process.exitcode
+        return self.process.exitcode or 0
 
 
 class Pool:
@@ -65,14 +65,14 @@ class Pool:
         self._send(worker, batch)
 
     def answers(self, timeout: float) -> dict[int, Answer]:
-        from multiprocess.connection import wait
+        from multiprocessing.connection import wait
 
-        busy = {worker.pipe: worker for worker in self.workers if worker.batch}
+        busy: dict[Any, _Worker] = {worker.pipe: worker for worker in self.workers if worker.batch}
         answers: dict[int, Answer] = {}
         for pipe in wait(list(busy), timeout):
             worker = busy[pipe]
             try:
-                answer, goes_on = pickle.loads(pipe.recv_bytes())
+                answer, goes_on = pickle.loads(worker.pipe.recv_bytes())
             except (EOFError, OSError):
                 answers |= self._after_death(worker)
                 continue
@@ -101,7 +101,6 @@ class Pool:
     def _send(self, worker: _Worker, batch: Batch) -> None:
         worker.batch |= batch
         try:
-            # The standard pickle: multiprocess's own, dill, is far slower. It carries only our own objects.
             worker.pipe.send_bytes(pickle.dumps(list(batch.values()), pickle.HIGHEST_PROTOCOL))
         except OSError:
             worker.process.kill()  # `answers` finds it dead

@@ -21,6 +21,7 @@ INLINE_SECONDS = 0.03
 # Finished entries that wait for an earlier one are put on disk after this long, or beyond half of MOST_BYTES.
 PARKING_SECONDS = 0.5
 STALL_SECONDS = 3
+TICK_SECONDS = 0.4
 
 
 class Step(Generic[Reply]):
@@ -36,9 +37,11 @@ class Entry:
 
     def __init__(self, size: int) -> None:
         self.size = size  # the bytes that it holds
+        self.weight = size  # the bytes of the input that it stands for
         self.step: Step[Any] | None = None
         self.tiny = False  # whether its tasks can do without a worker
         self.seconds = 0.0
+        self.part_done = 0.0
 
     def fail(self, fault: Fault) -> None:
         """Called in the place of the rest of its steps."""
@@ -46,6 +49,13 @@ class Entry:
 
     def park(self) -> None:
         """Called when it is finished and has to wait. Its result may be moved to disk, with `size` lowered."""
+
+
+class Tally(NamedTuple):
+    """Bytes of the input that are done."""
+
+    worked: float
+    free: int  # those that needed no task, such as resumed cells
 
 
 class _Ticket(NamedTuple):
@@ -56,10 +66,17 @@ class _Ticket(NamedTuple):
 
 class Scheduler:
     def __init__(
-        self, executor: Executor, settings: Settings, resources: Resources, stalled: Callable[[], None] = lambda: None
+        self,
+        executor: Executor,
+        settings: Settings,
+        resources: Resources,
+        stalled: Callable[[], None] = lambda: None,
+        tick: Callable[[Tally], None] = lambda _: None,
     ) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources
         self.stalled = stalled  # called while one entry has held up the output for STALL_SECONDS
+        self.tick = tick  # called about twice a second, also during a slow cell
+        self.worked = self.free = 0
         self.ready: deque[_Ticket] = deque()
         self.running: dict[int, _Ticket] = {}
         self.numbers = count()
@@ -71,8 +88,11 @@ class Scheduler:
     def in_order(self, entries: Iterable[Work]) -> Iterator[Work]:
         source: Iterator[Work] | None = iter(entries)
         window: deque[Work] = deque()
-        moved = time.monotonic()
+        moved = ticked = time.monotonic()
         while source or window:
+            if time.monotonic() - ticked > TICK_SECONDS:
+                ticked = time.monotonic()
+                self.tick(self._tally())
             self._dispatch(keep=source is not None and self._may_read(len(window)))
             if window and window[0].step is None:
                 entry = window.popleft()
@@ -104,6 +124,11 @@ class Scheduler:
             entry.park()
             self.held += entry.size
 
+    def _tally(self) -> Tally:
+        """A cell in shares counts in part."""
+        begun = {ticket.entry for ticket in [*self.running.values(), *self.ready]}
+        return Tally(self.worked + sum(entry.weight * entry.part_done for entry in begun), self.free)
+
     def _batch_size(self) -> int:
         return max(1, min(LARGEST_BATCH, int(BATCH_SECONDS / self.average)))
 
@@ -127,6 +152,7 @@ class Scheduler:
     def _start(self, entry: Entry) -> None:
         self.held += entry.size
         if entry.step is None:
+            self.free += entry.weight
             return
         tickets = [_Ticket(entry, entry.step, position) for position in range(len(entry.step.tasks))]
         if not entry.tiny or self.inline <= 0:
@@ -148,6 +174,7 @@ class Scheduler:
             self.average = max(answer.seconds, 0.8 * self.average if self.average < 1 else 0, 1e-6)
             entry.seconds += answer.seconds
             step.values[position] = answer.value
+            entry.part_done = max(entry.part_done, (len(step.values) - 1) / len(step.tasks))
             if self.resources.timeout and entry.seconds > self.resources.timeout:
                 answer = timed_out(self.resources.timeout)
         if isinstance(answer, Fault) or len(step.values) == len(step.tasks):
@@ -163,6 +190,7 @@ class Scheduler:
             entry.fail(fault)
         self.held += entry.size
         if entry.step is None:
+            self.worked += entry.weight
             self.unparked[entry] = time.monotonic()
         else:
             # Shares go first, the last before the others: late letters have the most chains.

@@ -144,7 +144,7 @@ def test_inspect():
         ("y", 1, True),
         ("x^2+y", 1, False),
     ]
-    assert found["command"] == "linapart shrink - -v x,y"
+    assert found["command"] == "linapart shrink - -v 'x^2,y'"
 
 
 def test_report_and_its_plot(tmp_path):

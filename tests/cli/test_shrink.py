@@ -48,12 +48,8 @@ def test_what_is_short_stays_short(text):
 
 
 def test_it_finds_squares_and_indexed_symbols():
-    output, (form,) = forms(
-        "{(m^4 + 5 m^2 s[1] + 3 m^2 t + 3 s[1] t + 2 s[1]^2 + 2 t^2 - m^4)/((m^2+s[1]) (m^2+t) (s[1]+t))}"
-    )
-    assert "m^2" in form or form == "factored"
-    text = "(m^2*s+m^2*t+2*m^4+m^2*s+s*t+3*m^4+3*m^2*t+3*m^2*s+3*s*t)/((m^2+s)*(m^2+t)*m^2)"
-    assert json.loads(run("inspect", "--json", stdin=text).stdout)["command"] == "linapart shrink - -v 'm^2,s,t'"
+    text = "{1/((m^2+s[1]) (m^2+t) m^2), 1/((m-t) (m+t))}"
+    assert json.loads(run("inspect", "--json", stdin=text).stdout)["command"] == "linapart shrink - -v 'm^2,s[1],t'"
     apart = sympy.sympify("1/(m^2+s)^3 + 2/((m^2-t)^2*(m^2+s)) + 3/(m^2+s+t)^2")
     big = str(sympy.cancel(apart)).replace("**", "^")
     output, (form,) = forms(big)

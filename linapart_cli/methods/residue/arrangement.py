@@ -3,10 +3,16 @@
 from functools import cached_property
 from typing import NamedTuple
 
+from flint import fmpz_mat
+
 from ...algebra.fraction import Fraction, reciprocal, reciprocal_of_irreducible
 from ...algebra.letters import variables_of
 from ...algebra.ring import Factor, Poly, remembered
 from .bases import IntegerRow, pivot_columns
+
+# A term of a sum is decomposed among the letters that it reaches, if it has this many times fewer. A heuristic: the
+# restrictions in the whole arrangement serve all terms.
+SPARSE = 20
 
 
 class Restriction(NamedTuple):
@@ -50,6 +56,20 @@ class Arrangement:
         self.position = {letter: position for position, letter in enumerate(letters)}
         self._below: dict[Factor, tuple[Arrangement, dict[Factor, Factor]]] = {}
         self._lifts: dict[tuple[Factor, Factor], Lift] = {}
+
+    def reached_by(self, poles: list[Factor]) -> "Arrangement":
+        """Enough letters for the normal form of a term with these poles: it holds only linear combinations of them."""
+        if not poles or len(self.letters) < SPARSE * len(poles) or self.rows is None:
+            return self
+        own = fmpz_mat([list(self.rows[self.position[pole]]) for pole in poles])
+        normals, count = own.nullspace()
+        products = (self._matrix * normals).tolist()
+        reached = [letter for letter, row in zip(self.letters, products) if not any(row[:count])]
+        return Arrangement(reached) if SPARSE * len(reached) <= len(self.letters) else self
+
+    @cached_property
+    def _matrix(self) -> fmpz_mat:
+        return fmpz_mat([list(row) for row in self.rows or ()])
 
     def below(self, plane: Factor) -> "Arrangement":
         """What remains after choosing `plane`: the earlier letters, proportional ones merged, constants gone."""

@@ -6,7 +6,8 @@ in H, decomposing each Laurent coefficient on H = 0 in the earlier letters, and 
 
 from math import comb
 
-from ...algebra.fraction import Fraction
+from ...algebra.fraction import Fraction, Powers, total
+from ...algebra.lazy import gathered
 from ...algebra.result import Partial, Poles
 from ...algebra.ring import Factor
 from .. import WHOLE, Options
@@ -18,41 +19,71 @@ from .laurent import pole_part, polynomial_part
 PRUNING_SPAN = 6
 
 
-def expand(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
-    """The normal form in one group of letters. The poles of a term run from its latest letter down."""
-    return _expand(fraction, group, frozenset(group.variables), options, options.share)
+def expand(fractions: list[Fraction], group: Arrangement, options: Options, longest: int | None = None) -> Partial:
+    """The normal form of a sum in one group of letters. The poles of a term run from its latest letter down.
+
+    The fractions go down each chain together, and merge on the way. With `longest`, only the terms that have at most
+    so many letters are found.
+    """
+    variables = frozenset(group.variables)
+    planes = None if options.share == WHOLE else set(stretch(group.letters, options.share))
+    if len(fractions) == 1:
+        group = group.reached_by([pole for pole in fractions[0].poles() if pole in group.position])
+    return _expand(fractions, group, variables, options, len(variables) if longest is None else longest, planes)
 
 
 def _expand(
-    fraction: Fraction, arrangement: Arrangement, variables: frozenset[int], options: Options, share: tuple[int, int]
+    fractions: list[Fraction],
+    arrangement: Arrangement,
+    variables: frozenset[int],
+    options: Options,
+    longest: int,
+    share: set[Factor] | None = None,
 ) -> Partial:
-    poles = {pole: power for pole, power in fraction.poles().items() if pole.variables[0] in variables}
+    """A `share` has the chains that begin with its letters, and the first share has the polynomial part too."""
     result: Partial = {}
-    if options.budget:
-        options.budget.spend((len(fraction.top) + 30) * (1 + sum(poles.values())))
-    if len(variables) >= PRUNING_SPAN:
-        # Letters outside the span of those left to choose vary on every flat below, and must be divided out there.
-        outside = sum(power for pole, power in poles.items() if not arrangement.spans(pole))
-        if outside > fraction.top.total_degree():
-            return result
-    if share[0] == 0 and (whole := polynomial_part(fraction, poles, options.limits)):
-        result[()] = whole
-    planes = [pole for pole in poles if pole in arrangement.position]
-    if share != WHOLE:
-        wanted = stretch(range(len(arrangement.letters)), share)
-        planes = [plane for plane in planes if arrangement.position[plane] in wanted]
-    for plane in planes:
+    holders: dict[Factor, list[tuple[Fraction, Powers]]] = {}
+    for fraction in fractions:
+        poles = {pole: power for pole, power in fraction.poles().items() if pole.variables[0] in variables}
+        if options.budget:
+            options.budget.spend((len(fraction.top) + 30) * (1 + sum(poles.values())))
+        if len(variables) >= PRUNING_SPAN and _dies_out(fraction, poles, arrangement):
+            continue
+        if (share is None or options.share[0] == 0) and (whole := polynomial_part(fraction, poles, options.limits)):
+            _add(result, (), whole)
+        for pole in poles if longest else ():
+            if pole in arrangement.position and (share is None or pole in share):
+                holders.setdefault(pole, []).append((fraction, poles))
+    for plane, holding in holders.items():
         lifted: Partial = {}
-        for order, coefficient in pole_part(fraction, plane, poles, options.limits).items():
-            if not any(factor.pole and factor.variables[0] in variables for factor in coefficient.factors):
-                lifted[((plane, order),)] = coefficient
+        for order, coefficients in _pole_parts(holding, plane, options).items():
+            if not any(f.pole and f.variables[0] in variables for part in coefficients for f in part.factors):
+                lifted[((plane, order),)] = total(coefficients)
                 continue
-            for below, inner in _expand(coefficient, arrangement.below(plane), variables, options, WHOLE).items():
+            for below, inner in _expand(
+                coefficients, arrangement.below(plane), variables, options, longest - 1
+            ).items():
                 lifted[((plane, order), *below)] = inner
         result.update(_lift(lifted, arrangement, plane))
         if options.budget:
             options.budget.spend(sum(len(coefficient.top) + 30 for coefficient in result.values()))
     return result
+
+
+def _dies_out(fraction: Fraction, poles: Powers, arrangement: Arrangement) -> bool:
+    """Letters outside the span of those left to choose vary on every flat below, and must be divided out there."""
+    return sum(power for pole, power in poles.items() if not arrangement.spans(pole)) > fraction.top.total_degree()
+
+
+def _pole_parts(holding: list[tuple[Fraction, Powers]], plane: Factor, options: Options) -> dict[int, list[Fraction]]:
+    """{j: the terms of the coefficient of plane^-j}"""
+    parts: dict[int, list[Fraction]] = {}
+    for fraction, poles in holding:
+        for order, coefficient in pole_part(fraction, plane, poles, options.limits).items():
+            parts.setdefault(order, []).append(coefficient)
+    if len(holding) == 1:
+        return parts
+    return {order: merged for order, terms in parts.items() if (merged := gathered(terms))}
 
 
 def _lift(terms: Partial, arrangement: Arrangement, plane: Factor) -> Partial:

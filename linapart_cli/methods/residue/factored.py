@@ -6,17 +6,19 @@ never multiplied out; a coefficient is a sum of products of these.
 
 from math import comb
 
-from ...algebra.fraction import Fraction, Powers, factorize
-from ...algebra.lazy import bracketed, sample
+from ...algebra.fraction import Fraction, Powers, factorize, reciprocal
+from ...algebra.lazy import Bracket, bracketed, modular_root, sample
 from ...algebra.letters import variables_of
 from ...algebra.matrix import coordinates, unit_row
 from ...algebra.result import Partial
-from ...algebra.ring import Factor, Poly, Ring, remembered
+from ...algebra.ring import Factor, Poly, Ring, exact_quotient, rational_content, remembered
 from .. import WHOLE, Options
-from .bases import admissible_bases, lightest_direction, pivot_columns
+from . import chains
+from .arrangement import arrangement_of, restrict
+from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
 from .series import Index, Series, box_of, divided_by_distant, product, quotient, step_in
 
-# These three are heuristics, and change the bytes. A longer numerator is left to `chains`, where it may cancel.
+# These three are heuristics, and change the bytes. A longer numerator is left to `chains` if it may cancel there.
 LONGEST_NUMERATOR = 300
 # Predicted monomials in an expanded coefficient, above which it stays unexpanded.
 LARGEST_EXPANDED = 20_000
@@ -27,9 +29,12 @@ LARGEST_IN_ONE_VARIABLE = 100
 
 def is_needed(poles: Powers) -> bool:
     """Whether expanded coefficients would be too long. This depends on the function alone, not on its spelling."""
-    if all(pole.numeric for pole in poles) or any(pole.algebraic for pole in poles):
+    if all(pole.numeric for pole in poles):
         return False
     ring, rank = next(iter(poles)).ring, len(variables_of(poles))
+    roots = [i for i in ring.roots if any(pole.degrees[i] for pole in poles)]
+    if roots and (rank > 1 or not all(modular_root(ring, i) for i in roots)):
+        return False  # the sample point would not show which minors and sums vanish
     spectators = sum(any(pole.degrees[i] for pole in poles) for i in ring.spectators)
     slopes = max(int(slope.total_degree()) for pole in poles for slope in pole.row[:-1])
     minor = rank * slopes + max(int(pole.row[-1].total_degree()) for pole in poles)
@@ -40,28 +45,28 @@ def is_needed(poles: Powers) -> bool:
 
 
 def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Partial | None:
-    """The normal form, or None if this kernel cannot give it."""
-    ring, variables = fraction.ring, variables_of(letters)
-    powers = [-fraction.factors.get(letter, 0) for letter in letters]
-    # A minor that vanishes at the sample point vanishes identically, with the error bound of `lazy.PRIME`.
-    rows = [tuple(int(sample(entry, ring).p) for entry in letter.row) for letter in letters]
-    columns = [*pivot_columns(rows), ring.n]
-    rows = [tuple(row[i] for i in columns) for row in rows]
-    present = [row for row, power in zip(rows, powers) if power]
-    rank = len(columns) - 1
-    if len(fraction.top) > LONGEST_NUMERATOR or len(pivot_columns(present)) < rank:
+    """The normal form, or None if this kernel cannot give it. Terms of lower rank are handed on to `chains`."""
+    ring, letters = fraction.ring, _spanned(letters, fraction.poles())
+    variables = variables_of(letters)
+    poles = {letter: -fraction.factors[letter] for letter in letters if letter in fraction.factors}
+    if not poles or _may_cancel(fraction.top, poles):
         return None
+    powers = [poles.get(letter, 0) for letter in letters]
+    columns = [*pivot_columns(_sampled(letters)), ring.n]
+    rows = [tuple(row[i] for i in columns) for row in _sampled(letters)]
     numerator = {k: Fraction(ring, c).canonical() for k, c in ring.by_monomial(fraction.top, variables).items()}
     degree = max(map(sum, numerator))
-    proper = not degree or (rank == len(variables) and degree < lightest_direction(present, [m for m in powers if m]))
-    if not proper and len(variables) > 1:
+    if degree and len(columns) - 1 < len(variables):
         return None
 
-    scale = Fraction(ring, ring.one, fraction.factors).times(fraction.poles())
+    scale = Fraction(ring, ring.one, fraction.factors).times(poles)
     result: Partial = {}
-    if not proper:
-        for whole in _at_infinity(numerator, fraction.poles(), variables[0], options):
-            result[()] = whole * scale
+    if degree and degree >= lightest_direction([row for row, m in zip(rows, powers) if m], list(poles.values())):
+        if len(variables) > 1:
+            result = chains.expand([fraction], arrangement_of(*letters), options, longest=len(variables) - 1)
+        else:
+            for whole in _at_infinity(numerator, poles, variables[0], options):
+                result[()] = whole * scale
     exact = [[letter.row[i] for i in columns] for letter in letters]
     units = [[unit_row(ring, variable)[i] for i in columns] for variable in [*variables, ring.n]]
     for basis in admissible_bases(rows, powers, WHOLE):
@@ -72,10 +77,51 @@ def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Parti
         series = vertex.expansion([powers[i] for i in basis], list(zip(local, (powers[i] for i in others))), options)
         series = product(series, vertex.taylor(numerator, local[len(others) :], box_of(series)))
         for index, terms in series.items():
-            poles = tuple((letters[i], -exponent) for i, exponent in zip(basis, index))
+            below = tuple((letters[i], -exponent) for i, exponent in zip(basis, index))
             for term in bracketed(terms):
-                result[poles] = term * vertex.scale * scale
+                result[below] = term * vertex.scale * scale
     return result
+
+
+def _sampled(letters: list[Factor]) -> list[IntegerRow]:
+    """A minor that vanishes at the sample point vanishes identically, with the error bound of `lazy.PRIME`."""
+    return [_sampled_row(letter) for letter in letters]
+
+
+@remembered
+def _sampled_row(letter: Factor) -> IntegerRow:
+    return tuple(int(sample(entry, letter.ring).p) for entry in letter.row)
+
+
+def _spanned(letters: list[Factor], poles: Powers) -> list[Factor]:
+    """The letters whose slopes are combinations of those of the poles among them. No other can be in the result."""
+    present = _sampled([letter for letter in letters if letter in poles])
+    rank = len(pivot_columns(present)) if present else 0
+    if rank == len(pivot_columns(_sampled(letters))):
+        return letters
+    return [letter for letter in letters if len(pivot_columns([*present, _sampled_row(letter)])) == rank]
+
+
+def _may_cancel(top: Poly, poles: Powers) -> bool:
+    """Whether this looks like the numerator of a short sum over its common denominator.
+
+    A long one must have nearly the degree of the denominator, and hold its spectators. A short one is tested.
+    """
+    if len(top) <= LONGEST_NUMERATOR:
+        return len(top) >= len(poles) > 3 and 2 * sum(_cancels_on(plane, top, poles) for plane in poles) > len(poles)
+    degrees, ring = top.degrees(), next(iter(poles)).ring
+    missing = sum(not degrees[i] and any(pole.degrees[i] for pole in poles) for i in ring.spectators)
+    height = sum(power * int(pole.poly.total_degree()) for pole, power in poles.items())
+    return missing < 3 and 2 * int(top.total_degree()) > height
+
+
+def _cancels_on(plane: Factor, top: Poly, poles: Powers) -> bool:
+    """Whether most of the other letters divide the numerator, where this one vanishes."""
+    pivot = plane.variables[0]
+    rest = top * plane.lead ** int(top.degrees()[pivot]) % plane.poly
+    images = [restrict(pole, plane).image if pole.degrees[pivot] else pole.poly for pole in poles if pole is not plane]
+    sums = [image for image in images if len(image) > 1]
+    return 2 * sum(exact_quotient(rest, image) is not None for image in sums) > len(sums)
 
 
 class _SymbolicVertex:
@@ -84,6 +130,7 @@ class _SymbolicVertex:
     def __init__(self, ring: Ring, determinant: Poly) -> None:
         self.ring = ring
         self.determinant = _factored(ring, determinant)
+        self.over_determinant = _factored(ring, determinant, inverted=True)
         self.scale = Fraction(ring, ring.one)  # what all terms of the vertex share
 
     def expansion(self, powers: list[int], others: list[tuple[list[Poly], int]], options: Options) -> Series:
@@ -109,11 +156,12 @@ class _SymbolicVertex:
     def taylor(self, numerator: dict[Index, Fraction], variables: list[list[Poly]], box: Index) -> Series:
         """The numerator in denominator space (2.9), up to the exponents `box`."""
         ring, origin = self.ring, (0,) * len(box)
-        below = self.determinant.inverse()
         tables = []
         for position, row in enumerate(variables):
             steps = [*(step_in(len(box), i) for i in range(len(box))), origin]
-            linear = {step: [_factored(ring, entry) * below] for step, entry in zip(steps, row) if entry}
+            linear = {
+                step: [_factored(ring, entry) * self.over_determinant] for step, entry in zip(steps, row) if entry
+            }
             table: list[Series] = [{origin: [Fraction(ring, ring.one)]}]
             for _ in range(max(monomial[position] for monomial in numerator)):
                 table.append(product(table[-1], linear, box))
@@ -153,5 +201,19 @@ def _factored(ring: Ring, poly: Poly, inverted: bool = False) -> Fraction:
 @remembered
 def _factored_text(ring: Ring, text: str) -> tuple[Fraction, Fraction]:
     """A minor in its factors, and its inverse."""
-    fraction = factorize(ring, Poly(text, ring.context))
+    poly = Poly(text, ring.context)
+    if any(poly.degrees()[i] > 0 for i in ring.roots):
+        return _kept_whole(Fraction(ring, poly)), _kept_whole(reciprocal(ring, poly))
+    fraction = factorize(ring, poly)
     return fraction, fraction.inverse()
+
+
+def _kept_whole(fraction: Fraction) -> Fraction:
+    """A sum with a root in it cannot be a Factor, so a Bracket keeps it from being multiplied out."""
+    ring = fraction.ring
+    if len(fraction.top) == 1:
+        return fraction
+    content = rational_content(fraction.top)
+    return Fraction(
+        ring, ring.one * content, {**fraction.factors, Bracket([Fraction(ring, fraction.top / content)]): 1}
+    )

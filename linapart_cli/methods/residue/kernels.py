@@ -8,8 +8,9 @@
 from ...algebra.fraction import Fraction
 from ...algebra.ring import Factor
 from .. import WHOLE, Options
-from . import factored, vertices
+from . import factored, scalar_chains, vertices
 from .arrangement import Arrangement
+from .chains import PRUNING_SPAN
 
 CHAINS, VERTICES, FACTORED = KERNELS = "chains", "vertices", "factored"
 # A term of a sum with fewer poles than this, counted with their powers, goes by chains. Swept by scripts/thresholds.py.
@@ -33,6 +34,12 @@ def choose(term: Fraction, group: Arrangement, options: Options, *, alone: bool,
     if not alone and (options.share != WHOLE or not (options.kernel or _is_heavy(term, group))):
         return CHAINS
     return VERTICES if vertices.applies(term, group) else CHAINS
+
+
+def is_scalar(term: Fraction, group: Arrangement, options: Options) -> bool:
+    """Whether a term of a sum takes the chains without polynomials. Those count no work, and prune nothing."""
+    plain = options.kernel is None and not options.budget and len(group.variables) < PRUNING_SPAN
+    return plain and scalar_chains.applies(term, group)
 
 
 def _is_heavy(term: Fraction, group: Arrangement) -> bool:

@@ -42,6 +42,8 @@ def pole_part(fraction: Fraction, plane: Factor, poles: Powers, limits: Limits) 
     moving = {pole: power for pole, power in poles.items() if pole is not plane and pole.degrees[pivot]}
     if order > SAFE_ORDER and moving:
         limits.check_terms(order * comb((len(moving) - 1) * order + _symbols(moving) - 1, _symbols(moving) - 1), order)
+    # Only a letter with a root in it can raise the power of one.
+    reduce = ring.reduce if any(letter.algebraic for letter in poles) else _unchanged
     top, leads = fraction.top, sum(moving.values())
     scale = Fraction(ring, ring.one, fraction.factors).times({plane: order, **moving})
     if not is_number(lead):
@@ -52,7 +54,7 @@ def pole_part(fraction: Fraction, plane: Factor, poles: Powers, limits: Limits) 
     series = []
     for _ in range(order):
         top, remainder = divmod(top, plane.poly)
-        series.append(ring.reduce(remainder))
+        series.append(reduce(remainder))
 
     # On real data most letters divide the whole series, which then shrinks instead of growing.
     left: list[tuple[Restriction, int]] = []
@@ -75,12 +77,16 @@ def pole_part(fraction: Fraction, plane: Factor, poles: Powers, limits: Limits) 
             ratio = restriction.slope * restriction.inverse.over(common)
             for _ in range(power):
                 for k in range(1, order):
-                    series[k] = ring.reduce(series[k] - ratio * series[k - 1])
+                    series[k] = reduce(series[k] - ratio * series[k - 1])
     return {
-        order - k: (Fraction(ring, ring.reduce(poly)) * scale).times(common, k).cancelled()
-        for k, poly in enumerate(series)
-        if ring.reduce(poly)
+        order - k: (Fraction(ring, poly) * scale).times(common, k).cancelled()
+        for k, poly in enumerate(map(reduce, series))
+        if poly
     }
+
+
+def _unchanged(poly: Poly) -> Poly:
+    return poly
 
 
 def _series_quotient(series: list[Poly], restriction: Restriction) -> list[Poly] | None:
@@ -89,7 +95,8 @@ def _series_quotient(series: list[Poly], restriction: Restriction) -> list[Poly]
     quotient: list[Poly] = []
     for poly in series:
         if quotient:
-            poly = ring.reduce(poly - restriction.slope * quotient[-1])
+            poly = poly - restriction.slope * quotient[-1]
+            poly = poly if is_number(restriction.slope) else ring.reduce(poly)
         if is_number(poly) and poly and not is_number(restriction.image):
             return None
         if (coefficient := exact_quotient(poly, restriction.image)) is None:

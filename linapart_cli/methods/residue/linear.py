@@ -1,21 +1,55 @@
-"""The normal form of one fraction in separate groups of letters, each by its kernel."""
+"""The normal form of a fraction, or of a sum, in separate groups of letters, each by its kernel."""
+
+from collections.abc import Iterator
 
 from ...algebra.fraction import Fraction
 from ...algebra.result import Partial
+from ...algebra.ring import Factor
 from .. import WHOLE, Options
-from . import chains, kernels, vertices
+from . import chains, kernels, scalar_chains, vertices
 from .arrangement import Arrangement
 
 
 def expand(term: Fraction, separate: list[Arrangement], options: Options) -> Partial:
     """One group of variables after the other. The share applies to the first."""
-    partial: Partial = {(): term}
-    for group in separate:
-        longer: Partial = {}
-        for poles, fraction in partial.items():
-            for more, coefficient in _expand_group(fraction, group, options).items():
-                longer[poles + more] = coefficient
-        partial, options = longer, options._replace(share=WHOLE)
+    if not separate:
+        return {(): term}
+    return _in_other_groups(_expand_group(term, separate[0], options), separate[1:], options)
+
+
+def expand_sum(terms: list[Fraction], separate: list[Arrangement], options: Options) -> Iterator[Partial]:
+    """Normal forms that add up to that of a sum, whose first group goes by chains.
+
+    Terms go together where that puts nothing over a new denominator: the letters are numeric, and all their other
+    factors are the same.
+    """
+    group = separate[0]
+    alike: dict[frozenset[tuple[Factor, int]], list[Fraction]] = {}
+    for term in terms:
+        letters = [factor for factor in term.factors if factor in group.position]
+        if group.rows is not None and group.reached_by(letters) is group:
+            others = frozenset(item for item in term.factors.items() if item[0] not in group.position)
+            alike.setdefault(others, []).append(term)
+        else:
+            yield _in_other_groups(chains.expand([term], group, options), separate[1:], options)
+    for others, fractions in alike.items():
+        scalar, general = [], []  # type: list[Fraction], list[Fraction]
+        for term in fractions:
+            (scalar if kernels.is_scalar(term, group, options) else general).append(term)
+        if scalar:
+            yield _in_other_groups(scalar_chains.expand(scalar, group, dict(others), options), separate[1:], options)
+        if general:
+            yield _in_other_groups(chains.expand(general, group, options), separate[1:], options)
+
+
+def _in_other_groups(partial: Partial, others: list[Arrangement], options: Options) -> Partial:
+    options = options._replace(share=WHOLE) if others and options.share != WHOLE else options
+    for group in others:
+        partial = {
+            poles + more: coefficient
+            for poles, fraction in partial.items()
+            for more, coefficient in _expand_group(fraction, group, options).items()
+        }
     return partial
 
 
@@ -27,4 +61,4 @@ def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> P
             for letters, poly in vertices.expand(own, group, options)
             for powers, number in poly.terms()
         }
-    return chains.expand(fraction, group, options)
+    return chains.expand([fraction], group, options)

@@ -1,11 +1,13 @@
 """The default method: the normal form of docs/normal-form.md, by residues taken straight on the admissible sets."""
 
 from collections.abc import Iterator
+from itertools import chain
 
-from ...algebra.fraction import Fraction, total_within
+from ...algebra.fraction import Fraction, Powers, lowest_powers, total_within
 from ...algebra.letters import groups, ordered
 from ...algebra.poles import true_poles
-from ...algebra.result import Grid, Layout, Poles, Result
+from ...algebra.result import Grid, Layout, Partial, Poles, Result
+from ...algebra.ring import Factor
 from .. import WHOLE, Options
 from ..carry import carrying
 from . import factored, kernels, linear, vertices
@@ -13,6 +15,8 @@ from .arrangement import Arrangement, arrangement_of
 
 # A bound on the partial sums in finding out whether a sum is one short fraction. A heuristic that changes the bytes.
 LARGEST_TRIAL = 1_000_000
+# The same, where no denominator of the sum can cancel, so that partial sums hardly shrink.
+LARGEST_HOPELESS_TRIAL = 30_000
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
@@ -40,7 +44,7 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     letters = ordered(orders, options.order, options.order_by)
     true = {letter: orders[letter] for letter in letters if orders[letter]}
     unexpanded = kernels.stays_unexpanded(true, options)
-    if unexpanded and len(terms) > 1 and (combined := _short_total(terms)):
+    if unexpanded and len(terms) > 1 and (combined := _short_total(terms, true)):
         terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
     separate = [arrangement_of(*group) for group in groups(letters)]
     # Shares follow the first group, so its true letters must be the main group of the result's order.
@@ -51,25 +55,48 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
             return []
         options = options._replace(share=WHOLE)
 
-    coefficients: dict[Poles, list[Fraction]] = {}
+    partials: list[Partial] = []
+    by_chains = []
     for term in terms:
         kernel = separate and kernels.choose(term, separate[0], options, alone=len(terms) == 1, unexpanded=unexpanded)
         if kernel == kernels.VERTICES and len(terms) == 1:
             return _grids(term, separate, Layout(letters), options)
-        partial = factored.expand(term, letters, options) if kernel == kernels.FACTORED else None
-        for poles, coefficient in (linear.expand(term, separate, options) if partial is None else partial).items():
+        if kernel == kernels.CHAINS and len(terms) > 1:
+            by_chains.append(term)
+            continue
+        partial = _unexpanded(term, letters, separate, options) if kernel == kernels.FACTORED else None
+        partials.append(linear.expand(term, separate, options) if partial is None else partial)
+    coefficients: dict[Poles, list[Fraction]] = {}
+    for partial in chain(partials, linear.expand_sum(by_chains, separate, options) if by_chains else ()):
+        for poles, coefficient in partial.items():
             coefficients.setdefault(poles, []).append(coefficient)
-    result = Layout(letters).terms(coefficients)
+    result = Layout(letters).terms(coefficients, unexpanded and len(terms) > 1)
     if len(true) == len(letters):
         return result
     present = {letter for term in result for letter, _ in term.poles}
     return Layout([letter for letter in letters if letter in true or letter in present]).sorted(result)
 
 
-def _short_total(terms: list[Fraction]) -> Fraction | None:
+def _unexpanded(term: Fraction, letters: list[Factor], separate: list[Arrangement], options: Options) -> Partial | None:
+    """The groups that need no unexpanded coefficients go first, by their own kernels."""
+    poles = term.poles()
+    needs = [kernels.stays_unexpanded({p: poles[p] for p in g.letters if p in poles}, options) for g in separate]
+    easy = [group for group, needed in zip(separate, needs) if any(needs) and not needed]
+    hard = [letter for letter in letters if not any(letter in group.position for group in easy)]
+    result: Partial = {}
+    for first, fraction in linear.expand(term, easy, options).items():
+        partial = factored.expand(fraction, hard, options)
+        if partial is None:
+            return None
+        result |= {first + more: coefficient for more, coefficient in partial.items()}
+    return result
+
+
+def _short_total(terms: list[Fraction], true: Powers) -> Fraction | None:
     """Unexpanded coefficients are unique only if they are found from one fraction, so try to make one."""
     by_poles = sorted(terms, key=lambda term: sorted((pole.key, power) for pole, power in term.poles().items()))
-    combined = total_within(by_poles, LARGEST_TRIAL)
+    cancels = any(power < -true.get(factor, 0) for factor, power in lowest_powers(terms).items())
+    combined = total_within(by_poles, LARGEST_TRIAL if cancels else min(LARGEST_TRIAL, LARGEST_HOPELESS_TRIAL))
     combined = combined and combined.canonical()
     return combined if combined and len(combined.top) <= factored.LONGEST_NUMERATOR else None
 

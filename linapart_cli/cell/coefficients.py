@@ -1,0 +1,83 @@
+"""Decompose and print the coefficients of a cell. Tables repeat short ones, and those are done once."""
+
+from collections.abc import Hashable, Iterable
+from operator import mul
+from typing import NamedTuple
+
+from ..algebra.fraction import Held
+from ..algebra.letters import squares
+from ..algebra.poles import FixedSum
+from ..algebra.result import Result, Unfinished
+from ..algebra.ring import Factor, Ring, remembered
+from ..methods import WHOLE, Options
+from ..printing.flat import Printer
+from ..printing.whole import PrintedSum
+from ..syntax.dialects import Dialect
+from .outcome import Note
+from .problem import Problem
+from .settings import Settings
+
+# Heuristics: the terms of a numerator and the characters of a result that are remembered, and how many of them.
+SHORT_NUMERATOR, SHORT_RESULT, MOST_COEFFICIENTS = 100, 2000, 10_000
+
+
+class Coefficient(NamedTuple):
+    text: str  # its signed terms
+    terms: int
+    notes: tuple[Note, ...]
+    letters: tuple[str, ...]  # those that are marked for abbreviation
+
+
+def printed_sums(
+    problem: Problem, dialect: Dialect, share: tuple[int, int]
+) -> tuple[list[PrintedSum], list[Coefficient]]:
+    settings = problem.settings
+    printer = settings.to.printer(dialect, problem.scales, settings.compact, settings.abbreviate)
+    if not settings.to.writes_expressions:
+        results = list(problem.results(share))
+        sums = settings.to.sums(printer, results)
+        return sums, [_noted(problem, printer, "", (result for _, _, result in results))]
+    known = _known(problem.ring, settings, problem.options, dialect)
+    sums, coefficients = [], []
+    for position, functions, terms, part in problem.parts(share):
+        key = _key(terms) if part == WHOLE and not (problem.guard and problem.guard.doubtful) else None
+        coefficient = known.get(key)
+        if coefficient is None:
+            printer.restart()
+            result = problem.result(terms, part)
+            coefficient = _noted(problem, printer, printer.sum(result), [result])
+            if key and len(coefficient.text) <= SHORT_RESULT and len(known) < MOST_COEFFICIENTS:
+                known[key] = coefficient
+        sums.append(PrintedSum(position, printer.functions(functions), coefficient.text))
+        coefficients.append(coefficient)
+    return sums, coefficients
+
+
+@remembered
+def _known(ring: Ring, settings: Settings, options: Options, dialect: Dialect) -> dict[Hashable, Coefficient]:
+    return {}
+
+
+def _key(terms: FixedSum) -> Hashable:
+    """None for a coefficient that is not worth remembering."""
+    (term, *others) = terms
+    return None if others or len(term.top) > SHORT_NUMERATOR else (Held(term.top), frozenset(term.factors.items()))
+
+
+def _noted(problem: Problem, printer: Printer, text: str, results: Iterable[Result]) -> Coefficient:
+    notes = [
+        Note("carried", text, _linear_in(pole)) for pole, text in printer.letters.items() if problem.is_carried(pole)
+    ]
+    notes += [Note("unfinished") for result in results if isinstance(result, Unfinished)]
+    letters = tuple(map(printer.leaf, printer.letters.values())) if printer.abbreviate else ()
+    return Coefficient(text, printer.count, tuple(notes), letters)
+
+
+@remembered
+def _linear_in(pole: Factor) -> str:
+    """The variables with those squared that make a denominator linear, as for -v; "" if none do."""
+    ring, squared = pole.ring, squares([pole])[0]
+    weights = [1 if i in squared else 2 for i in range(ring.n)]
+    if not squared or any(sum(map(mul, weights, monomial)) > 2 for monomial in pole.poly.monoms()):
+        return ""
+    return ",".join(generator.label + "^2" * (i in squared) for i, generator in enumerate(ring.generators[: ring.n]))
