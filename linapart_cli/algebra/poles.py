@@ -29,10 +29,12 @@ class FixedSum(list[Fraction]):
 
 def true_poles(terms: Sequence[Fraction]) -> Powers:
     """The order of the sum's pole at each denominator of its cancelled terms; 0 where the pole cancels."""
-    return terms.orders if isinstance(terms, FixedSum) else _orders(terms)
+    return terms.orders if len(terms) > 1 and isinstance(terms, FixedSum) else _orders(terms)
 
 
 def _orders(terms: Sequence[Fraction]) -> Powers:
+    if len(terms) == 1:
+        return terms[0].poles()
     highest = {factor: -power for factor, power in lowest_powers(terms).items() if factor.pole}
     holders = Counter(pole for term in terms for pole, power in term.poles().items() if power == highest[pole])
     doubtful = [pole for pole, count in holders.items() if count > 1]

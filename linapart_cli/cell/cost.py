@@ -15,6 +15,7 @@ SAMPLED_TERMS = 50  # of a long sum, which stand for all
 LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
 SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
 SEARCH = 10  # how much longer `shrink` and chains of ideals take
+HUGE = 2_000_000  # characters
 LONG_SUM = 1000  # fractions
 HEAVY_COMPARISON = 3_000_000  # characters of two cells that all workers compare together
 TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
@@ -51,10 +52,11 @@ def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings
     return min(most, int(sum(seconds) / SHARE_SECONDS))
 
 
-def is_long_sum(text: str, settings: Settings) -> bool:
-    """Whether a cell is heavy on the face of it."""
-    divisible = settings.divides_coefficients and settings.to.writes_expressions
-    return divisible and len(text) > 20 * LONG_SUM and text.count("/(") + text.count("en(") > LONG_SUM
+def is_plainly_heavy(text: str, settings: Settings) -> bool:
+    """Whether a cell is huge, or a long sum, on the face of it."""
+    if not settings.divides_coefficients or not settings.to.writes_expressions or len(text) <= 20 * LONG_SUM:
+        return False
+    return len(text) > HUGE or text.count("/(") + text.count("en(") > LONG_SUM
 
 
 def is_tiny(text: str) -> bool:

@@ -47,7 +47,7 @@ class Segment(Entry):
             and settings.nonlinear == "carry"
             and cost.is_tiny(cell.text)
         )
-        if most_shares > 1 and cost.is_long_sum(cell.text, settings):
+        if most_shares > 1 and cost.is_plainly_heavy(cell.text, settings) and not cell.optional:
             # The workers read it side by side, instead of waiting for one of them to find that it is heavy.
             self.step = self._in_shares(cell, most_shares // 3)
         else:

@@ -8,6 +8,7 @@ cut at its outermost signs and factors, and FLINT reads what has no division. Wh
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import filterfalse
 from typing import NamedTuple
 
 from . import vocabulary
@@ -24,7 +25,8 @@ GROUP = rf"\({_INNER}\)"
 # A factor with the operator before it: the operator, the base, and the exponent.
 FACTOR = re.compile(rf"([-+*/]?-?)({GROUP}|\w++)(?:\^([0-9]++|-[0-9]++|\(-?[0-9]++\)))?")
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
-NO_POLYNOMIAL = re.compile(r"/(?![1-9])|\^[-(]")
+NUMBERED = re.compile(r"_?[0-9]+")  # a number, or an integral
+DIVISION = re.compile(r"/(?![1-9])")
 # Towers, powers that are 0 or long, and Mathematica's ++ and --. FLINT would read them, but not as their owners do.
 DOUBTFUL_POWER = re.compile(r"\^(?:\(?-?(?:0|[0-9]{4})|-?[0-9]+\^|\(-?[0-9]+\)\^)")
 SIDE_BY_SIDE = re.compile(r"\s(?<=[\w)]\s)\s*(?=[\w(])")
@@ -35,7 +37,7 @@ CALLS = {
 _ITEM = r'(?:-?[1-9][0-9]*|0|[A-Za-z][A-Za-z0-9]*|"\w*")'
 _LIST = rf"(?:{_ITEM}|\{{{_ITEM}(?:,{_ITEM})*\}}|\[\])"
 INTEGRAL = re.compile(rf"(\w+)[\[(]{_LIST}(?:,{_LIST})*[\])]")
-OPERATORS = bytes.maketrans(b"+-*/^()", b" " * 7)
+OPERATORS = bytes.maketrans(b"+-*/()", b" " * 6)
 CHARACTERS = b"+-*/^()_0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
@@ -57,14 +59,18 @@ def condensed(text: str, dialect: Dialect) -> Condensed:
         raise Unsuitable
     text, integrals = _without_integrals(_without_den(text, dialect), dialect)
     text = _without_spaces(text, dialect)
-    if "--" in text or "++" in text or DOUBTFUL_POWER.search(text):
+    tokens = _tokens(text)
+    open_power = any(token[-1:] == b"^" for token in tokens)  # its exponent has a sign or a parenthesis
+    if "--" in text or "++" in text or (open_power and DOUBTFUL_POWER.search(text)):
         raise Unsuitable
-    return Condensed(text, _names(text, dialect), integrals)
+    return Condensed(text, _names(tokens, dialect.imaginary), integrals)
 
 
 def is_polynomial(text: str) -> bool:
     """Whether FLINT may read it in one call: it divides only by numbers, and cannot swell beyond bounds."""
-    return not NO_POLYNOMIAL.search(text) and ")^" not in text and text.count("(") <= MOST_GROUPS
+    if ("/" in text and DIVISION.search(text)) or "^-" in text:
+        return False
+    return "(" not in text or ("^(" not in text and ")^" not in text and text.count("(") <= MOST_GROUPS)
 
 
 def terms_of(text: str) -> Iterator[list[tuple[str, int]]]:
@@ -113,6 +119,7 @@ def _without_integrals(text: str, dialect: Dialect) -> tuple[str, tuple[str, ...
     return text, tuple(numbers)
 
 
+@lru_cache(maxsize=4096)
 def _label(call: str, dialect: Dialect) -> str:
     label = "".join(call.split())
     if len(label) < len(call) and ('" ' in call or SIDE_BY_SIDE.search(call) or "\n" in call and '"' in call):
@@ -146,7 +153,8 @@ def _without_spaces(text: str, dialect: Dialect) -> str:
     return text.replace(")(", ")*(") if dialect.juxtaposition else text.replace("**", "^")
 
 
-def _names(text: str, dialect: Dialect) -> frozenset[str]:
+def _tokens(text: str) -> frozenset[bytes]:
+    """The distinct names and powers."""
     tokens: set[bytes] = set()
     begin = 0
     while begin < len(text):
@@ -154,14 +162,17 @@ def _names(text: str, dialect: Dialect) -> frozenset[str]:
         chunk = text[begin:end].encode()
         if chunk.translate(None, CHARACTERS):
             raise Unsuitable
-        tokens.update([token for token in set(chunk.translate(OPERATORS).split()) if not token.isdigit()])
+        tokens.update(filterfalse(bytes.isdigit, set(chunk.translate(OPERATORS).split())))
         begin = end
-    return _checked_names(frozenset(tokens), dialect.imaginary)
+    return frozenset(tokens)
 
 
 @lru_cache(maxsize=256)
-def _checked_names(tokens: frozenset[bytes], imaginary: str) -> frozenset[str]:
-    names = frozenset(token.decode() for token in tokens if not re.fullmatch(b"_[0-9]+", token))
+def _names(tokens: frozenset[bytes], imaginary: str) -> frozenset[str]:
+    text = b" ".join(tokens).decode()
+    if DOUBTFUL_POWER.search(text):
+        raise Unsuitable
+    names = frozenset(name for name in text.replace("^", " ").split() if not NUMBERED.fullmatch(name))
     if any(not NAME.fullmatch(name) or name[-1] == "_" or name == imaginary or name in UNDEFINED for name in names):
         raise Unsuitable
     return names

@@ -13,6 +13,7 @@ from ..syntax.vocabulary import CONSTANT
 from .modular import ModularPoint
 
 STRETCH = 1 << 16  # characters of a long sum that are evaluated at a time
+MOST_TERMS = 100_000  # of a polynomial that is evaluated whole; FLINT needs several times its memory for that
 LONGEST_KEPT, MOST_KEPT = 300, 20_000  # characters of a factor whose value is remembered, and such factors
 EXPONENT = r"(?:\^(?:-?[0-9]++|\(-?[0-9]++\)))"
 # What FLINT cannot read, or would multiply out: a group or an integral, a divisor, a name to a negative power.
@@ -39,7 +40,7 @@ class TextEvaluator:
         self.integrals = [_of_integral(self.point.seed, label) for label in source.integrals]
         text = source.text
         for piece, poly in read.items():
-            value = self.point.number(poly(*map(self._of_name, poly.context().names())))
+            value = self._of_long(poly)
             text = str(value) if text == piece else text.replace(f"({piece})", f"({value})")
         if len(text) > STRETCH:
             parts: list[str] = []
@@ -56,6 +57,21 @@ class TextEvaluator:
         self.integrals = [_of_integral(self.point.seed, label) for label in source.integrals]
         own = list(_stretches(source.text))[share[0] :: share[1]] if len(source.text) > STRETCH else []
         return {begin: self._sum(source.text[begin:end]) for begin, end in own}
+
+    def _of_long(self, poly: fmpq_mpoly) -> int:
+        """One symbol at a time, so that the terms become few before the numbers become long."""
+        if len(poly) > MOST_TERMS:
+            return self._in_halves(poly)
+        for name in reversed(poly.context().names()):
+            poly = poly.subs({name: self._of_name(name)})
+        return self.point.number(poly.leading_coefficient()) if poly else 0
+
+    def _in_halves(self, poly: fmpq_mpoly) -> int:
+        degree, index = max((int(degree), index) for index, degree in enumerate(poly.degrees()))
+        context, exponent = poly.context(), max(degree // 4, 1)  # low powers are the most frequent
+        high, low = divmod(poly, context.gen(index) ** exponent)
+        power = self.point.number(self._of_name(context.names()[index]) ** exponent)
+        return (self._of_long(high) * power + self._of_long(low)) % self.point.prime
 
     def _of_name(self, name: str) -> fmpq:
         return fmpq(self.point.atom(folded(name, CONSTANT, self.language), []))

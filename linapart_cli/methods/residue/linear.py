@@ -1,6 +1,7 @@
 """The normal form of a fraction, or of a sum, in separate groups of letters, each by its kernel."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ...algebra.fraction import Fraction
 from ...algebra.result import Partial
@@ -9,12 +10,28 @@ from .. import WHOLE, Options
 from . import chains, kernels, scalar_chains, vertices
 from .arrangement import Arrangement
 
+# A longer numerator is first split in the small groups, such as d alone. Far more cancels from its parts than from the
+# whole. A heuristic.
+LONG_NUMERATOR = 20_000
+
 
 def expand(term: Fraction, separate: list[Arrangement], options: Options) -> Partial:
     """One group of variables after the other. The share applies to the first."""
     if not separate:
         return {(): term}
+    if len(separate) > 1 and len(term.top) > LONG_NUMERATOR:
+        return {
+            poles + more: coefficient
+            for more, fraction in _in_small_groups(term, tuple(separate[1:]), options._replace(share=WHOLE)).items()
+            for poles, coefficient in _expand_group(fraction, separate[0], options).items()
+        }
     return _in_other_groups(_expand_group(term, separate[0], options), separate[1:], options)
+
+
+@lru_cache(maxsize=1)
+def _in_small_groups(term: Fraction, others: tuple[Arrangement, ...], options: Options) -> Partial:
+    """Cached, since a worker does several shares of one cell."""
+    return _in_other_groups({(): term}, list(others), options)
 
 
 def expand_sum(terms: list[Fraction], separate: list[Arrangement], options: Options) -> Iterator[Partial]:
