@@ -1,6 +1,7 @@
 """When a cell can be read, and its result verified, without the parser."""
 
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from ..algebra.ring import Poly
@@ -31,7 +32,7 @@ class QuickReading(NamedTuple):
         """As `variables.name_notes` gives them. The arguments of integrals count among the names."""
         source = self.source
         calls = (label.partition("(")[0] for label in source.integrals if label[-1] == ")")
-        notes = [] if self.dialect.certain else [Note("call", head) for head in calls][:1]
+        notes = [Note("call", head) for head in islice(calls, 1)]
         if settings.variables:
             inner = {name for label in source.integrals for name in re.findall(r"[,{(\[]([A-Za-z]\w*)", label)}
             notes += [Note("name", folded(name, CONSTANT, self.dialect.language)) for name in source.names | inner]

@@ -19,7 +19,7 @@ from .whole import joined
 
 ABOVE, BELOW, POLE = range(3)
 Product = tuple[fmpq, dict[tuple[int, str], int]]  # a number, and the positive power of each (place, text)
-Numbers = list[tuple[Poles, fmpq]]
+NumberRows = list[tuple[Poles, fmpq]]
 
 # These three change the bytes. Longer sums of numbers over letters than this are nested in the order of their letters,
 # without the greedy search. Swept by scripts/thresholds.py.
@@ -93,7 +93,7 @@ class CompactPrinter(Printer):
             rows.append((poles, ratio))
         return self._product(rows, cofactors)
 
-    def _product(self, rows: Numbers, cofactors: list[Term]) -> Product:
+    def _product(self, rows: NumberRows, cofactors: list[Term]) -> Product:
         unit = rational_content(cofactors[0].numerator.top)
         cofactors = [Term(numerator.scaled(1 / unit), poles) for numerator, poles in cofactors]
         one = Fraction(cofactors[0].numerator.ring, cofactors[0].numerator.ring.one)

@@ -34,7 +34,8 @@ def ranks() -> Iterator[Any]:
     except (ImportError, RuntimeError):
         raise UsageError(
             "--mpi needs mpi4py and an MPI library; install the extra with pip install 'linapart[mpi]' (from a "
-            "checkout: pip install '.[mpi]'), and load your cluster's MPI or pip install mpich"
+            "checkout: pip install '.[mpi]'), load your cluster's MPI or pip install mpich, and start with mpiexec or "
+            "srun --mpi=pmix"
         ) from None
     world = MPI.COMM_WORLD
     if world.size == 1 or world.rank == 0:

@@ -16,9 +16,12 @@ NUMBERS = "1/(x^3*y^2*(x+y)^2*(x+y-1)^3*(x-y+2))"
     ("module", "name", "text", "options"),
     [
         (factored, "LARGEST_EXPANDED", "1/((x+a)^2*(y+b)^2*(x+y+c)*(x-y+1))", {"variables": "x,y"}),
+        (factored, "LARGEST_WITH_MANY", "1/((x+a)^2*(y+b)^2*(x+y+c)*(x-y+d+e))", {"variables": "x,y"}),
         (factored, "LARGEST_IN_ONE_VARIABLE", SPECTATORS, {}),
-        (factored, "LONGEST_NUMERATOR", SPECTATORS, {}),
+        (factored, "LONGEST_NUMERATOR", SPECTATORS.replace("(x+a+1)", "(x+a*b*c*d+e)"), {}),
         (normal_form, "LARGEST_TRIAL", f"{SPECTATORS}+1/((x+a)^2*(x+b))", {}),
+        (normal_form, "LARGEST_HOPELESS_TRIAL", f"{SPECTATORS}+1/((x+a)^2*(x+b))", {}),
+        (lazy, "LARGEST_TRIED", "+".join(f"1/(x*(x+{name}))" for name in "abcdefgh") + "+1/(a*(x+b)*x)", {}),
         (lazy, "LARGEST_COMBINED", "1/(x*(x+a))+1/(x*(x+b))", {}),
         (carry, "LARGEST_COFACTOR", "1/(x*(x^2+y))+1/(y*(x+y^2))", {"variables": "x,y"}),
         (carry, "LARGEST_COMBINED_SUM", "1/(x*(x+y))+1/(y*(x-y))", {"variables": "x,y", "method": "leinartas"}),

@@ -18,10 +18,12 @@ from .arrangement import arrangement_of, restrict
 from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
 from .series import Index, Series, box_of, divided_by_distant, product, quotient, step_in
 
-# These three are heuristics, and change the bytes. A longer numerator is left to `chains` if it may cancel there.
+# These four are heuristics, and change the bytes. A longer numerator is left to `chains` if it may cancel there.
 LONGEST_NUMERATOR = 300
 # Predicted monomials in an expanded coefficient, above which it stays unexpanded.
 LARGEST_EXPANDED = 20_000
+# With five or more spectators the expanded ones are several times longer well before that.
+LARGEST_WITH_MANY = 2500
 # In one variable an unexpanded coefficient grows only linearly with the letters, so with four or more spectators
 # the bound is lower.
 LARGEST_IN_ONE_VARIABLE = 100
@@ -40,8 +42,10 @@ def is_needed(poles: Powers) -> bool:
     minor = rank * slopes + max(int(pole.row[-1].total_degree()) for pole in poles)
     order = max(1, sum(sorted(poles.values())[-rank:]) - rank)
     degree = max(len(poles) - rank, 0) * order * max(minor, 1)
-    largest = LARGEST_IN_ONE_VARIABLE if rank == 1 and spectators > 3 else LARGEST_EXPANDED
-    return comb(degree + spectators, spectators) > largest
+    monomials = comb(degree + spectators, spectators)
+    if rank == 1 and spectators > 3:
+        return monomials > LARGEST_IN_ONE_VARIABLE
+    return monomials > (LARGEST_WITH_MANY if spectators > 4 else LARGEST_EXPANDED)
 
 
 def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Partial | None:

@@ -19,7 +19,7 @@ from .bases import stretch
 HEAVIEST = 12  # poles of a term, counted with their powers; a heuristic
 
 Constant = Any  # a number, or a polynomial that is free of the letters' variables
-Sum = dict[frozenset[tuple[Factor, int]], Constant]
+Constants = dict[frozenset[tuple[Factor, int]], Constant]
 
 
 class _OnPlane(NamedTuple):
@@ -39,7 +39,7 @@ def applies(term: Fraction, group: Arrangement) -> bool:
 def expand(terms: list[Fraction], group: Arrangement, others: Powers, options: Options) -> Partial:
     """For terms whose factors outside the group are all `others`."""
     ring = terms[0].ring
-    constants: Sum = {}
+    constants: Constants = {}
     for term in terms:
         poles = frozenset((factor, -power) for factor, power in term.factors.items() if factor in group.position)
         top = term.top.leading_coefficient() if is_number(term.top) else term.top
@@ -51,9 +51,9 @@ def expand(terms: list[Fraction], group: Arrangement, others: Powers, options: O
     return {poles: Fraction(ring, ring.one * constant, others) for poles, constant in result.items()}
 
 
-def _expand(terms: Sum, arrangement: Arrangement, planes: Container[Factor]) -> dict[Poles, Constant]:
+def _expand(terms: Constants, arrangement: Arrangement, planes: Container[Factor]) -> dict[Poles, Constant]:
     result: dict[Poles, Constant] = {}
-    parts: dict[Factor, dict[int, Sum]] = {}  # for each plane, the coefficient of each of its negative powers
+    parts: dict[Factor, dict[int, Constants]] = {}  # for each plane, the coefficient of each of its negative powers
     for poles, constant in terms.items():
         if not constant:
             continue
@@ -73,7 +73,7 @@ def _expand(terms: Sum, arrangement: Arrangement, planes: Container[Factor]) -> 
 
 
 def _add_pole_part(
-    part: dict[int, Sum], plane: Factor, order: int, poles: Iterable[tuple[Factor, int]], constant: Constant
+    part: dict[int, Constants], plane: Factor, order: int, poles: Iterable[tuple[Factor, int]], constant: Constant
 ) -> None:
     """The other letters are expanded one after the other, for as long as a pole in the plane is left."""
     series: list[tuple[int, Powers, Constant]] = [(order, {}, constant)]
