@@ -16,6 +16,7 @@ PRIME = (2**255 // _MODULUS + 4) * _MODULUS + 1
 LARGEST_COMBINED = 2_000_000
 # Another: where coefficients are unexpanded anyway, one fraction is not even tried beyond this.
 LARGEST_TRIED = 200
+MOST_POINTS = 500  # that are tried in search of a sample point; each square root of a symbol exists at half of them
 
 
 class Bracket(Factor):
@@ -37,21 +38,36 @@ def sample(poly: Poly, ring: Ring) -> fmpq:
 
 @remembered
 def _sample_point(ring: Ring) -> list[fmpq]:
+    """Of a few points, the first at which the most square roots exist modulo PRIME."""
+    best: tuple[int, list[fmpq]] = -1, []
+    wanted = [i for i, (degree, _) in ring.roots.items() if degree == 2 and i not in ring.opaque]
+    symbolic = any(not is_number(ring.roots[i][1]) for i in wanted)
+    for attempt in range(MOST_POINTS if symbolic else 1):
+        point = [fmpq(_drawn(generator.key + " " * attempt)) for generator in ring.generators]
+        roots = {i: root for i in wanted if (root := _square_root(ring.roots[i][1](*point)))}
+        if len(roots) > best[0]:
+            best = len(roots), [fmpq(roots.get(index, number)) for index, number in enumerate(point)]
+        if len(roots) == len(wanted):
+            break
+    return best[1]
+
+
+def _drawn(seed: str) -> int:
     from hashlib import shake_256
 
-    digests = [shake_256(generator.key.encode(errors="replace")).digest(40) for generator in ring.generators]
-    point = [fmpq(int.from_bytes(digest) % PRIME) for digest in digests]
-    return [fmpq(modular_root(ring, index) or number) for index, number in enumerate(point)]
+    return int.from_bytes(shake_256(seed.encode(errors="replace")).digest(40)) % PRIME
+
+
+def _square_root(number: fmpq) -> int | None:
+    residue = number.p * pow(int(number.q), -1, PRIME) % PRIME
+    return int(residue.sqrtmod(PRIME)) if residue.jacobi(PRIME) == 1 else None
 
 
 @remembered
-def modular_root(ring: Ring, index: int) -> int | None:
-    """The value modulo PRIME of a generator that is the square root of an integer, if it has one."""
-    degree, radicand = ring.roots.get(index, (0, ring.one))
-    if degree != 2 or not is_number(radicand) or radicand.leading_coefficient().q != 1:
-        return None
-    number = radicand.leading_coefficient().p % PRIME
-    return int(number.sqrtmod(PRIME)) if number.jacobi(PRIME) == 1 else None
+def is_sampled_root(ring: Ring, index: int) -> bool:
+    """Whether the sample value of a root obeys its relation modulo PRIME."""
+    degree, radicand = ring.roots[index]
+    return sample(ring.gens[index] ** degree - radicand, ring).p % PRIME == 0
 
 
 @remembered

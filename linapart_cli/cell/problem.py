@@ -26,6 +26,8 @@ from .quick import QuickReading
 from .settings import Settings
 from .variables import variables_from
 
+LONG_SUM = 3  # terms; a heuristic
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -149,12 +151,15 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
 
 
 def _products(sums: Collected) -> list[tuple[Functions, FixedSum]]:
-    products = [
-        (functions, FixedSum(filter(None, map(Fraction.canonical, terms)))) for functions, terms in sums.items()
-    ]
+    products = [(functions, _prepared(terms)) for functions, terms in sums.items()]
     if len(products) > 1:
         products.sort(key=lambda product: [(natural_key(label), power) for label, power in product[0]])
     return products
+
+
+def _prepared(terms: list[Fraction]) -> FixedSum:
+    """The terms of a long sum keep their spectators in the numerator, so that they merge on their way."""
+    return FixedSum(filter(None, map(Fraction.cancelled if len(terms) > LONG_SUM else Fraction.canonical, terms)))
 
 
 def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables) -> Options:

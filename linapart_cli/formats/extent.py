@@ -32,11 +32,12 @@ class Extent(NamedTuple):
 
 @cache
 def _passing(stops: str, quotes: str) -> re.Pattern[str]:
-    """Matches up to the next of `stops`, a quote or a bracket, and over short groups such as ["a", {1, 2}]."""
+    """Matches up to the next of `stops`, a quote or a bracket, and over short groups like ["a", {1, 2}] or (a, b)."""
     inner = rf'[^][{{}}(){quotes}]++|"[\w ]++"'
     for _ in range(2):
         inner = rf'[^][{{}}(){quotes}]++|"[\w ]++"|\[(?:{inner})*+\]|\{{(?:{inner})*+\}}'
-    return re.compile(rf"(?:[^][{{}}{quotes}{re.escape(stops)}]++|(?<!\\)\[(?:{inner})*+\]|\{{(?:{inner})*+\}})*+")
+    groups = rf"(?<!\\)\[(?:{inner})*+\]|\{{(?:{inner})*+\}}" + r"|,[-\w ,]{0,99}+\)" * (")" not in stops)
+    return re.compile(rf"(?:[^][{{}}{quotes}{re.escape(stops)}]++|{groups})*+")
 
 
 class Scanner:

@@ -77,14 +77,20 @@ class TextEvaluator:
         return fmpq(self.point.atom(folded(name, CONSTANT, self.language), []))
 
     def _sum(self, text: str) -> int:
-        if "_" in text or not is_polynomial(text):
-            if "^-" in text or "^(" in text:
-                text = NEGATIVE_POWER.sub(r"(\1)", text)
-            parts = FACTOR.split(text)
-            parts[1::2] = map(self._factor, parts[1::2])
-            text = "".join(parts)
-            if "/" in text or "(" in "".join(parts[::2]):  # parentheses that are too deep, or never closed
-                raise Unsuitable
+        return self._of_polynomial(self._with_numbers(text))
+
+    def _with_numbers(self, text: str) -> str:
+        """With numbers in the place of all that makes it no flat polynomial."""
+        if "_" not in text and is_polynomial(text):
+            return text
+        parts = FACTOR.split(NEGATIVE_POWER.sub(r"(\1)", text) if "^-" in text or "^(" in text else text)
+        between = "".join(parts[::2])
+        if "/" in between or "(" in between:  # parentheses that are too deep, or never closed
+            raise Unsuitable
+        parts[1::2] = [self.known.get(part) or self._factor(part) for part in parts[1::2]]
+        return "".join(parts)
+
+    def _of_polynomial(self, text: str) -> int:
         try:
             return self.point.number(fmpq_mpoly(text, self.context)(*self.values))
         except ValueError:
@@ -92,12 +98,16 @@ class TextEvaluator:
 
     def _factor(self, text: str) -> str:
         """The text of a number that can stand in its place. In parentheses, it cannot join a name or a number."""
-        if text in self.known:
-            return self.known[text]
         match = PARTS.fullmatch(text)
         assert match is not None
         slash, minus, base, power = match.groups()
-        value = self.integrals[int(base[1:])] if base[0] == "_" else self._sum(base[1:-1] if base[0] == "(" else base)
+        if base[0] == "_":
+            value = self.integrals[int(base[1:])]
+        else:
+            inner = self._with_numbers(base[1:-1] if base[0] == "(" else base)
+            if "_" in base and not (slash or power) and "+" not in inner and "-" not in inner:
+                return f"({inner})"  # one product with an integral, which does not come again
+            value = self._of_polynomial(inner)
         exponent = int(power or 1) * (-1 if slash else 1)
         value = pow(value if exponent > 0 else self.point.inverse(value), abs(exponent), self.point.prime)
         result = f"{'*' * bool(slash)}({minus}{value})"

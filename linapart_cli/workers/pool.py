@@ -19,7 +19,7 @@ from .tasks import Answer, Batch, Fault, NotStarted, Resources, attempt, timed_o
 
 OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory
 # A worker hands back the rest of its batch after this long, in case the tasks are heavier than those before.
-LONGEST_BATCH_SECONDS = 0.05
+LONGEST_BATCH_SECONDS = 0.08
 STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 

@@ -15,7 +15,7 @@ Work = TypeVar("Work", bound="Entry")
 # All of these are heuristics. How far reading may run ahead of a slow cell:
 MOST_ENTRIES, MOST_BYTES = 10_000, 16 << 20
 # Light tasks go in batches of about this length, so that messages cost little beside them.
-BATCH_SECONDS, LARGEST_BATCH = 0.005, 64
+BATCH_SECONDS, LARGEST_BATCH = 0.03, 64
 # The main process does tiny tasks itself until it has spent this long on them, so a tiny input starts no worker.
 INLINE_SECONDS = 0.03
 # Finished entries that wait for an earlier one are put on disk after this long, or beyond half of MOST_BYTES.

@@ -7,7 +7,7 @@ never multiplied out; a coefficient is a sum of products of these.
 from math import comb
 
 from ...algebra.fraction import Fraction, Powers, factorize, reciprocal
-from ...algebra.lazy import Bracket, bracketed, modular_root, sample
+from ...algebra.lazy import Bracket, bracketed, is_sampled_root, sample
 from ...algebra.letters import variables_of
 from ...algebra.matrix import coordinates, unit_row
 from ...algebra.result import Partial
@@ -22,7 +22,7 @@ from .series import Index, Series, box_of, divided_by_distant, product, quotient
 LONGEST_NUMERATOR = 300
 # Predicted monomials in an expanded coefficient, above which it stays unexpanded.
 LARGEST_EXPANDED = 20_000
-# With five or more spectators the expanded ones are several times longer well before that.
+# With five or more spectators, or with roots, the expanded ones are several times longer well before that.
 LARGEST_WITH_MANY = 2500
 # In one variable an unexpanded coefficient grows only linearly with the letters, so with four or more spectators
 # the bound is lower.
@@ -35,17 +35,20 @@ def is_needed(poles: Powers) -> bool:
         return False
     ring, rank = next(iter(poles)).ring, len(variables_of(poles))
     roots = [i for i in ring.roots if any(pole.degrees[i] for pole in poles)]
-    if roots and (rank > 1 or not all(modular_root(ring, i) for i in roots)):
+    tilted = rank > 1 and any(slope.degrees()[i] > 0 for i in roots for pole in poles for slope in pole.row[:-1])
+    if tilted or not all(is_sampled_root(ring, i) for i in roots):
         return False  # the sample point would not show which minors and sums vanish
     spectators = sum(any(pole.degrees[i] for pole in poles) for i in ring.spectators)
     slopes = max(int(slope.total_degree()) for pole in poles for slope in pole.row[:-1])
     minor = rank * slopes + max(int(pole.row[-1].total_degree()) for pole in poles)
     order = max(1, sum(sorted(poles.values())[-rank:]) - rank)
     degree = max(len(poles) - rank, 0) * order * max(minor, 1)
+    if roots and spectators:  # the inverse of a minor has all its conjugates above
+        degree, spectators = degree * 2 ** min(len(roots), rank), spectators + len(roots) * (rank > 1)
     monomials = comb(degree + spectators, spectators)
     if rank == 1 and spectators > 3:
         return monomials > LARGEST_IN_ONE_VARIABLE
-    return monomials > (LARGEST_WITH_MANY if spectators > 4 else LARGEST_EXPANDED)
+    return monomials > (LARGEST_WITH_MANY if spectators > 4 or (roots and rank > 1) else LARGEST_EXPANDED)
 
 
 def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Partial | None:

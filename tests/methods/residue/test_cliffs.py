@@ -1,6 +1,7 @@
 """Inputs that are one step away from an easy one. Each keeps its value, and a result of sensible size."""
 
 import random
+import re
 
 import pytest
 from hypothesis import given
@@ -24,6 +25,7 @@ PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31]
         pytest.param(f"(x+a+b+c+d+2)^6/({LINE})", "x", 400_000, id="a long numerator"),
         pytest.param(f"1/(z*(z-y))+1/({PLANE})", "x,y,z", 50_000, id="a term of lower rank"),
         pytest.param(f"1/((x-2*I)*{LINE})", "x", 15_000, id="one letter with I"),
+        pytest.param("1/((2*x+3*y+1)*(x+e)^2*(y-sqrt(a))*(2*x+y+f)^2*(y-x-I)^3)", "x,y", 50_000, id="roots in a plane"),
         pytest.param("+".join(f"1/(x*(x+{name}))" for name in "abcdefghk"), "x", 400, id="a sum with spectators"),
         pytest.param("+".join(f"1/(x*(x-sqrt({p})))" for p in PRIMES), "x", 1000, id="many roots"),
     ],
@@ -32,6 +34,14 @@ def test_value_and_size(text, variables, longest):
     result = decompose(text, variables)
     assert check(text, result, variables)
     assert len(str(result)) < longest
+
+
+def test_roots_that_make_three_letters_meet():
+    text = "1/((x-sqrt(2))^2*(y-sqrt(a))^2*(x+y-sqrt(2)-sqrt(a))^2*(x-y+b)*(x+2*y+sqrt(2)*sqrt(a)))"
+    unexpanded, expanded = (by_kernel(kernel, text, ["x", "y"]) for kernel in ("factored", "chains"))
+    assert unexpanded != expanded and check(text, unexpanded, "x,y")
+    denominators = [re.findall(r"\((?:x|y)[^ ]*?\)+(?:\^\d)?(?= [-+] |$)", result) for result in (unexpanded, expanded)]
+    assert denominators[0] == denominators[1] != []
 
 
 def test_a_result_with_unexpanded_coefficients_stays_as_it_is():
