@@ -69,3 +69,50 @@ def coefficient(rng: random.Random, alphabet: tuple[list[str], list[str]], varia
 
 def matrix(rows: list[list[str]]) -> str:
     return "{" + ",\n ".join("{" + ",\n  ".join(row) + "}" for row in rows) + "}\n"
+
+
+# A planar double box with two numerators, and two more propagators that depend on those nine.
+DOUBLE_BOX = {
+    "integralfamilies.yaml": """integralfamilies:
+  - name: dbox
+    loop_momenta: [k1, k2]
+    propagators:
+      - [k1, 0]
+      - [k1+p1, 0]
+      - [k1+p1+p2, 0]
+      - [k2, 0]
+      - [k2-p4, 0]
+      - [k2+p1+p2, 0]
+      - [k1-k2, 0]
+      - [k1-p4, 0]
+      - [k2+p1, 0]
+      - [k1, m2]
+      - [k2-p1-p2, 0]
+""",
+    "kinematics.yaml": """kinematics:
+  incoming_momenta: [p1, p2, p3, p4]
+  momentum_conservation: [p3, -p1-p2-p4]
+  kinematic_invariants: [[s, 2], [t, 2], [m2, 2]]
+  scalarproduct_rules:
+    - [[p1, p1], 0]
+    - [[p2, p2], 0]
+    - [[p4, p4], 0]
+    - [[p1+p2, p1+p2], s]
+    - [[p1+p4, p1+p4], t]
+    - [[p2+p4, p2+p4], -s-t]
+""",
+}
+
+
+def double_box_integrals(rng: random.Random, count: int) -> list[str]:
+    """Distinct ones with five to nine propagators, up to two dots, and numerators of rank up to three."""
+    found: dict[str, None] = {}
+    while len(found) < count:
+        lines = rng.sample([0, 1, 2, 3, 4, 5, 6, 9, 10], rng.randint(5, 9))
+        indices = [int(i in lines) for i in range(11)]
+        for i in rng.choices(lines, k=rng.randint(0, 2)):
+            indices[i] += 1
+        for i in rng.choices([i for i in range(11) if i not in lines], k=rng.randint(0, 3)):
+            indices[i] -= 1
+        found[f"dbox[{','.join(map(str, indices))}]"] = None
+    return list(found)

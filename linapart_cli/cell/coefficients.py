@@ -1,6 +1,7 @@
 """Decompose and print the coefficients of a cell. Tables repeat short ones, and those are done once."""
 
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
 from operator import mul
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from ..printing.flat import Printer
 from ..printing.whole import PrintedSum
 from ..syntax.dialects import Dialect
 from .outcome import Note
-from .problem import Problem
+from .parsed import parsed_with
+from .problem import Problem, problem_of
 from .settings import Settings
 
 # Heuristics: the terms of a numerator and the characters of a result that are remembered, and how many of them.
@@ -34,6 +36,7 @@ def printed_sums(
     settings = problem.settings
     printer = settings.to.printer(dialect, problem.scales, settings.compact, settings.abbreviate)
     if not settings.to.writes_expressions:
+        printer.first = problem.options.order
         results = list(problem.results(share))
         sums = settings.to.sums(printer, results)
         return sums, [_noted(problem, printer, "", (result for _, _, result in results))]
@@ -51,6 +54,17 @@ def printed_sums(
         sums.append(PrintedSum(position, printer.functions(functions), coefficient.text))
         coefficients.append(coefficient)
     return sums, coefficients
+
+
+@lru_cache(maxsize=4)
+def ordered_letters(source: Dialect, settings: Settings) -> tuple[str, ...]:
+    """Those of --order as they are marked for abbreviation, whether or not a cell has them."""
+    dialect = settings.output_dialect(source)
+    parsed = parsed_with("1", source, dialect, settings)
+    parsed.root = parsed.builder.product([parsed.builder.power(parsed.option(text), -1) for text in settings.order])
+    problem = problem_of(parsed, settings._replace(families=()))
+    printer = settings.to.printer(dialect, problem.scales, settings.compact, True)
+    return tuple(printer.leaf(printer.letter_text(letter)) for letter in problem.options.order)
 
 
 @remembered

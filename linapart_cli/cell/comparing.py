@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import DivisionByZero, ParseError, Refused
 from ..formats.pieces import Cell
@@ -18,11 +18,14 @@ from ..verify import shape, textual, value
 from ..verify.modular import Expression
 from . import quick
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Note, Outcome
-from .parsed import Parsed, without_type
+from .parsed import Parsed, parsed_with, without_type
 from .quick import QuickReading
 from .recognition import status_of
 from .settings import Settings
 from .variables import keys_of, name_notes, variables_from
+
+if TYPE_CHECKING:
+    from .family_check import Opened
 
 
 class Malformed(NamedTuple):
@@ -45,6 +48,8 @@ class Compare(NamedTuple):
         cells = self.original, self.decomposed
         if is_quick(self.original, self.decomposed, settings) and self._agree_as_texts(settings):
             return self._verdict(self._lefts(settings), started, ())
+        if settings.families and self._agree_as_integrals(settings):
+            return self._verdict(self._lefts(settings), started, ())
         same = self.original.text.split() == self.decomposed.text.split()
         try:
             for cell in cells:
@@ -65,6 +70,12 @@ class Compare(NamedTuple):
             left, right = (_condensed(cell.text, cell.dialect) for cell in (self.original, self.decomposed))
             return textual.agree(left, right, self.original.dialect, (settings.seed, 1), {}, self.stretches)
         return False
+
+    def _agree_as_integrals(self, settings: Settings) -> bool:
+        from .family_check import confirms
+
+        plain = not settings.definitions and settings.points == 1
+        return plain and confirms(self.original, self.decomposed.text, self.decomposed.dialect, settings, True)
 
     def _verdict(self, fault: str | None, started: float, notes: tuple[Note, ...]) -> Outcome:
         terms = self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1
@@ -120,15 +131,21 @@ def _condensed(text: str, dialect: Dialect) -> Condensed:
 
 def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_form: bool) -> str | None:
     """Why the second is no decomposition of the first; None if it is one."""
+    opened = _opened(original, decomposed, settings)
+    roots = [side.root() for side in opened[:1]]  # first, since the propagators have names too
     loose = _are_renamed(original, decomposed)
     expressions = original.expression(loose), decomposed.expression(loose)
-    if not value.equal(*expressions, settings.points, settings.seed):
+    roots += [side.root(loose) for side in opened[1:]]
+    left, right = [expression._replace(root=root) for expression, root in zip(expressions, roots)] or expressions
+    if not value.equal(left, right, settings.points, settings.seed):
         new = {node.data for node in decomposed.nodes if node.kind == Kind.NAME} - set(original.builder.names)
         abbreviated = any(re.fullmatch(r"[A-Za-z]+1", name) for name in new)
         return "the values differ" + "; if it is abbreviated, pass --abbreviations" * abbreviated
     variables = variables_from(settings.variables, original.dialect)
     if not with_form or not variables or not settings.factor:
         return None
+    if opened and (fault := opened[1].fault(loose)):
+        return fault
     # The Groebner method takes all of --order as its denominators, whether the cell has them or not.
     allowed = [original.option(text) for text in settings.order] if settings.algorithm.adopts_order else []
     fold = names.stripped if loose else str
@@ -141,6 +158,14 @@ def difference(original: Parsed, decomposed: Parsed, settings: Settings, with_fo
     return shape.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
 
 
+def _opened(original: Parsed, decomposed: Parsed, settings: Settings) -> list["Opened"]:
+    if not settings.families:
+        return []
+    from .family_check import Opened
+
+    return [Opened(original, settings), Opened(decomposed, settings)]
+
+
 def difference_of_output(cell: Cell, original: Parsed | QuickReading, output: str, settings: Settings) -> str | None:
     """For the text that is about to be written in the place of `cell`."""
     output = settings.to.expression_in(cell, output)
@@ -150,6 +175,11 @@ def difference_of_output(cell: Cell, original: Parsed | QuickReading, output: st
         if not (settings.check and settings.variables) and quick.confirms(original, output, settings):
             return None
         original = Parsed(original.text, original.dialect, original.dialect, settings.limits)
+    elif settings.families:
+        from .family_check import confirms
+
+        if confirms(cell, output, original.speller.target, settings, settings.check):
+            return None
     dialect = original.speller.target._replace(symmetric_dot=original.dialect.symmetric_dot)
     try:
         return difference(original, _parsed(output, dialect, settings, True), settings, settings.check)
@@ -160,7 +190,7 @@ def difference_of_output(cell: Cell, original: Parsed | QuickReading, output: st
 def _parsed(text: str, dialect: Dialect, settings: Settings, is_result: bool = False) -> Parsed:
     # Residues move powers between letters, so a result may have higher ones than its input.
     limits = settings.limits._replace(exponent=settings.limits.exponent * (100 if is_result else 1))
-    return Parsed(text, dialect, dialect, limits, settings.definitions if is_result else ())
+    return parsed_with(text, dialect, dialect, settings._replace(limits=limits), settings.definitions * is_result)
 
 
 def _are_renamed(left: Parsed, right: Parsed) -> bool:

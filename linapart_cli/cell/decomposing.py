@@ -15,11 +15,11 @@ from ..syntax.condensed import Unsuitable
 from ..syntax.dialects import Dialect
 from ..syntax.program import Kind
 from . import cost, repeated
-from .coefficients import printed_sums
+from .coefficients import ordered_letters, printed_sums
 from .comparing import difference_of_output
 from .hiding import hiding_functions
 from .outcome import DONE, FAILED, TEXT, Note, Outcome
-from .parsed import Parsed
+from .parsed import Parsed, parsed_with
 from .problem import Problem, problem_of, quick_problem
 from .quick import QuickReading
 from .recognition import status_of
@@ -79,7 +79,7 @@ class Decompose(NamedTuple):
                 return _left_alone(cell, problem, settings)
             if kept := _as_written(cell, problem):
                 return kept
-            if self.most_shares > 1:
+            if self.most_shares > 1 and not settings.families:
                 longest = max((len(terms) for _, terms in problem.products), default=0)
                 if (shares := cost.shares(problem.seconds, longest, self.most_shares, settings)) > 1:
                     return Split(shares)  # the problem stays in the cache, since some of them will come here
@@ -151,6 +151,7 @@ def failure(cell: Cell, error: ParseError | Refused, settings: Settings) -> Outc
 def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
     sums = [item for share in shares for item in share.sums]
     letters = {letter for share in shares for letter in share.letters}
+    first = ordered_letters(cell.dialect, settings) if letters and settings.order else ()
     if settings.shrink:
         from .shrinking import shortest
 
@@ -166,7 +167,7 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
         sum(share.terms for share in shares),
         sum(share.seconds for share in shares),
         notes=tuple(dict.fromkeys(note for share in shares for note in share.notes)),
-        letters=tuple(sorted(letters, key=lambda text: (len(text), text))),
+        letters=(*first, *sorted(letters.difference(first), key=lambda text: (len(text), text))),
         shares=len(shares),
         form=form,
         checked=True if text is cell.raw else None,
@@ -183,11 +184,11 @@ def _problem(text: str, dialect: Dialect, settings: Settings) -> Problem | Parse
     """Cached, since a worker often gets several shares of one cell. What is to be left alone is only parsed."""
     with suppress(Unsuitable, Refused):  # the parser says why a cell is refused
         return quick_problem(text, dialect, settings.bounded(text) if settings.shrink else settings)
-    parsed = Parsed(text, dialect, settings.output_dialect(dialect), settings.limits)
+    parsed = parsed_with(text, dialect, settings.output_dialect(dialect), settings)
     kind = parsed.nodes[parsed.root].kind
     if kind == Kind.STRING and not settings.to.has_strings:
         raise Refused(f"{settings.to.name} has no strings; remove this one")
-    if kind == Kind.STRING or (kind == Kind.CALL and not settings.to.converts):
+    if kind == Kind.STRING or (kind == Kind.CALL and not settings.to.converts and not settings.families):
         return parsed
     if not settings.shrink:
         return problem_of(parsed, settings)
@@ -216,8 +217,10 @@ def _as_written(cell: Cell, problem: Problem) -> Outcome | None:
 
 
 def _divides(problem: Problem) -> bool:
-    """Whether a variable stands in a denominator, as the cell is written."""
+    """Whether a variable stands in a denominator, as the cell is written, or in an integral of a family."""
     parsed = problem.reading
+    if problem.notes:
+        return True
     if isinstance(parsed, QuickReading):
         names = textual.default_variables(parsed.source, parsed.dialect)
         return bool(names.keys() & (variables_from(problem.settings.variables, parsed.dialect) or names))
@@ -245,8 +248,9 @@ def _printed(cell: Cell, problem: Problem, share: tuple[int, int], started: floa
 def problem_notes(problem: Problem) -> list[Note]:
     """Which letters of --order a cell has, whether it has any denominator at all, and how it was read."""
     reading, settings = problem.reading, problem.settings
-    has_poles = any(factor.pole for _, terms in problem.products for term in terms for factor in term.factors)
-    notes = [Note("pole")] * (has_poles or _divides(problem))
+    factors = (factor for _, terms in problem.products for term in terms for factor in term.factors)
+    has_poles = bool(problem.notes) or any(factor.pole for factor in factors)
+    notes = [Note("pole")] * (has_poles or _divides(problem)) + list(problem.notes)
     if isinstance(reading, QuickReading):
         return notes + reading.notes(settings)
     present = problem.poles() if problem.letters else {}
@@ -256,7 +260,7 @@ def problem_notes(problem: Problem) -> list[Note]:
 
 def _reading_notes(parsed: Parsed, settings: Settings) -> list[Note]:
     """The names in a cell, what they became, and what another dialect would have read differently."""
-    notes = name_notes(parsed, settings.variables)
+    notes = name_notes(parsed, () if settings.families else settings.variables)
     if settings.to.converts:
         notes += [Note("spelled", name, new) for name, new in parsed.speller.names.items()]
     return notes

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..algebra.fraction import Fraction
 from ..algebra.letters import squares, variables_of
@@ -21,10 +21,14 @@ from ..methods import WHOLE, Options
 from ..syntax.dialects import Dialect
 from ..syntax.program import reachable
 from . import cost, quick
+from .outcome import Note
 from .parsed import Parsed
 from .quick import QuickReading
 from .settings import Settings
 from .variables import variables_from
+
+if TYPE_CHECKING:
+    from .integrals import Integrals
 
 LONG_SUM = 3  # terms; a heuristic
 
@@ -39,6 +43,7 @@ class Problem:
     scales: dict[Factor, Fraction]  # by what such an item differs from our own spelling of its letter
     options: Options
     guard: Guard | None  # None if no atom can hide a zero
+    notes: tuple[Note, ...] = ()  # on its integrals
 
     def poles(self) -> dict[Factor, int]:
         """Every denominator that depends on the variables, with its highest power."""
@@ -134,7 +139,8 @@ def _inputs(parsed: Parsed, settings: Settings) -> _Inputs:
 
 
 def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables) -> Problem:
-    collector = _collector(parsed, settings, inputs, variables)
+    integrals = _integrals(parsed, settings, inputs.cell, variables)
+    collector = _collector(parsed, settings, inputs, variables, integrals.nodes() if integrals else [])
     sums = collector.collect(inputs.cell)
     ordered = {text: collector.collect(index).get((), []) for text, index in inputs.order.items()}
     # The letters of --order are refined along with those of the cell, so that both have the same factors.
@@ -145,9 +151,18 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     first = tuple(dict.fromkeys(pole for poles in letters.values() for pole in poles))
     scales = _scales([inverse for terms in ordered.values() for inverse in terms])
     guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
-    return Problem(
-        parsed, settings, collector.ring, _products(sums), letters, scales, _options(settings, first, variables), guard
-    )
+    options = _options(settings, first, variables)
+    products = integrals.products(sums, collector) if integrals else _products(sums)
+    notes = tuple(dict.fromkeys(integrals.notes)) if integrals else ()
+    return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard, notes)
+
+
+def _integrals(parsed: Parsed, settings: Settings, root: int, variables: Variables) -> "Integrals | None":
+    if not settings.families:
+        return None
+    from .integrals import Integrals
+
+    return Integrals(parsed, root, settings.families, variables)
 
 
 def _products(sums: Collected) -> list[tuple[Functions, FixedSum]]:
@@ -176,11 +191,11 @@ def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables
     )
 
 
-def _collector(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables) -> Collector:
+def _collector(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables, more: list[int]) -> Collector:
     # FORM tells a symbol inside rat from the same one outside it, so one that stands only outside stays there.
     uses_rat = parsed.speller.target.rat_numerators
     inside = set(reachable(parsed.nodes, parsed.builder.ratio_arguments)) if uses_rat else None
-    nodes = [inputs.cell, *inputs.order.values(), *inputs.extension.values()]
+    nodes = [inputs.cell, *inputs.order.values(), *inputs.extension.values(), *more]
     return Collector(parsed.nodes, nodes, parsed.speller, variables, settings.limits, settings.factor, inside)
 
 

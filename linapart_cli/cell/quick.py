@@ -42,7 +42,7 @@ class QuickReading(NamedTuple):
 def source_of(text: str, dialect: Dialect, settings: Settings) -> Condensed:
     """Raises Unsuitable if the cell or the options need the parser."""
     limits = settings.limits
-    plain = not (settings.order or settings.extension or settings.to.converts) and settings.factor
+    plain = not (settings.order or settings.extension or settings.families or settings.to.converts) and settings.factor
     if not plain or limits.exponent < LEAST_EXPONENT or limits.depth < LEAST_DEPTH or dialect.rat_numerators:
         raise Unsuitable
     if Kind.CALL in kinds_of(variables_from(settings.variables, dialect)):

@@ -18,7 +18,7 @@ from .problem import Problem
 def as_written(cell: Cell, problem: Problem) -> Outcome | None:
     """None for any other cell."""
     settings = problem.settings
-    reprinted = settings.to.converts or settings.compact or settings.abbreviate or settings.shrink
+    reprinted = settings.to.converts or settings.compact or settings.abbreviate or settings.shrink or settings.families
     if reprinted or not _may_be_result(problem) or not _terms_stay(problem):
         return None
     sums, coefficients = printed_sums(problem, cell.dialect, WHOLE)

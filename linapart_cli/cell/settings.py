@@ -10,6 +10,7 @@ from ..formats.targets.target import Target
 from ..limits import Limits
 from ..methods import LARGEST_BASIS, METHODS, Method
 from ..syntax.dialects import Dialect
+from ..syntax.families import Family
 
 # A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.
 EXPANSION, LEAST_EXPANSION = 30, 20_000
@@ -40,6 +41,9 @@ class Settings(NamedTuple):
     points: int = 1
     seed: int = 0
     definitions: Definitions = ()
+    families: tuple[Family, ...] = ()
+    scalar_products: Definitions = ()  # what dot products stand for where there are families
+    rules: bool = False  # whether FIRE's tables are written as rules
 
     @property
     def algorithm(self) -> Method:
@@ -52,7 +56,7 @@ class Settings(NamedTuple):
     @property
     def divides_coefficients(self) -> bool:
         """Whether workers can share one coefficient. A compact text needs all its terms at once."""
-        return self.algorithm.shareable and not self.compact and not self.shrink
+        return self.algorithm.shareable and not (self.compact or self.shrink or self.families)
 
     def bounded(self, text: str) -> "Settings":
         """For `shrink`: with limits under which nothing is expanded that is short already."""
@@ -65,6 +69,7 @@ class Settings(NamedTuple):
     def decisive(self) -> dict[str, object]:
         """The settings that a journal and the parts of a run must agree in, under the names that they store."""
         values = self._replace(variables=tuple(sorted(self.variables)))._asdict()
+        values["scalar_products"] = tuple(definition[:2] for definition in self.scalar_products)
         later = {name: flag for name, flag in LATER.items() if values[name] != self._field_defaults[name]}
         return {flag: values[name] for name, flag in (DECISIVE | later).items()}
 
@@ -85,7 +90,15 @@ DECISIVE = {
     "check": "--check",
 }
 # These are stored only where they differ from their default, which must be what earlier releases did.
-LATER = {"prefix": "--prefix", "nonlinear": "--nonlinear", "largest_basis": "--max-basis", "shrink": "shrink"}
+LATER = {
+    "prefix": "--prefix",
+    "nonlinear": "--nonlinear",
+    "largest_basis": "--max-basis",
+    "shrink": "shrink",
+    "families": "--family or --families",
+    "scalar_products": "the kinematics of --families",
+    "rules": "--rules",
+}
 # These do not change the bytes of a finished cell, so a resumed run may change them.
 FREE = ("verify", "engine", "limits", "points", "seed", "definitions")
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from ..errors import UsageError
 from . import options as shared
 from .console import EXIT_CHECK_FAILED, Console, counted
+from .help import GroupedCommand
 
 
-@click.command(short_help="Verify that two files hold the same functions.")
+@click.command(cls=GroupedCommand, short_help="Verify that two files hold the same functions.")
 @click.argument("original", type=shared.PATH)
 @click.argument("decomposed", type=shared.PATH)
 @shared.variables("Also check the form: in these variables, independent denominators and no new ones.")
@@ -17,10 +17,12 @@ from .console import EXIT_CHECK_FAILED, Console, counted
     "--points", type=shared.COUNT, default=1, metavar="N", show_default=True, help="Random points for each cell."
 )
 @click.option("--seed", type=int, metavar="N", help="Repeat the points of an earlier check.  [default: random]")
+@click.option("--rules", is_flag=True, help="DECOMPOSED is a table of FIRE as rules.  [default: recognised]")
 @shared.report
 @click.option(
     "--abbreviations", "--abbreviate", metavar="FILE", type=shared.PATH, help="The definitions that --abbreviate wrote."
 )
+@shared.families
 @shared.reading
 @shared.running
 def check(**options: Any) -> int:
@@ -36,30 +38,24 @@ def check(**options: Any) -> int:
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
     from ..cell.outcome import DONE, FAILED
-    from ..cell.settings import Settings, listed
-    from ..cell.variables import variables_from
-    from ..jobs import paths
-    from ..jobs.check import Checking, read_definitions
-    from ..store.report import is_report
+    from ..cell.validation import settings_from
+    from ..jobs.check import Checking
+    from ..jobs.running import configuration_in, random_seed
 
-    files = options["original"], options["decomposed"]
-    if files == ("-", "-"):
-        raise UsageError("only one of the two files can be stdin")
-    paths.distinct([*files, options["abbreviations"] or "-"], {"--report": options["report"]})
-    paths.replaceable("--report", options["report"], is_report)
-    reading = shared.reading_from(options)
-    settings = Settings(
-        listed(options["variables"], "-v", spaces_separate=True),
+    settings = settings_from(
+        options["variables"],
+        family=options["family"],
+        configuration=configuration_in(options["families"]),
+        rules=options["rules"],
         limits=shared.limits_from(options),
         points=options["points"],
-        seed=shared.random_seed() if options["seed"] is None else options["seed"],
-        definitions=read_definitions(options["abbreviations"], reading) if options["abbreviations"] else (),
+        seed=random_seed() if options["seed"] is None else options["seed"],
     )
-    variables_from(settings.variables)
-    run = Checking(files, reading, settings, console)
+    files = options["original"], options["decomposed"]
+    run = Checking(files, shared.reading_from(options), settings, console, options["report"], options["abbreviations"])
     try:
-        with shared.workers(options, settings, ranks) as (executor, resources):
-            run.run(executor, resources, options["report"])
+        with shared.workers(options, run.settings, ranks) as (executor, resources):
+            run.run(executor, resources)
     finally:
         console.close()
     cells, failed = counted(run.counts[DONE] + run.counts[FAILED], "cell"), run.counts[FAILED]

@@ -29,6 +29,9 @@ class Console:
     def error(self, message: str) -> None:
         self._say(f"error: {message}")
 
+    def hint(self, message: str) -> None:
+        self._say(message)
+
     def summary(self, message: str) -> None:
         self.close()
         if not self.quiet:

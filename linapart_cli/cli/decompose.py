@@ -8,6 +8,7 @@ import click
 from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
 from . import options as shared
 from . import rewriting
+from .help import GroupedCommand
 
 
 def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> str:
@@ -16,7 +17,7 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
     return text
 
 
-@click.command(short_help="Replace each expression of a file by its partial fractions.")
+@click.command(cls=GroupedCommand, short_help="Replace each expression of a file by its partial fractions.")
 @rewriting.inputs
 @shared.variables("The variables, such as eps,s,t.  [default: all symbols in each cell's denominators]")
 @rewriting.output
@@ -27,22 +28,19 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 )
 @shared.report
 @click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")
-@click.option("--method", type=click.Choice(list(METHODS)), default="residue", show_default=True, help="The algorithm.")
-@click.option(
-    "--nonlinear",
-    type=click.Choice(NONLINEAR),
-    default=NONLINEAR[0],
-    show_default=True,
-    help="Carry non-linear denominators along, or split them too.",
-)
+@shared.choice("--method", choices=METHODS, default="residue", help="The algorithm")
+@shared.choice("--nonlinear", choices=NONLINEAR, default=NONLINEAR[0], help="What to do with non-linear denominators")
 @shared.largest_basis
 @click.option("--order", metavar="LETTERS", multiple=True, help="Denominators to put first, and to print as given.")
-@click.option("--order-by", type=click.Choice(ORDER_RULES), default=ORDER_RULES[0], help="The order of the others.")
-@click.option("--iterative/--no-iterative", default=True, help="Groebner: reduce one inverse denominator at a time.")
-@click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], help="What computes Groebner bases.")
+@shared.choice("--order-by", choices=ORDER_RULES, default=ORDER_RULES[0], help="The order of the others")
+@click.option(
+    "--iterative/--no-iterative", default=True, show_default=True, help="Groebner: reduce one denominator at a time."
+)
+@shared.choice("--engine", choices=ENGINES, default=ENGINES[0], help="What computes Groebner bases")
 @click.option("--gaussian", is_flag=True, help="Factor denominators over the Gaussian rationals.")
 @click.option("--extension", metavar="NUMBER", multiple=True, help="Factor them over this root too, such as Sqrt[3].")
 @click.option("--no-factor", is_flag=True, help="Take denominators as written, only making them coprime.")
+@shared.families
 @shared.reading
 @rewriting.target
 @click.option(
@@ -59,12 +57,13 @@ def decompose(**options: Any) -> int:
 
     \b
     linapart decompose table.m -v eps,s,t -o small.m
+    linapart decompose integrals.m --families config
     echo '1/(x y (x+y-1))' | linapart decompose
     """
     return rewriting.rewrite(
         options,
         **{name: options[name] for name in ("order", "order_by", "method", "nonlinear", "iterative", "engine")},
-        **{name: options[name] for name in ("gaussian", "extension", "compact", "prefix")},
+        **{name: options[name] for name in ("gaussian", "extension", "compact", "prefix", "family")},
         check=options["check"] is True,
         verify=options["check"] is not False,
         factor=not options["no_factor"],

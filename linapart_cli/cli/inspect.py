@@ -8,9 +8,10 @@ import click
 
 from . import options as shared
 from .console import Console
+from .help import GroupedCommand
 
 
-@click.command(short_help="Say what a file holds, and suggest a command.")
+@click.command(cls=GroupedCommand, short_help="Say what a file holds, and suggest a command.")
 @click.argument("file", default="-", type=shared.PATH)
 @shared.variables("Judge the denominators in these variables.  [default: all their symbols]")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")

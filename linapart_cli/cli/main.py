@@ -9,9 +9,10 @@ from typing import NoReturn
 
 import click
 
-from ..errors import LinapartError
+from ..errors import LinapartError, UsageError
 from ..version import __version__
 from .check import check
+from .codegen import codegen
 from .console import EXIT_BAD_INPUT, Console
 from .decompose import decompose
 from .inspect import inspect
@@ -43,7 +44,7 @@ def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -
 
 
 @click.group(
-    commands=[shrink, decompose, check, inspect, merge, report],
+    commands=[shrink, decompose, check, codegen, inspect, merge, report],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.option(
@@ -57,6 +58,7 @@ def linapart() -> None:
     linapart shrink table.m -o small.m
     linapart decompose table.m -v eps,s,t -o small.m
     linapart check table.m small.m
+    linapart codegen small.m --to c -o small.c
 
     \b
     Exit codes: 0 done; 1 a check failed; 2 bad usage or unreadable input;
@@ -88,6 +90,7 @@ def main() -> NoReturn:
         code = finished.exit_code
     except click.ClickException as error:
         error.show()
+        _suggest()
         code = EXIT_BAD_INPUT
     except BrokenPipeError:
         # The reader has what it wanted. End as other filters do, without a word and without flushing again.
@@ -100,11 +103,20 @@ def main() -> NoReturn:
         code = _ended_early(128 + stopped.number)
     except (LinapartError, OSError, MemoryError) as error:
         Console().error(str(error) or "out of memory; give the job more, or split its largest cell")
+        if isinstance(error, UsageError) or isinstance(error.__context__, FileNotFoundError):
+            _suggest()
         code = _ended_early(EXIT_BAD_INPUT)
     if "mpi4py.MPI" in sys.modules:
         sys.exit(code or 0)
     # Every file is closed and every worker gone. Taking the interpreter apart would only cost time.
     os._exit(code or 0)
+
+
+def _suggest() -> None:
+    from .slips import corrected
+
+    if command := corrected(sys.argv[1:], linapart.commands):
+        Console().hint(f"did you mean: {command}")
 
 
 def _ended_early(code: int) -> int:

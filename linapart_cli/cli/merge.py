@@ -2,14 +2,15 @@
 
 import click
 
+from . import options as shared
 from .console import EXIT_CELLS_COPIED, Console, counted
-from .options import PATH
+from .help import GroupedCommand
 
 
-@click.command(short_help="Join the parts that --shard wrote.")
-@click.argument("parts", nargs=-1, type=PATH, required=True)
-@click.option("-o", "--output", metavar="OUT", type=PATH, help="The output.  [default: stdout]")
-@click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors.")
+@click.command(cls=GroupedCommand, short_help="Join the parts that --shard wrote.")
+@click.argument("parts", nargs=-1, type=shared.PATH, required=True)
+@click.option("-o", "--output", metavar="OUT", type=shared.PATH, help="The output.  [default: stdout]")
+@shared.quiet
 def merge(parts: tuple[str, ...], output: str | None, quiet: bool) -> int:
     """Join all PARTS of a sharded run, in any order, into the output of an undivided one.
 

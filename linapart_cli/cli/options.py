@@ -1,15 +1,15 @@
 """Options that several commands share, and their values."""
 
-import os
 import re
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from ..errors import UsageError
 from ..formats import FORMATS
+from ..jobs import units
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
 from .console import Console
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(readable=False)  # it checks nothing, and lets the shell complete the names of files
-COUNT = click.IntRange(min=1)
 LIMITS = {
     "depth": "Deepest nesting of brackets.",
     "exponent": "Largest exponent.",
@@ -39,14 +38,34 @@ def together(*options: Callable[[Command], Command]) -> Callable[[Command], Comm
     return apply
 
 
-def _size(context: click.Context, parameter: click.Parameter, text: str | None) -> int | None:
-    if text is None:
-        return None
-    match = re.fullmatch(r"(?i)\s*(\d+\.?\d*)\s*([kmgt]?)i?b?\s*", text)
-    size = int(float(match[1]) * 1024 ** " kmgt".index(match[2].lower() or " ")) if match else 0
-    if not 2**20 <= size < 2**62:
-        raise click.BadParameter("give a size with its unit, such as 500M or 4G")
-    return size
+class Quantity(click.ParamType):
+    """A value that `read` understands. Unlike a range of click's, it adds nothing to the help."""
+
+    def __init__(self, name: str, read: Callable[[str], object]) -> None:
+        self.name, self.read = name, read
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
+        try:
+            return self.read(str(value))
+        except UsageError as error:
+            self.fail(str(error), param, ctx)
+
+
+COUNT = Quantity("N", units.count_in)
+
+
+def choice(*flags: str, choices: Iterable[str], help: str, **others: Any) -> Callable[[Command], Command]:
+    """An option whose choices follow its help, where they do not crowd the column of the flags."""
+    choices = list(choices)
+    text = f"{help}: {', '.join(choices[:-1])} or {choices[-1]}."
+    default = others.pop("shown", others.get("default"))
+    return click.option(
+        *flags,
+        type=click.Choice(choices),
+        metavar="NAME",
+        help=text + f"  [default: {default}]" * bool(default),
+        **others,
+    )
 
 
 def _name(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
@@ -56,31 +75,34 @@ def _name(context: click.Context, parameter: click.Parameter, text: str | None) 
 
 
 reading = together(
-    click.option(
-        "--from", "format_", type=click.Choice(list(FORMATS)), help="The input's format, instead of the guess."
-    ),
+    choice("--from", "format_", choices=FORMATS, help="The input's format", shown="recognised from the file"),
     click.option("--key", metavar="KEY", help="In JSON, the key that holds the expressions.  [default: expr]"),
     click.option("--den-name", metavar="NAME", callback=_name, help="The function that stands for 1/x, as den does."),
     click.option("--num-name", metavar="NAME", callback=_name, help="The function that stands for x, as num does."),
     click.option("--rat-name", metavar="NAME", callback=_name, help="The function that stands for x/y, as rat does."),
 )
+limits = together(
+    *(
+        click.option(f"--max-{name}", type=COUNT, default=getattr(Limits(), name), show_default=True, help=text)
+        for name, text in LIMITS.items()
+    )
+)
+quiet = click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors.")
 running = together(
     click.option("-j", "--jobs", type=COUNT, metavar="N", help="Workers.  [default: the cores that the job may use]"),
     click.option("--mpi", is_flag=True, help="Work on the ranks of an MPI job instead."),
     click.option(
         "--cell-timeout",
-        type=click.FloatRange(0, 1e8, min_open=True),
-        metavar="SECONDS",
-        help="Give up a cell after this much work.",
+        type=Quantity("TIME", units.seconds_in),
+        help="Give up a cell after this much work, such as 90s, 30m or 1h.  [default: never]",
     ),
-    click.option("--max-memory", metavar="SIZE", callback=_size, help="Memory for each worker, such as 4G."),
-    *(
-        click.option(
-            f"--max-{name}", type=COUNT, metavar="N", default=getattr(Limits(), name), show_default=True, help=text
-        )
-        for name, text in LIMITS.items()
+    click.option(
+        "--max-memory",
+        type=Quantity("SIZE", units.bytes_in),
+        help="Memory for each worker, such as 4G.  [default: no limit]",
     ),
-    click.option("-q", "--quiet", is_flag=True, help="Say nothing but errors."),
+    limits,
+    quiet,
 )
 largest_basis = click.option(
     "--max-basis",
@@ -90,6 +112,20 @@ largest_basis = click.option(
     default=LARGEST_BASIS,
     show_default=True,
     help="Most counted work for one Groebner basis of a chain.",
+)
+families = together(
+    click.option(
+        "--family",
+        metavar="FAMILY",
+        multiple=True,
+        help="Propagators to write integrals in, such as 'G[kk, m^2-kk]'. May be repeated.",
+    ),
+    click.option(
+        "--families",
+        metavar="FOLDER",
+        type=PATH,
+        help="Take them from integralfamilies.yaml and kinematics.yaml of Kira or Reduze. Needs no -v.",
+    ),
 )
 report = click.option("--report", metavar="FILE", type=PATH, help="Write one JSON line for each cell.")
 
@@ -108,10 +144,6 @@ def limits_from(options: dict[str, Any]) -> Limits:
     return Limits(*(options[f"max_{name}"] for name in Limits._fields))
 
 
-def random_seed() -> int:
-    return int.from_bytes(os.urandom(6))
-
-
 @contextmanager
 def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
     """Entered first of all, so that only rank 0 goes on to read, write and speak."""
@@ -126,21 +158,8 @@ def mpi_ranks(options: dict[str, Any]) -> Iterator[Any]:
 
 @contextmanager
 def workers(options: dict[str, Any], settings: "Settings", ranks: Any) -> Iterator[tuple["Executor", "Resources"]]:
-    from ..workers.cores import available_cores
-    from ..workers.pool import Pool
-    from ..workers.tasks import Resources
+    from ..jobs import running
 
-    resources = Resources(options["jobs"] or available_cores(), options["cell_timeout"], options["max_memory"])
-    if resources.memory and sys.platform == "darwin":
-        Console(options["quiet"]).warn("macOS does not enforce --max-memory")
-    executor: Executor
-    if ranks is None:
-        executor = Pool(settings, resources)
-    else:
-        from ..workers.mpi import RankPool
-
-        executor = RankPool(ranks, settings, resources)
-    try:
+    resources = running.resources_of(options["jobs"], options["cell_timeout"], options["max_memory"])
+    with running.workers(settings, resources, Console(options["quiet"]), ranks) as executor:
         yield executor, resources
-    finally:
-        executor.close()

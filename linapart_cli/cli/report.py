@@ -6,9 +6,10 @@ import click
 
 from . import options as shared
 from .console import Console
+from .help import GroupedCommand
 
 
-@click.command(short_help="Sum up the report of a run.")
+@click.command(cls=GroupedCommand, short_help="Sum up the report of a run.")
 @click.argument("reports", metavar="RUN.jsonl...", nargs=-1, type=shared.PATH, required=True)
 @click.option(
     "--plot", metavar="FILE", type=shared.PATH, help="Draw the time and size of each cell (.png, .pdf or .svg)."

@@ -29,7 +29,12 @@ output = click.option(
     type=shared.PATH,
     help="The output; a folder for several inputs.  [default: stdout]",
 )
-target = click.option("--to", "target", type=click.Choice(TARGETS), help="The output's format.  [default: the input's]")
+target = shared.together(
+    shared.choice("--to", "target", choices=TARGETS, help="The output's format", shown="the input's"),
+    click.option(
+        "--rules", is_flag=True, help="Write a table of FIRE as rules for its integrals, not as lists of IDs."
+    ),
+)
 resuming = shared.together(
     click.option("--resume", is_flag=True, help="Go on from the journal of an earlier run with this -o."),
     click.option("--shard", metavar="I/N", callback=_shard, help="Do the i-th of n shares, and write a part to merge."),
@@ -48,13 +53,15 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     from ..cell.validation import settings_from
     from ..jobs.decompose import Decomposing
     from ..jobs.paths import Plan
+    from ..jobs.running import configuration_in, random_seed
     from ..store.report import size_text
 
     settings = settings_from(
-        **{name: options[name] for name in ("variables", "target", "den_name", "largest_basis")},
+        **{name: options[name] for name in ("variables", "target", "den_name", "largest_basis", "rules")},
         **own,
         limits=shared.limits_from(options),
-        seed=shared.random_seed(),
+        seed=random_seed(),
+        configuration=configuration_in(options.get("families")),
     )
     if not options["inputs"] and sys.stdin.isatty():
         raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")

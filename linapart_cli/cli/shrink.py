@@ -6,9 +6,10 @@ import click
 
 from . import options as shared
 from . import rewriting
+from .help import GroupedCommand
 
 
-@click.command(short_help="Replace each expression of a file by the shortest equal one.")
+@click.command(cls=GroupedCommand, short_help="Replace each expression of a file by the shortest equal one.")
 @rewriting.inputs
 @shared.variables("The variables.  [default: chosen for each cell, with squares and indexed symbols]")
 @rewriting.output

@@ -8,9 +8,8 @@ from functools import reduce
 from flint import fmpq, fmpq_mat
 
 from ..errors import DivisionByZero
-from ..syntax.builder import Builder
 from ..syntax.identity import Identity
-from ..syntax.program import ARITHMETIC, Kind, Node, Run, reachable
+from ..syntax.program import ARITHMETIC, Kind, Node, reachable
 from ..syntax.spelling import Speller
 from ..verify.modular import ModularPoint
 
@@ -33,10 +32,7 @@ def unified(speller: Speller, roots: list[int]) -> list[int]:
         replacements = _Atoms(speller, inner).replacements(atoms)
     except DivisionByZero:
         return roots
-    for index in outer if replacements else ():
-        if nodes[index].kind in ARITHMETIC and not replacements.keys().isdisjoint(nodes[index].args):
-            replacements[index] = _rebuilt(builder, nodes[index], replacements)
-    return [replacements.get(root, root) for root in roots]
+    return [builder.substituted(root, replacements) for root in roots]
 
 
 class _Atoms:
@@ -129,14 +125,3 @@ class _Atoms:
 def _unit(numbers: tuple[fmpq, ...]) -> fmpq:
     """The largest number of which all are whole multiples; negative if none of them is positive."""
     return abs(reduce(fmpq.gcd, numbers)) * (1 if max(numbers) > 0 else -1)
-
-
-def _rebuilt(builder: Builder, node: Node, replacements: dict[int, int]) -> int:
-    args = [replacements.get(arg, arg) for arg in node.args]
-    if node.kind == Kind.POWER:
-        return builder.power(args[0], node.data)
-    if node.kind != Kind.RUN:
-        return builder.sum(args) if node.kind == Kind.SUM else builder.product(args)
-    run = node.data
-    above, below = ({token: replacements.get(i, i) for token, i in side.items()} for side in (run.above, run.below))
-    return builder.add(Kind.RUN, tuple(args), Run(run.heads, run.tails, above, below))

@@ -1,11 +1,9 @@
 """What lies between the cells of a file, as far as `check` compares it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from ..cell.recognition import items_of
-from ..formats.detect import Document
-from ..formats.pieces import Cell, Piece, Role
+from ..formats.pieces import Cell, Item, Piece, Role
 from .notices import shortened
 
 
@@ -50,10 +48,10 @@ class Gap:
         return None
 
 
-def cells_with_gaps(document: Document) -> Iterator[tuple[Gap, Cell | None]]:
+def cells_with_gaps(items: Iterable[Item]) -> Iterator[tuple[Gap, Cell | None]]:
     """Each cell with what stands before it, and at last the end of the file with None."""
     gap = Gap()
-    for item in items_of(document):
+    for item in items:
         if isinstance(item, Cell):
             yield gap, item
             gap = Gap()

@@ -1,5 +1,6 @@
 """The run of `linapart check`: pair the cells of two files, and compare each pair in the pool."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,13 +9,16 @@ from ..cell.comparing import Compare, Evaluate, Malformed, is_quick
 from ..cell.outcome import DONE, FAILED, Outcome
 from ..cell.recognition import items_of
 from ..cell.settings import Definitions, Settings
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..formats.detect import Document, Reading
 from ..formats.numbers import are_equal
 from ..formats.pieces import Cell
-from ..store.report import Report
+from ..formats.source import STDIN
+from ..formats.targets.target import RuleSyntax
+from ..store.report import Report, is_report
 from ..workers.schedule import Entry, Scheduler, Step, Tally
 from ..workers.tasks import Executor, Fault, Resources
+from . import paths
 from .between import cells_with_gaps
 from .notices import Listener, Notices, named, place
 from .progress import progress_of
@@ -65,15 +69,28 @@ class _Comparison(Entry):
 
 
 class Checking:
-    def __init__(self, paths: tuple[str, str], reading: Reading, settings: Settings, console: Listener) -> None:
-        self.settings, self.console = settings, console
+    def __init__(
+        self,
+        files: tuple[str, str],
+        reading: Reading,
+        settings: Settings,
+        console: Listener,
+        report: str | None = None,
+        abbreviations: str | None = None,
+    ) -> None:
+        if files == (STDIN, STDIN):
+            raise UsageError("only one of the two files can be stdin")
+        paths.distinct([*files, abbreviations or STDIN], {"--report": report})
+        paths.replaceable("--report", report, is_report)
+        self.settings = settings._replace(definitions=read_definitions(abbreviations, reading) if abbreviations else ())
+        self.console, self.report_path = console, report
         self.notices = Notices(console, settings)
-        self.original = Document(paths[0], reading, self.notices.once)
-        self.decomposed = Document(paths[1], reading, lambda *_: None, like=self.original)
+        self.original = Document(files[0], reading, self.notices.once)
+        self.decomposed = Document(files[1], reading, lambda *_: None, like=self.original)
         self.counts: Counter[str] = Counter()
 
-    def run(self, executor: Executor, resources: Resources, report_path: str | None) -> None:
-        report, self.workers = Report(report_path), executor.size
+    def run(self, executor: Executor, resources: Resources) -> None:
+        report, self.workers = Report(self.report_path), executor.size
         for entry in Scheduler(executor, self.settings, resources, tick=self._tick).in_order(self._entries()):
             outcome, cell = entry.verdict, entry.original
             if isinstance(outcome, Malformed):
@@ -100,10 +117,11 @@ class Checking:
         self.console.show(progress_of(tally, [self.original.source, self.decomposed.source]))
 
     def _entries(self) -> Iterator[_Comparison]:
+        sides = self._table_as_rules() or items_of(self.original), items_of(self.decomposed)
         alike = self.original.family == self.decomposed.family
         converted = not alike or self.original.dialect.language != self.decomposed.dialect.language
         number, last = 0, Cell("", "", self.original.dialect, 1, 1)
-        for (before, original), (now, decomposed) in zip(*map(cells_with_gaps, (self.original, self.decomposed))):
+        for (before, original), (now, decomposed) in zip(*map(cells_with_gaps, sides)):
             if original is None or decomposed is None:
                 yield from self._at_the_end(number, last, original, decomposed, before.changed_in(now, converted))
                 return
@@ -119,6 +137,18 @@ class Checking:
             shares = self.workers if heavy and is_quick(original, decomposed, self.settings) else 1
             lefts = alike or (_is_ruled(original) and _is_ruled(decomposed))
             yield _Comparison(number, original, decomposed).compare(lefts, shares)
+
+    def _table_as_rules(self) -> Iterator[Cell] | None:
+        """The original as --rules has written it, if the result is of that kind."""
+        written = re.search(r"G\[\d+, ?\{[-\d, ]*\}\]\s*->|id G\(\d", self.decomposed.head)
+        if not self.settings.rules and not (written and self.original.format == "fire"):
+            return None
+        from ..formats import fire_rules
+        from .rules import table_of
+
+        items, integrals = table_of(self.original)
+        syntax = RuleSyntax("G(%s,%s)" if self.decomposed.format == "form" else "G(%s,[%s])")
+        return fire_rules.as_cells(fire_rules.rows_of(items, self.original.name), integrals, syntax, self.original.name)
 
     def _at_the_end(
         self, number: int, last: Cell, original: Cell | None, decomposed: Cell | None, changed: str | None

@@ -24,7 +24,7 @@ from ..workers.tasks import Executor, Resources
 from .entries import Rewriting, Segment
 from .items import Items
 from .notices import Listener, Notices, named, place
-from .paths import Plan, files_of
+from .paths import Plan, files_of, misleading
 from .progress import progress_of
 
 WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")
@@ -83,6 +83,8 @@ class Decomposing:
     def _entries(self) -> Iterator[Segment]:
         for source, target in self.paths:
             document = Document(source, self.plan.reading, self.notices.once)
+            if not self.plan.shard and (warning := misleading(target, document, self.settings)):
+                self.console.warn(warning)
             identity = self._identity(source) if target or self.plan.shard else {}
             output = open_output(target, identity | {"--shard": self.plan.shard}, self.plan.resume, self.console.warn)
             file = Rewriting(document, output)

@@ -43,7 +43,7 @@ class Segment(Entry):
         settings = self.settings
         self.tiny = (
             settings.algorithm.quick
-            and not settings.extension
+            and not (settings.extension or settings.families)
             and settings.nonlinear == "carry"
             and cost.is_tiny(cell.text)
         )

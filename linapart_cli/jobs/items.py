@@ -30,6 +30,13 @@ class Items:
                 f"{document.name} holds equations, which have no counterpart in {target.name}; export them as rules "
                 f"from {document.format.title()}, or use --to json"
             )
+        if self.settings.rules:
+            return self._as_rules()
+        if target.converts and document.format == "fire":
+            self.notices.once(
+                "IDs",
+                f"{document.name} stays lists of IDs; --rules gives rules for its integrals, in mathematica or form",
+            )
         if target.converts:
             return self._converted()
         dialect = self.settings.output_dialect(document.reading.named(document.dialect))
@@ -53,6 +60,16 @@ class Items:
             yield from converted(map(self._noted, items_of(self.document)), self.target, self._translated)
         except Unconvertible as error:
             raise UsageError(f"{self.document.name}:{error.line}:1: {error}") from None
+
+    def _as_rules(self) -> Iterator[str | Cell]:
+        from ..formats import fire_rules
+        from .rules import table_of
+
+        assert self.target.rules is not None
+        items, integrals = table_of(self.document)
+        rows = fire_rules.rows_of(map(self._noted, items), self.document.name)
+        comment = self.target.writer(self._translated).comment
+        return fire_rules.as_rules(rows, integrals, self.target.rules, comment, self.document.name)
 
     def _noted(self, item: Item) -> Item:
         """Count an item, and refuse it if it stands in the way of an option."""

@@ -71,6 +71,8 @@ class Notices:
                     f"{where}: a term is not fully split, since a Groebner basis costs more than "
                     f"{self.settings.largest_basis:,}; its value is right, and a higher --max-basis splits it further"
                 )
+            elif kind == "unexpressed":
+                self._unexpressed(where, shortened(text))
             elif kind == "spelled":
                 self.renamed(text, becomes)
             elif kind == "call" and (
@@ -133,19 +135,31 @@ class Notices:
         elif self.carried == MOST_CARRIED + 1:
             self.console.warn("more denominators are not linear; linapart inspect lists them all")
 
+    def _unexpressed(self, where: str, text: str) -> None:
+        count = sum(note.kind == "unexpressed" for note in self.seen)
+        if count <= MOST_CARRIED:
+            self.console.warn(
+                f"{where}: the family cannot express {text}, which stays in the coefficients; add propagators to the "
+                "family, or write it in the scalar products of the variables"
+            )
+        else:
+            self.once("unexpressed", "the families cannot express more of the input, which stays in the coefficients")
+
     def finish(self, decomposed: bool = False) -> None:
         """Warn of variables and letters that occurred nowhere, and if all cells were `decomposed` to no purpose."""
         names = sorted(note.text for note in self.seen if note.kind == "name")
         found = {*names, *(name.rpartition("`")[2] for name in names)}
+        if self.settings.families:
+            if decomposed and not any(note.kind == "family" for note in self.seen):
+                titles = shortened(", ".join(family.title for family in self.settings.families))
+                self.console.warn(f"no cell has a variable or an integral of {titles}; check the names of the families")
+            return
         texts = self.settings.variables
         absent = [text for text in texts if not variables_from((text,), self.dialect).keys() & found]
         symbols = f"; its symbols are {shortened(', '.join(names))}" if names else "; it has no symbols"
         for text in absent:
             guess = _suggestion(text, names)
-            self.console.warn(
-                f"the variable {text} occurs nowhere in the input{guess}"
-                + (symbols if not guess or len(absent) == len(texts) else "")
-            )
+            self.console.warn(f"the variable {text} occurs nowhere in the input{guess}{symbols}")
         if decomposed and Note("pole") not in self.seen and not (absent and len(absent) == len(texts)):
             self.console.warn(
                 "no cell has a variable in a denominator, so nothing was decomposed; name the variables with -v, or "

@@ -8,10 +8,13 @@ from ..cell.settings import Settings
 from ..errors import InputError, UsageError
 from ..formats.abbreviations import are_definitions
 from ..formats.compression import split_suffix
-from ..formats.detect import Reading
+from ..formats.detect import Document, Reading
 from ..formats.source import STDIN, Source
 from ..store.output import SIDE_FILES
 from ..store.report import is_report
+
+EXTENSIONS = {".json": "json", ".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".h": "form", ".frm": "form"}
+CODE_EXTENSIONS = {".c": "c", ".cpp": "cpp", ".hpp": "cpp", ".cc": "cpp", ".f90": "fortran", ".py": "python"}
 
 
 class Plan(NamedTuple):
@@ -43,9 +46,25 @@ def files_of(plan: Plan, settings: Settings) -> list[tuple[str, str | None]]:
     distinct([*inputs, *filter(None, outputs)], {"--report": plan.report, "--abbreviate": plan.abbreviations})
     replaceable("--report", plan.report, is_report)
     replaceable("--abbreviate", plan.abbreviations, lambda head: are_definitions(head, settings.prefix))
-    if plan.abbreviations and not os.access(os.path.dirname(plan.abbreviations) or ".", os.W_OK):
-        raise UsageError(f"cannot write {plan.abbreviations}: its folder is missing or not writable")
+    if plan.abbreviations and not os.access(folder := os.path.dirname(plan.abbreviations) or ".", os.W_OK):
+        raise UsageError(f"cannot write {plan.abbreviations}: the folder {folder} is missing or not writable; make it")
     return list(zip(inputs, outputs))
+
+
+def misleading(output: str | None, document: Document, settings: Settings) -> str | None:
+    """A warning, if the name of an output promises a format that it will not have."""
+    extension = os.path.splitext(split_suffix(output or "")[0])[1].lower()
+    if extension == document.extension or settings.to.converts:
+        return None
+    if extension in CODE_EXTENSIONS and CODE_EXTENSIONS[extension] != document.dialect.language:
+        remedy = f"for code to compile, use linapart codegen --to {CODE_EXTENSIONS[extension]}"
+    elif extension == ".jsonl" and document.format != "json":
+        remedy = "add --to terms or --to json to convert it"
+    elif (target := EXTENSIONS.get(extension)) and target not in (document.format, document.dialect.name):
+        remedy = f"add --to {target} to convert it"
+    else:
+        return None
+    return f"{output} gets the format of the input, {document.format}, whatever its name; {remedy}"
 
 
 def _outputs(inputs: list[str], output: str | None, several: bool, extension: str) -> list[str | None]:

@@ -1,11 +1,13 @@
 """Draw the time and the size of each cell of a report."""
 
+from math import isnan
 from typing import Any
 
 from ..errors import UsageError
 from ..store.output import writing
 
 PANELS = (("seconds", "time (s)"), ("bytes_out", "size of the result (bytes)"))
+EMPTY = {"seconds": "a number or a repeated cell, which took no time", "bytes_out": "nothing written"}
 
 
 def draw(records: list[dict[str, Any]], path: str) -> None:
@@ -49,6 +51,7 @@ def _matrix_places(records: list[dict[str, Any]]) -> list[tuple[int, int]]:
 
 def _heat_map(axes: Any, records: list[dict[str, Any]], places: list[tuple[int, int]], key: str, title: str) -> None:
     from matplotlib.colors import LogNorm
+    from matplotlib.patches import Patch
 
     height, width = (max(numbers) + 1 for numbers in zip(*places))
     grid = [[float("nan")] * width for _ in range(height)]
@@ -60,7 +63,12 @@ def _heat_map(axes: Any, records: list[dict[str, Any]], places: list[tuple[int, 
         grid, norm=scale, aspect="auto", interpolation="nearest", extent=(0.5, width + 0.5, height + 0.5, 0.5)
     )
     _mark_failed(axes, [(c + 1, r + 1) for (r, c), record in zip(places, records) if record["status"] == "failed"])
-    axes.set(xlabel="column", ylabel="row", title=title)
+    if any(isnan(value) for row in grid for value in row):
+        empty = Patch(facecolor="white", edgecolor="gray", label=f"empty: {EMPTY[key]}, or no expression")
+        marks = axes.get_legend_handles_labels()[0]
+        axes.legend(handles=[*marks, empty], loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize="small")
+    axes.set(xlabel="column", ylabel="row")
+    axes.set_title(title, loc="left")
     axes.locator_params(integer=True)
     axes.figure.colorbar(image, ax=axes)
 

@@ -33,6 +33,7 @@ class Printer:
     def __init__(self, dialect: Dialect, scales: Mapping[Factor, Fraction], abbreviate: bool = False) -> None:
         self.dialect, self.scales, self.abbreviate = dialect, scales, abbreviate
         self.letters: dict[Factor, str] = {}
+        self.first: tuple[Factor, ...] = ()  # the letters of --order, for those who list letters
         self.count = 0  # terms printed
         self._bases: dict[Factor, str] = {}
         self._factors: dict[Factor, tuple[int, str, str]] = {}

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shlex
 import stat
 import zlib
 from collections.abc import Callable, Iterator
@@ -26,9 +27,16 @@ def writing(name: str) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise UsageError(
-            f"cannot write {name}: {error.strerror or error}; free some space, or choose another place"
-        ) from None
+        raise UsageError(f"cannot write {name}: {_cause(name, error)}") from None
+
+
+def _cause(name: str, error: OSError) -> str:
+    """With its remedy."""
+    folder = os.path.dirname(name)
+    if error.errno == errno.ENOENT and folder and not os.path.exists(folder):
+        return f"the folder {folder} does not exist; make it with: mkdir -p {shlex.quote(folder)}"
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return f"{error.strerror or error}; {'free some space, or ' * full}choose another place"
 
 
 def close_durably(file: IO[Any]) -> None:

@@ -1,6 +1,6 @@
 """Build a program node by node. Equal nodes are shared, and arithmetic on plain numbers is done at once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -8,7 +8,7 @@ from flint import fmpq
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
 from .names import UNDEFINED, spelled
-from .program import Kind, Node, Run
+from .program import ARITHMETIC, Kind, Node, Run, reachable
 
 # Inner sums and products up to this length are merged into the outer one. Without a bound, deep nesting is quadratic.
 LONGEST_MERGED = 64
@@ -19,10 +19,15 @@ class Builder:
         self.limits = limits
         self.nodes: list[Node] = []
         self.names: dict[str, str] = {}  # the first spelling of each name
-        self.defined: dict[str, int] = {}  # names that stand for a node
+        self.defined: dict[str, int] = {}  # names, and dot products such as k.p, that stand for a node
         self.ratio_arguments: list[int] = []  # the nodes that stood inside a function such as FORM's rat
         self._known: dict[Any, int] = {}
         self.minus = self.number(fmpq(-1))
+
+    def adopt(self, other: "Builder") -> None:
+        """Start from a copy of another's nodes."""
+        self.nodes[:], self.ratio_arguments = other.nodes, other.ratio_arguments.copy()
+        self.names, self.defined, self._known = other.names.copy(), other.defined.copy(), other._known.copy()
 
     def add(self, kind: Kind, args: tuple[int, ...] = (), data: Any = None) -> int:
         key = kind, args, (data.p, data.q) if kind == Kind.NUMBER else data
@@ -95,3 +100,21 @@ class Builder:
     def unrolled(self, run: Run) -> int:
         """A run as ordinary nodes."""
         return self.sum([self.product(factors) for factors in run.factors(int, self.number)])
+
+    def substituted(self, root: int, replacements: Mapping[int, int]) -> int:
+        """With other nodes in the place of some atoms of its arithmetic."""
+        new = dict(replacements)
+        for index in reachable(self.nodes, [root], ARITHMETIC) if new else ():
+            if self.nodes[index].kind in ARITHMETIC and not new.keys().isdisjoint(self.nodes[index].args):
+                new[index] = self._rebuilt(self.nodes[index], new)
+        return new.get(root, root)
+
+    def _rebuilt(self, node: Node, new: Mapping[int, int]) -> int:
+        args = [new.get(arg, arg) for arg in node.args]
+        if node.kind == Kind.POWER:
+            return self.power(args[0], node.data)
+        if node.kind != Kind.RUN:
+            return self.sum(args) if node.kind == Kind.SUM else self.product(args)
+        run = node.data
+        above, below = ({token: new.get(i, i) for token, i in side.items()} for side in (run.above, run.below))
+        return self.add(Kind.RUN, tuple(args), Run(run.heads, run.tails, above, below))

@@ -35,8 +35,11 @@ def call(builder: Builder, dialect: Dialect, head: str, bracket: str, args: list
 
 def dot_product(builder: Builder, dialect: Dialect, operands: list[int]) -> int:
     nodes = builder.nodes
-    if dialect.symmetric_dot and len(operands) == 2 and all(nodes[i].kind == Kind.NAME for i in operands):
-        operands = sorted(operands, key=lambda i: natural_key(nodes[i].data))
+    if len(operands) == 2 and all(nodes[i].kind == Kind.NAME for i in operands):
+        if dialect.symmetric_dot:
+            operands = sorted(operands, key=lambda i: natural_key(nodes[i].data))
+        if (name := ".".join(nodes[i].data for i in operands)) in builder.defined:
+            return builder.defined[name]
     return builder.add(Kind.CALL, tuple(operands), DOT)
 
 

@@ -40,6 +40,10 @@ class Speller:
         self.names: dict[str, str] = {}  # every name that was spelled, and what it became
         self._texts: dict[tuple[int, str], Text] = {}
 
+    def adopt(self, other: "Speller") -> None:
+        """For a builder that has adopted the nodes of the other's."""
+        self.names, self._texts = other.names.copy(), other._texts.copy()
+
     def label(self, index: int) -> str:
         return self._spell(index, self.target).text
 

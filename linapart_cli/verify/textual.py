@@ -35,9 +35,18 @@ class TextEvaluator:
         self.known: dict[str, str] = {}
         self.integrals: list[int] = []
 
-    def value(self, source: Condensed, read: Mapping[str, fmpq_mpoly] = {}, stretches: Mapping[int, int] = {}) -> int:
-        """`read` has polynomials of the text that FLINT has parsed already, and `stretches` values found by others."""
-        self.integrals = [_of_integral(self.point.seed, label) for label in source.integrals]
+    def value(
+        self,
+        source: Condensed,
+        read: Mapping[str, fmpq_mpoly] = {},
+        stretches: Mapping[int, int] = {},
+        integrals: list[int] | None = None,
+    ) -> int:
+        """`read` has polynomials of the text that FLINT has parsed already, and `stretches` values found by others.
+
+        The integrals are unknowns, unless `integrals` gives their values.
+        """
+        self.integrals = integrals or [_of_integral(self.point.seed, label) for label in source.integrals]
         text = source.text
         for piece, poly in read.items():
             value = self._of_long(poly)

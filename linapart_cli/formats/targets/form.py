@@ -5,7 +5,7 @@ import re
 from ...syntax.dialects import FORM, Dialect
 from ..lines import outermost
 from ..pieces import Cell, Piece
-from .target import Target, Translate
+from .target import RuleSyntax, Target, Translate
 from .writer import FlatWriter, Unconvertible, Writer
 
 
@@ -34,6 +34,7 @@ class _FormWriter(FlatWriter):
 class Form(Target):
     name, extension, own_dialect = "form", ".h", FORM
     has_strings = False
+    rules = RuleSyntax("G(%s,%s)", "id %s = ", ";\n")
 
     def dialect(self, source: Dialect, den_name: str | None) -> Dialect:
         return source if source.name == "form" and source.den else FORM._replace(den=den_name or "den")

@@ -1,7 +1,7 @@
 """Mathematica: nested lists, rules and assignments."""
 
 from ...syntax.dialects import MATHEMATICA
-from .target import Target, Translate
+from .target import RuleSyntax, Target, Translate
 from .writer import Writer
 
 
@@ -38,6 +38,7 @@ class ListWriter(Writer):
 
 class Mathematica(Target):
     name, extension, own_dialect = "mathematica", ".m", MATHEMATICA
+    rules = RuleSyntax("G[%s,{%s}]", "%s -> ", between=",\n ", opening="{", closing="}\n")
 
     def writer(self, translate: Translate) -> Writer:
         return ListWriter(translate)

@@ -1,7 +1,7 @@
 """What every target does, and how those that write plain expressions do it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...algebra.fraction import Fraction
 from ...algebra.result import Result
@@ -18,6 +18,17 @@ if TYPE_CHECKING:
 Translate = Callable[[str, Dialect], str]  # a left side in the target's syntax
 
 
+class RuleSyntax(NamedTuple):
+    """How a table of FIRE is written as rules."""
+
+    integral: str  # with %s for the number of its family, and for its indices
+    left: str = ""  # what precedes a right side, with %s for the integral
+    ending: str = ""  # of a rule
+    between: str = ""
+    opening: str = ""  # of the file
+    closing: str = ""
+
+
 class Target:
     """It prints the result of a cell in a worker. In the main process its `writer` prints what lies between cells."""
 
@@ -31,6 +42,7 @@ class Target:
     holds_equations = False
     readable = True  # whether its results can be read back, and so verified
     writes_expressions = True  # whether a cell becomes one sum, which can be put together from shares
+    rules: RuleSyntax | None = None
     refused: tuple[str, ...] = ()  # the flags that it cannot serve
     why_refused = ""
 

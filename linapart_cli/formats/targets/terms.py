@@ -28,7 +28,11 @@ class TermRecords(Target):
     def sums(self, printer: Printer, results: Iterable[tuple[int, Functions, Result]]) -> list[PrintedSum]:
         """The whole record, since its terms refer to one list of letters."""
         rows = [row for _, functions, result in results for row in printer.rows(functions, result)]
-        letters = sorted({letter for _, powers in rows for letter in powers}, key=lambda letter: letter.key)
+        place = {letter: position for position, letter in enumerate(printer.first)}
+        letters = sorted(
+            {letter for _, powers in rows for letter in powers},
+            key=lambda letter: (place.get(letter, len(place)), letter.key),
+        )
         printer.letters = {letter: printer.letter_text(letter) for letter in letters}
         table = [(coefficient, [powers.get(letter, 0) for letter in letters]) for coefficient, powers in rows]
         return [PrintedSum(0, "", terms.record_body(list(printer.letters.values()), table))]

@@ -1,0 +1,46 @@
+"""`linapart codegen`."""
+
+from typing import Any
+
+import click
+
+from ..printing.code import LANGUAGES
+from . import options as shared
+from .console import Console, counted
+from .help import GroupedCommand
+
+
+@click.command(cls=GroupedCommand, short_help="Write a function in C, C++, Fortran or Python that evaluates a file.")
+@click.argument("file", default="-", type=shared.PATH)
+@shared.choice("--to", "language", choices=LANGUAGES, help="The language", shown="by the name of OUT")
+@click.option("-o", "--output", metavar="OUT", type=shared.PATH, help="The output.  [default: stdout]")
+@click.option("--name", metavar="NAME", default="evaluate", show_default=True, help="The name of the function.")
+@click.option(
+    "--inputs",
+    "input_order",
+    metavar="NAMES",
+    multiple=True,
+    help="The order of the inputs, such as s,t,eps.  [default: symbols, then functions, by name]",
+)
+@click.option("--complex", "is_complex", is_flag=True, help="Compute with complex numbers.  [default: if I occurs]")
+@click.option("--abbreviations", metavar="FILE", type=shared.PATH, help="The definitions that --abbreviate wrote.")
+@shared.reading
+@shared.limits
+@shared.quiet
+def codegen(**options: Any) -> None:
+    """Write one self-contained function with an output for each cell of FILE. Without FILE, read stdin.
+
+    Symbols and unknown functions are its inputs. Run linapart shrink first, for the fewest operations.
+
+    \b
+    linapart codegen small.m --to c --inputs eps,s,t -o small.c
+    """
+    from ..jobs.codegen import Request, generate
+
+    console = Console(options["quiet"])
+    request = Request(*(options[name] for name in Request._fields))
+    made = generate(request, shared.reading_from(options), shared.limits_from(options), console)
+    console.summary(
+        f"{counted(made.outputs, 'output')} of {counted(made.inputs, 'input')} with "
+        f"{counted(made.operations, 'operation')}, written in {console.seconds()}"
+    )

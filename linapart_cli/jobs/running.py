@@ -1,0 +1,48 @@
+"""What every job needs before it starts, whether a command or a call from Python has asked for it."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..cell.settings import Settings
+from ..cell.validation import Configuration
+from ..workers.cores import available_cores
+from ..workers.pool import Pool
+from ..workers.tasks import Executor, Resources
+from .notices import Listener
+
+
+def random_seed() -> int:
+    return int.from_bytes(os.urandom(6))
+
+
+def configuration_in(folder: str | None) -> Configuration:
+    if folder is None:
+        return Configuration()
+    from .families import read_configuration
+
+    return read_configuration(folder)
+
+
+def resources_of(jobs: int | None, timeout: float | None, memory: int | None) -> Resources:
+    return Resources(jobs or available_cores(), timeout, memory)
+
+
+@contextmanager
+def workers(settings: Settings, resources: Resources, console: Listener, ranks: Any = None) -> Iterator[Executor]:
+    """Processes on this machine, or the `ranks` of an MPI job."""
+    if resources.memory and sys.platform == "darwin":
+        console.warn("macOS does not enforce --max-memory")
+    executor: Executor
+    if ranks is None:
+        executor = Pool(settings, resources)
+    else:
+        from ..workers.mpi import RankPool
+
+        executor = RankPool(ranks, settings, resources)
+    try:
+        yield executor
+    finally:
+        executor.close()

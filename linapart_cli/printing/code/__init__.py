@@ -1,0 +1,1 @@
+LANGUAGES = ("c", "cpp", "fortran", "python")
