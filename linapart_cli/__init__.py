@@ -1,13 +1,23 @@
-"""Exact multivariate partial fractions. See `decompose` and `check`."""
+"""Exact multivariate partial fractions. See `decompose`, `shrink` and `check`, and `decompose_file` for whole files."""
 
 from typing import TYPE_CHECKING, Any
 
 from .version import __version__ as __version__
 
-__all__ = ["Decomposition", "LinapartError", "check", "decompose"]
+__all__ = [
+    "Decomposition",
+    "LinapartError",
+    "Summary",
+    "check",
+    "check_files",
+    "decompose",
+    "decompose_file",
+    "shrink",
+    "shrink_file",
+]
 
 if TYPE_CHECKING:
-    from .api.expressions import Decomposition, check, decompose
+    from .api import Decomposition, Summary, check, check_files, decompose, decompose_file, shrink, shrink_file
     from .errors import LinapartError
 
 

@@ -1,6 +1,18 @@
 """The Python API."""
 
 from ..errors import LinapartError
-from .expressions import Decomposition, check, decompose
+from .expressions import check, decompose, shrink
+from .files import Summary, check_files, decompose_file, shrink_file
+from .results import Decomposition
 
-__all__ = ["Decomposition", "LinapartError", "check", "decompose"]
+__all__ = [
+    "Decomposition",
+    "LinapartError",
+    "Summary",
+    "check",
+    "check_files",
+    "decompose",
+    "decompose_file",
+    "shrink",
+    "shrink_file",
+]

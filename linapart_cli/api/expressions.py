@@ -1,84 +1,35 @@
-"""Decompose and check expressions, in the calling process."""
+"""Decompose, shrink and check expressions, in the calling process."""
 
-import os
-import warnings
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
-from ..algebra.result import Unfinished
+from ..cell.coefficients import result_notes
 from ..cell.comparing import difference
-from ..cell.decomposing import LONGEST_VERIFIED
-from ..cell.parsed import Parsed
-from ..cell.problem import Problem, problem_of
+from ..cell.decomposing import LONGEST_VERIFIED, Decompose, problem_notes
+from ..cell.outcome import DONE, Note, Outcome
+from ..cell.parsed import Parsed, parsed_with
+from ..cell.problem import problem_of
 from ..cell.settings import Settings
 from ..cell.validation import settings_from
-from ..errors import InputError, LinapartError, ParseError
+from ..cell.variables import name_notes
+from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
 from ..formats.declarations import of_form_cell
 from ..formats.detect import dialect_of
+from ..formats.pieces import Cell, decoded
 from ..formats.source import position
+from ..jobs.notices import Notices
+from ..jobs.running import configuration_in, random_seed
+from ..limits import Limits
 from ..methods import LARGEST_BASIS
-from ..methods.symbolic import Expr
-from ..printing.flat import Printer
 from ..printing.whole import whole_text
 from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
+from .calling import calling, count, limits_of, path_of
+from .containers import entries_of, mapped
 from .objects import OBJECTS, Objects
+from .results import Decomposition
 
 DIALECTS = {"mathematica": MATHEMATICA, "plain": PLAIN, "form": FORM._replace(den="den")}
-
-
-class Decomposition:
-    """The result of `decompose`. It prints in the syntax of the input."""
-
-    def __init__(self, problem: Problem, dialect: Dialect, objects: Objects) -> None:
-        self._problem, self._objects = problem, objects
-        self._dialect = dialect
-        results = list(problem.results())
-        self._unfinished = any(isinstance(result, Unfinished) for _, _, result in results)
-        self._results = [(position, functions, list(result)) for position, functions, result in results]
-        printer = problem.settings.to.printer(self._dialect, problem.scales, problem.settings.compact, False)
-        self._text = whole_text(problem.settings.to.sums(printer, self._results), self._dialect)
-        self._carried = [text for pole, text in printer.letters.items() if problem.is_carried(pole)]
-
-    def __str__(self) -> str:
-        return self._objects.readable(self._text)
-
-    def __repr__(self) -> str:
-        return f"Decomposition({str(self)!r})"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Decomposition) and str(self) == str(other)
-
-    def __hash__(self) -> int:
-        return hash(str(self))
-
-    @cached_property
-    def terms(self) -> list[tuple[Expr, list[tuple[Expr, int]]]]:
-        """Each term as (coefficient, [(denominator, power), ...]), in SymEngine expressions. Zero has none."""
-        printer = Printer(self._dialect, self._problem.scales)
-        rows = [row for _, functions, result in self._results for row in printer.rows(functions, result)]
-        letters = {letter for _, powers in rows for letter in powers}
-        converted = {letter: self._convert(printer.letter_text(letter)) for letter in letters}
-        return [
-            (self._convert(text), [(converted[letter], m) for letter, m in powers.items()]) for text, powers in rows
-        ]
-
-    def to_symengine(self) -> Expr:
-        """The whole sum as a SymEngine expression."""
-        return self._convert(self._text)
-
-    _symengine_ = to_symengine
-
-    def _sympy_(self) -> Any:
-        return self._convert(self._text, "sympy")
-
-    def _convert(self, text: str, library: str = "symengine") -> Expr:
-        parsed = self._parsed(text)
-        return self._objects.expression(parsed.speller, parsed.root, library)
-
-    def _parsed(self, text: str) -> Parsed:
-        limits = self._problem.settings.limits
-        return Parsed(text, self._dialect, self._dialect, limits._replace(exponent=100 * limits.exponent))
+LIMITS = Limits()
 
 
 def decompose(
@@ -97,42 +48,76 @@ def decompose(
     syntax: str | None = None,
     verify: bool = True,
     nonlinear: str = "carry",
+    family: str | Iterable[str] | None = None,
+    families: Any = None,
     max_basis: int = LARGEST_BASIS,
-) -> Decomposition:
-    """The partial fractions of a string, or of a SymEngine or SymPy expression.
+    max_depth: int = LIMITS.depth,
+    max_exponent: int = LIMITS.exponent,
+    max_digits: int = LIMITS.digits,
+    max_terms: int = LIMITS.terms,
+) -> Any:
+    """The partial fractions of a string, or of a SymEngine or SymPy expression, as a `Decomposition`.
 
+    A list, tuple or dictionary gives one of results, and a matrix gives a matrix of the same kind.
     `variables`, `order` and `extension` are a string with commas, or a list of strings or expressions. The options
     are those of `linapart decompose`. `syntax` ("mathematica", "plain" or "form") overrides the guess for a string.
     The result is verified as the command does by default, unless `verify` is false.
-    Raises LinapartError for what cannot be read or decomposed, and warns of denominators that are carried along.
+    Raises LinapartError for what cannot be read or decomposed, and warns of what the command warns of.
     """
-    objects = Objects()
-    text, dialect = _source(expression, objects, syntax)
-    settings = settings_from(
-        _texts(variables, objects),
-        _texts(order, objects),
-        _texts(extension, objects),
-        gaussian,
-        engine,
-        method=method,
-        order_by=order_by,
-        iterative=iterative,
-        factor=factor,
-        compact=compact,
-        nonlinear=nonlinear,
-        largest_basis=max_basis,
-        seed=int.from_bytes(os.urandom(6)),
-    )
-    parsed = _parsed(text, dialect, settings)
-    result = Decomposition(problem_of(parsed, settings), parsed.speller.target, objects)
-    short = len(result._text) <= max(len(text), LONGEST_VERIFIED)
-    if verify and short and (fault := difference(parsed, result._parsed(result._text), settings, with_form=False)):
-        raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")
-    for letter in result._carried:
-        warnings.warn(f"the denominator {letter} is not linear in the variables, and is carried along", stacklevel=2)
-    if result._unfinished:
-        warnings.warn("a term is not fully split; a higher max_basis splits it further", stacklevel=2)
-    return result
+    with calling() as said:
+        objects = Objects()
+        settings = settings_from(
+            texts_of(variables, objects),
+            texts_of(order, objects),
+            texts_of(extension, objects),
+            gaussian,
+            engine,
+            texts_of(family, objects),
+            configuration_in(families and path_of("families", families)),
+            method=method,
+            order_by=order_by,
+            iterative=bool(iterative),
+            factor=bool(factor),
+            compact=bool(compact),
+            verify=bool(verify),
+            nonlinear=nonlinear,
+            largest_basis=count("max_basis", max_basis),
+            limits=limits_of(max_depth, max_exponent, max_digits, max_terms),
+            seed=random_seed(),
+        )
+        notices = Notices(said, settings)
+        results = mapped(expression, lambda item: _decomposed(*_source(item, objects, syntax), objects, notices))
+        notices.finish(decomposed=True)
+        said.warnings[:] = map(objects.readable, said.warnings)
+    return results
+
+
+def shrink(
+    expression: Any,
+    variables: Any = None,
+    *,
+    syntax: str | None = None,
+    max_basis: int = LARGEST_BASIS,
+    max_depth: int = LIMITS.depth,
+    max_exponent: int = LIMITS.exponent,
+    max_digits: int = LIMITS.digits,
+    max_terms: int = LIMITS.terms,
+) -> Any:
+    """The shortest equal form that `linapart shrink` finds, always verified. Arguments and results as for `decompose`."""
+    with calling() as said:
+        objects = Objects()
+        settings = settings_from(
+            texts_of(variables, objects),
+            shrink=True,
+            largest_basis=count("max_basis", max_basis),
+            limits=limits_of(max_depth, max_exponent, max_digits, max_terms),
+            seed=random_seed(),
+        )
+        notices = Notices(said, settings)
+        results = mapped(expression, lambda item: _shrunk(*_source(item, objects, syntax), objects, notices))
+        notices.finish()
+        said.warnings[:] = map(objects.readable, said.warnings)
+    return results
 
 
 def check(
@@ -143,39 +128,91 @@ def check(
     points: int = 1,
     seed: int | None = None,
     syntax: str | None = None,
+    family: str | Iterable[str] | None = None,
+    families: Any = None,
+    max_depth: int = LIMITS.depth,
+    max_exponent: int = LIMITS.exponent,
+    max_digits: int = LIMITS.digits,
+    max_terms: int = LIMITS.terms,
 ) -> bool:
-    """Whether two expressions are the same function; with `variables`, also whether the second is decomposed."""
-    if points < 1:
-        raise LinapartError("points must be at least 1")
-    objects = decomposed._objects if isinstance(decomposed, Decomposition) else Objects()
-    sources = [_source(side, objects, syntax) for side in (original, decomposed)]
-    seed = int.from_bytes(os.urandom(6)) if seed is None else seed
-    settings = settings_from(_texts(variables, objects), points=points, seed=seed)
-    left, right = (_parsed(text, dialect, settings) for text, dialect in sources)
-    return difference(left, right, settings, with_form=True) is None
+    """Whether two expressions are the same function; with `variables`, also whether the second is decomposed.
+
+    Two containers or matrices must have the same shape, and each pair of their entries must pass.
+    """
+    with calling() as said:
+        originals, results = dict(entries_of(original)), dict(entries_of(decomposed))
+        objects = next((item._objects for item in results.values() if isinstance(item, Decomposition)), Objects())
+        settings = settings_from(
+            texts_of(variables, objects),
+            family=texts_of(family, objects),
+            configuration=configuration_in(families and path_of("families", families)),
+            points=count("points", points),
+            limits=limits_of(max_depth, max_exponent, max_digits, max_terms),
+            seed=random_seed() if seed is None else seed,
+        )
+        notices = Notices(said, settings)
+        if originals.keys() != results.keys():
+            return False
+        for place, item in originals.items():
+            left, right = (_parsed(*_source(side, objects, syntax), settings) for side in (item, results[place]))
+            notices.say(name_notes(left, settings.variables), "", left.dialect)
+            if difference(left, right, settings, with_form=True):
+                return False
+        notices.finish()
+    return True
+
+
+def _decomposed(text: str, dialect: Dialect, objects: Objects, notices: Notices) -> Decomposition:
+    settings = notices.settings
+    parsed = _parsed(text, dialect, settings)
+    problem, dialect = problem_of(parsed, settings), parsed.speller.target
+    found = list(problem.results())
+    results = [(index, functions, list(result)) for index, functions, result in found]
+    printer = settings.to.printer(dialect, problem.scales, settings.compact, False)
+    output = whole_text(settings.to.sums(printer, results), dialect)
+    if settings.verify and len(output) <= max(len(text), LONGEST_VERIFIED):
+        limits = settings.limits._replace(exponent=100 * settings.limits.exponent)
+        read_back = _parsed(output, dialect, settings._replace(limits=limits))
+        if fault := difference(parsed, read_back, settings, with_form=False):
+            raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")
+    notes: list[Note] = [*result_notes(problem, printer, (result for _, _, result in found)), *problem_notes(problem)]
+    notices.say(notes, "", dialect)
+    return Decomposition(output, dialect, objects, settings.limits, (problem, results))
+
+
+def _shrunk(text: str, dialect: Dialect, objects: Objects, notices: Notices) -> Decomposition:
+    outcome = Decompose(Cell(text, text, dialect, 1, 1)).run(notices.settings)
+    assert isinstance(outcome, Outcome)  # a cell is split only where it may be
+    if outcome.status != DONE:
+        _parsed(text, dialect, notices.settings)  # raises the error of a malformed text, with its place
+        raise Refused(outcome.message or "this is no expression")
+    notices.say(outcome.notes, "", dialect)
+    return Decomposition(decoded(outcome.data).strip(), dialect, objects, notices.settings.limits, None)
 
 
 def _source(value: Any, objects: Objects, syntax: str | None) -> tuple[str, Dialect]:
     if isinstance(value, Decomposition):
-        return value._text, value._dialect
+        if objects.adopt(value._objects):
+            return value._text, value._dialect
+        value = value.to_sympy() if value._objects.has_sympy() else value.to_symengine()
     if not isinstance(value, str):
         return objects.text(value), OBJECTS
-    if syntax is not None and syntax not in DIALECTS:
-        raise LinapartError(f"syntax {syntax!r} is not one of {', '.join(DIALECTS)}")
+    if syntax is not None and syntax not in list(DIALECTS):
+        raise UsageError(f"syntax {syntax!r} is not one of {', '.join(DIALECTS)}")
     dialect = dialect_of(value) if syntax is None else DIALECTS[syntax]
     return value, of_form_cell(dialect, value) if syntax == "form" else dialect
 
 
-def _texts(values: Any, objects: Objects) -> list[str]:
-    values = (
-        [] if values is None else values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+def texts_of(values: Any, objects: Objects) -> list[str]:
+    """For an option that takes a string, an expression, or several."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    values = [] if values is None else values if several else [values]
     return [value if isinstance(value, str) else objects.text(value) for value in values]
 
 
 def _parsed(text: str, dialect: Dialect, settings: Settings) -> Parsed:
     try:
-        return Parsed(text, dialect, dialect, settings.limits)
+        return parsed_with(text, dialect, dialect, settings)
     except ParseError as error:
         line, column = position(text[: error.offset], 1, 1)
         raise InputError(f"line {line}, column {column}: {error}") from None

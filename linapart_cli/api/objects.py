@@ -1,6 +1,7 @@
 """SymEngine and SymPy expressions, as one more dialect. Either is given objects, and never text to parse."""
 
 import re
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -32,19 +33,34 @@ class Objects:
     def text(self, value: Any) -> str:
         """In plain syntax."""
         try:
-            expression = value if _is_sympy(value) else symengine.sympify(value)
+            expression = value if is_sympy(value) else symengine.sympify(value)
             if hasattr(expression, "shape") or not hasattr(expression, "is_Add"):
                 raise symengine.SympifyError
             return self._text(expression)
         except (symengine.SympifyError, RecursionError):
             raise LinapartError(f"cannot read this {type(value).__name__}; give a string or an expression") from None
 
+    def adopt(self, other: "Objects") -> bool:
+        """Take over what another remembers, unless one of its names means something else here."""
+        if other is self:
+            return True
+        if any(not _same(self.names.get(name, value), value) for name, value in other.names.items()):
+            return False
+        if any(is_sympy(head) and self.heads.get(name, head) != head for name, head in other.heads.items()):
+            return False
+        self.names, self.heads = other.names | self.names, other.heads | self.heads
+        self.stand_ins |= other.stand_ins
+        return True
+
+    def has_sympy(self) -> bool:
+        return any(map(is_sympy, [*self.names.values(), *self.heads.values()]))
+
     def readable(self, text: str) -> str:
         shown = {name: str(atom) for atom, name in self.stand_ins.items()}
         return re.sub(STAND_IN.format(r"\d+"), lambda match: shown.get(match[0], match[0]), text) if shown else text
 
     def _text(self, value: Expr) -> str:
-        if _is_sympy(value) and value.is_commutative is False:
+        if is_sympy(value) and value.is_commutative is False:
             raise LinapartError(f"{value} does not commute, and the order of factors would be lost")
         if value.is_Add or value.is_Mul:
             return "(" + ("+" if value.is_Add else "*").join(map(self._text, value.args)) + ")"
@@ -79,8 +95,8 @@ class Objects:
         known = vocabulary.word(name, len(call.args), "plain") is not None
         if not _is_plain(name) or (known and undefined) or not all(getattr(a, "is_scalar", True) for a in call.args):
             return None
-        head = symengine.Function(name) if type(call) is symengine.FunctionSymbol else call.func
-        if self.heads.setdefault(name, head) is not head and _is_sympy(call) and self.heads[name] != head:
+        head = partial(symengine.function_symbol, name) if type(call) is symengine.FunctionSymbol else call.func
+        if self.heads.setdefault(name, head) is not head and is_sympy(call) and self.heads[name] != head:
             return None
         return f"{name}({','.join(map(self._text, call.args))})"
 
@@ -113,20 +129,20 @@ class Objects:
     def _called(self, module: Any, name: str, meaning: str | None, args: list[Expr]) -> Expr:
         if name in self.heads:
             head = self.heads[name]
-            library = import_module("sympy" if _is_sympy(head) else "symengine")
+            library = import_module("sympy" if is_sympy(head) else "symengine")
             return module.sympify(head(*map(library.sympify, args)))
         if meaning in ELEMENTARY and len(args) == 1:
             return getattr(module, meaning.lower())(*args)
         return module.Function(name)(*args)
 
 
-def _is_sympy(value: Any) -> bool:
+def is_sympy(value: Any) -> bool:
     return any(str(kind.__module__).startswith("sympy") for kind in type(value).__mro__)
 
 
 def _same(left: Expr, right: Expr) -> bool:
     """A symbol of one library is that of the same name in the other. Two of SymPy's may differ in assumptions."""
-    return left == right if _is_sympy(left) == _is_sympy(right) else str(left) == str(right)
+    return left == right if is_sympy(left) == is_sympy(right) else str(left) == str(right)
 
 
 def _is_plain(name: str) -> bool:

@@ -78,11 +78,16 @@ def _key(terms: FixedSum) -> Hashable:
     return None if others or len(term.top) > SHORT_NUMERATOR else (Held(term.top), frozenset(term.factors.items()))
 
 
-def _noted(problem: Problem, printer: Printer, text: str, results: Iterable[Result]) -> Coefficient:
+def result_notes(problem: Problem, printer: Printer, results: Iterable[Result]) -> list[Note]:
+    """For results that `printer` has printed."""
     notes = [
         Note("carried", text, _linear_in(pole)) for pole, text in printer.letters.items() if problem.is_carried(pole)
     ]
-    notes += [Note("unfinished") for result in results if isinstance(result, Unfinished)]
+    return notes + [Note("unfinished") for result in results if isinstance(result, Unfinished)]
+
+
+def _noted(problem: Problem, printer: Printer, text: str, results: Iterable[Result]) -> Coefficient:
+    notes = result_notes(problem, printer, results)
     letters = tuple(map(printer.leaf, printer.letters.values())) if printer.abbreviate else ()
     return Coefficient(text, printer.count, tuple(notes), letters)
 

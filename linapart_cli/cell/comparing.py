@@ -171,15 +171,16 @@ def difference_of_output(cell: Cell, original: Parsed | QuickReading, output: st
     output = settings.to.expression_in(cell, output)
     if settings.abbreviate:
         output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
-    if isinstance(original, QuickReading):
-        if not (settings.check and settings.variables) and quick.confirms(original, output, settings):
-            return None
-        original = Parsed(original.text, original.dialect, original.dialect, settings.limits)
-    elif settings.families:
+    if settings.families:
         from .family_check import confirms
 
-        if confirms(cell, output, original.speller.target, settings, settings.check):
+        if confirms(cell, output, settings.output_dialect(cell.dialect), settings, settings.check):
             return None
+    if isinstance(original, QuickReading):
+        only_value = not (settings.check and settings.variables)
+        if only_value and not settings.families and quick.confirms(original, output, settings):
+            return None
+        original = parsed_with(original.text, original.dialect, original.dialect, settings)
     dialect = original.speller.target._replace(symmetric_dot=original.dialect.symmetric_dot)
     try:
         return difference(original, _parsed(output, dialect, settings, True), settings, settings.check)

@@ -8,7 +8,7 @@ from ..errors import ParseError, Refused
 from ..formats.pieces import Cell
 from ..syntax.condensed import Condensed, Unsuitable, condensed
 from ..syntax.dialects import Dialect
-from ..syntax.families import Family, Integral, integrals_in
+from ..syntax.families import Family, Integral, integrals_in, plain_integral
 from ..syntax.identity import Identity
 from ..syntax.program import Kind
 from ..verify import textual
@@ -56,11 +56,14 @@ class Opened:
     def call(self, label: str) -> tuple[int, bool]:
         """The value of a call, whether or not it is an integral, and whether a result may hold it."""
         if label not in self.calls:
-            node = self.parsed.option(label)
-            integral = integrals_in(self.parsed.speller, node, self.settings.families).get(node)
-            if integral is None and self.integrands.variables_in(node):
+            integral = plain_integral(label, self.settings.families)
+            if integral is None:
+                node = self.parsed.option(label)
+                integral = integrals_in(self.parsed.speller, node, self.settings.families).get(node)
+            if integral is not None:
+                node = self.integrands.term(integral, self.integrands.one)
+            elif self.integrands.variables_in(node):
                 raise Unsuitable
-            node = self.integrands.term(integral, self.integrands.one) if integral else node
             self.calls[label] = self.integrands.value(node), not (integral and self._fault_of(integral))
         return self.calls[label]
 

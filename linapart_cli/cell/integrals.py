@@ -1,21 +1,27 @@
 """Turn the products of a cell into integrals of its families, each with its coefficient."""
 
+import re
 from collections.abc import Hashable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from ..algebra.forms import Propagator
 from ..algebra.fraction import Fraction
 from ..algebra.poles import FixedSum
-from ..algebra.ring import Ring, natural_key, remembered
+from ..algebra.ring import Ring, is_number, natural_key, remembered, ring_of
 from ..collect.collector import Collected, Collector
 from ..collect.sums import Functions
 from ..collect.symbols import Variables, power_of_variable
+from ..collect.textual import TextCollector
 from ..errors import Refused
 from ..methods.family import in_integrals
-from ..syntax.families import Family, Integral, integrals_in, template
+from ..syntax.condensed import Condensed, Unsuitable
+from ..syntax.dialects import Dialect
+from ..syntax.families import Family, Integral, integrals_in, plain_integral, template
 from ..syntax.program import ARITHMETIC, ATOMS, Kind, reachable
 from .outcome import Note
-from .parsed import Parsed
+from .parsed import Parsed, parsed_with
+from .settings import Settings
+from .variables import variables_from
 
 Product = tuple[Functions, FixedSum]
 MOST_COEFFICIENTS, SHORT_NUMERATOR = 50_000, 100  # that are remembered in canonical form, and their terms; heuristics
@@ -37,7 +43,8 @@ class Integrals:
             family: [parsed.builder.power(parsed.option(text), -1) for text in family.propagators]
             for family in self.families
         }
-        self.notes = [Note("family", family.title) for family in self.brackets]
+        self.notes = [Note("family")] * bool(self.families)
+        self.template = cache(self._template)
         momenta = dict.fromkeys((name for family in families for name in family.loop_momenta), 1)
         for index in others:
             inner = [i for i in reachable(nodes, [index]) if nodes[i].kind in (Kind.NAME, Kind.CALL)]
@@ -48,27 +55,26 @@ class Integrals:
         """What must live in the ring of the cell."""
         return [index for inverses in self.inverses.values() for index in inverses]
 
-    def products(self, sums: Collected, collector: Collector) -> list[Product]:
+    def products(
+        self, sums: Collected, by_label: dict[str, Integral], collector: Collector
+    ) -> tuple[list[Product], tuple[Note, ...]]:
         """In printing order: by their other functions, their families and their indices."""
         ring = collector.ring
-        if inside := [generator.label for generator in ring.generators if generator.label in self.by_label]:
+        if inside := [generator.label for generator in ring.generators if generator.label in by_label]:
             raise Refused(f"the integral {inside[0]} stands in a denominator or under a root; multiply it out")
         own = {family: self.propagators(family, collector) for family in self.families}
         products: list[Product] = []
-        for others, parts in sorted(self._parts(sums, own).items(), key=lambda item: _order(item[0])):
+        for others, parts in sorted(self._parts(sums, by_label, own).items(), key=lambda item: _order(item[0])):
             if None in parts:
                 products.append((others, _canonical(ring, parts[None])))
-                self._note_variables(ring, products[-1][1])
             for family in filter(parts.__contains__, self.families):
-                before, after = self._template(family)
-                for indices, terms in sorted(
-                    in_integrals(parts[family], own[family], family.cuts, collector.limits).items()
-                ):
+                before, after = self.template(family)
+                found = in_integrals(parts[family], own[family], family.cuts, collector.limits)
+                for indices in sorted(found):
                     label = f"{before}{','.join(map(str, indices))}{after}"
-                    products.append(((*others, (label, 1)), _canonical(ring, terms)))
-                    self._note_variables(ring, products[-1][1])
-                    self.notes += [Note("family", family.title)] * (Note("family", family.title) not in self.notes)
-        return products
+                    products.append(((*others, (label, 1)), _canonical(ring, found[indices])))
+        left = (text for _, terms in products for term in terms for text in _variable_parts(term))
+        return products, (*self.notes, *(Note("unexpressed", text) for text in dict.fromkeys(left)))
 
     def propagators(self, family: Family, collector: Collector) -> tuple[Propagator, ...]:
         known = _propagators(collector.ring, self.parsed.dialect.language)
@@ -80,14 +86,14 @@ class Integrals:
         return known[family]
 
     def _parts(
-        self, sums: Collected, own: dict[Family, tuple[Propagator, ...]]
+        self, sums: Collected, by_label: dict[str, Integral], own: dict[Family, tuple[Propagator, ...]]
     ) -> dict[Functions, dict[Family | None, list[Fraction]]]:
         """For each product of other functions: the integrands that belong to each family, or to none."""
         parts: dict[Functions, dict[Family | None, list[Fraction]]] = {}
         for functions, terms in sums.items():
-            others = tuple(item for item in functions if item[0] not in self.by_label)
+            others = tuple(item for item in functions if item[0] not in by_label)
             family, integrand = None, [term.cancelled() for term in terms]
-            if integral := self._product(functions):
+            if integral := _product(functions, by_label):
                 family, factor = integral.family, _integrand(own[integral.family], integral.indices)
                 cut = [own[family][i].letter for i in family.cuts]
                 if any(letter in term.factors for term in integrand for letter in cut):
@@ -100,19 +106,6 @@ class Integrals:
             for family, term in self._assigned(bare, present, own):
                 by_family.setdefault(family, []).append(term)
         return parts
-
-    def _product(self, functions: Functions) -> Integral | None:
-        """The integrals among some functions, as one."""
-        factors = [(self.by_label[label], power) for label, power in functions if label in self.by_label]
-        if not factors:
-            return None
-        family = factors[0][0].family
-        if any(integral.family != family for integral, _ in factors):
-            raise Refused("integrals of two families are multiplied; decompose each factor by itself")
-        if family.cuts and [power for _, power in factors] != [1]:
-            raise Refused(f"integrals of the cut family {family.title} are multiplied; decompose each by itself")
-        columns = zip(*([power * index for index in integral.indices] for integral, power in factors))
-        return Integral(family, tuple(map(sum, columns)))
 
     def _assigned(
         self, terms: list[Fraction], present: list[Family], own: dict[Family, tuple[Propagator, ...]]
@@ -133,12 +126,56 @@ class Integrals:
         bracket = self.brackets.get(family, family.bracket) if dialect.name == "plain" else dialect.call
         return template(self.parsed.speller, family, bracket, list(map(self.parsed.option, family.labels or ())))
 
-    def _note_variables(self, ring: Ring, terms: FixedSum) -> None:
-        for term in terms:
-            texts = [f"the denominator {factor.text}" for factor in term.factors if factor.pole]
-            if not texts and not term.top.is_constant():
-                texts = [g.label for g, degree in zip(ring.generators[: ring.n], term.top.degrees()) if degree > 0]
-            self.notes += [Note("unexpressed", text) for text in texts]
+
+def quick_products(
+    source: Condensed, dialect: Dialect, settings: Settings
+) -> tuple[Ring, list[Product], tuple[Note, ...]]:
+    """For a text that needs no parser. Raises Unsuitable if it has other calls than integrals."""
+    by_label, examples = {}, {}
+    for label in source.integrals:
+        if (integral := plain_integral(label, settings.families)) is None:
+            raise Unsuitable
+        by_label[label] = integral
+        examples[integral.family.name] = re.sub(r"(?<=[\[(,])-?[0-9]+", "0", label)
+    model = "+".join(["0", *sorted(source.names), *sorted(examples.values())])
+    integrals, collector = _modelled(model, dialect, settings)
+    if collector.ring.roots:
+        raise Unsuitable
+    if ring_of(collector.ring.generators) is not collector.ring:
+        _modelled.cache_clear()  # the ring had grown too large, and is forgotten after this cell
+    sums = TextCollector(source, collector.ring, settings.limits).collect()
+    return collector.ring, *integrals.products(sums, by_label, collector)
+
+
+@lru_cache(maxsize=64)
+def _modelled(text: str, dialect: Dialect, settings: Settings) -> tuple[Integrals, Collector]:
+    """What serves all cells with the names and the families of this one."""
+    parsed, variables = parsed_with(text, dialect, dialect, settings), variables_from(settings.variables, dialect)
+    integrals = Integrals(parsed, parsed.root, settings.families, variables)
+    roots = [parsed.root, *integrals.nodes()]
+    return integrals, Collector(parsed.nodes, roots, parsed.speller, variables, settings.limits)
+
+
+def _variable_parts(term: Fraction) -> list[str]:
+    """What depends on the variables in a coefficient."""
+    ring, texts = term.ring, [f"the denominator {factor.text}" for factor in term.factors if factor.pole]
+    if texts or is_number(term.top):
+        return texts
+    return [generator.label for generator, degree in zip(ring.generators[: ring.n], term.top.degrees()) if degree > 0]
+
+
+def _product(functions: Functions, by_label: dict[str, Integral]) -> Integral | None:
+    """The integrals among some functions, as one."""
+    factors = [(by_label[label], power) for label, power in functions if label in by_label]
+    if not factors:
+        return None
+    family = factors[0][0].family
+    if any(integral.family != family for integral, _ in factors):
+        raise Refused("integrals of two families are multiplied; decompose each factor by itself")
+    if family.cuts and [power for _, power in factors] != [1]:
+        raise Refused(f"integrals of the cut family {family.title} are multiplied; decompose each by itself")
+    columns = zip(*([power * index for index in integral.indices] for integral, power in factors))
+    return Integral(family, tuple(map(sum, columns)))
 
 
 def _propagator(text: str, inverse: Collected) -> Propagator:

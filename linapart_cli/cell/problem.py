@@ -105,13 +105,19 @@ def quick_problem(text: str, dialect: Dialect, settings: Settings) -> Problem:
     source = quick.source_of(text, dialect, settings)
 
     def in_variables(variables: Variables) -> Problem:
-        collector = textual.TextCollector(source, dialect, variables, settings.limits)
+        collector = textual.TextCollector(source, textual.ring_for(source, dialect, variables), settings.limits)
         sums = collector.collect()
         products = _products(dict(zip(sums, _refined(list(sums.values()), [], factor=True))))
         reading = QuickReading(text, dialect, source, collector.polynomials)
         return Problem(reading, settings, collector.ring, products, {}, {}, _options(settings, (), variables), None)
 
     given = variables_from(settings.variables, dialect)
+    if settings.families:
+        from .integrals import quick_products
+
+        ring, products, notes = quick_products(source, dialect, settings)
+        reading = QuickReading(text, dialect, source, {})
+        return Problem(reading, settings, ring, products, {}, {}, _options(settings, (), given), None, notes)
     return _with_variables(in_variables, given, lambda: textual.default_variables(source, dialect))
 
 
@@ -152,8 +158,7 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     scales = _scales([inverse for terms in ordered.values() for inverse in terms])
     guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
     options = _options(settings, first, variables)
-    products = integrals.products(sums, collector) if integrals else _products(sums)
-    notes = tuple(dict.fromkeys(integrals.notes)) if integrals else ()
+    products, notes = integrals.products(sums, integrals.by_label, collector) if integrals else (_products(sums), ())
     return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard, notes)
 
 

@@ -42,13 +42,13 @@ class QuickReading(NamedTuple):
 def source_of(text: str, dialect: Dialect, settings: Settings) -> Condensed:
     """Raises Unsuitable if the cell or the options need the parser."""
     limits = settings.limits
-    plain = not (settings.order or settings.extension or settings.families or settings.to.converts) and settings.factor
+    plain = not (settings.order or settings.extension or settings.to.converts) and settings.factor
     if not plain or limits.exponent < LEAST_EXPONENT or limits.depth < LEAST_DEPTH or dialect.rat_numerators:
         raise Unsuitable
-    if Kind.CALL in kinds_of(variables_from(settings.variables, dialect)):
+    if not settings.families and Kind.CALL in kinds_of(variables_from(settings.variables, dialect)):
         raise Unsuitable
     source = condensed(text, dialect)
-    if source.text == "_0" or any(map(may_hide, source.integrals)):
+    if (source.text == "_0" and not settings.families) or any(map(may_hide, source.integrals)):
         raise Unsuitable
     return source
 

@@ -50,7 +50,7 @@ def settings_from(
         (engine, ENGINES),
         (settings.nonlinear, NONLINEAR),
     ):
-        if value not in choices:
+        if value not in list(choices):
             raise UsageError(f"{value!r} is not one of {', '.join(choices)}")
     if settings.order_by != "default" and not settings.algorithm.sorts_letters:
         raise UsageError("--order-by applies to the residue and elimination methods; use --order with the others")

@@ -6,12 +6,12 @@ import click
 
 from ..printing.code import LANGUAGES
 from . import options as shared
-from .console import Console, counted
+from .console import EXIT_CELLS_COPIED, Console, counted
 from .help import GroupedCommand
 
 
 @click.command(cls=GroupedCommand, short_help="Write a function in C, C++, Fortran or Python that evaluates a file.")
-@click.argument("file", default="-", type=shared.PATH)
+@click.argument("file", required=False, type=shared.PATH)
 @shared.choice("--to", "language", choices=LANGUAGES, help="The language", shown="by the name of OUT")
 @click.option("-o", "--output", metavar="OUT", type=shared.PATH, help="The output.  [default: stdout]")
 @click.option("--name", metavar="NAME", default="evaluate", show_default=True, help="The name of the function.")
@@ -27,7 +27,7 @@ from .help import GroupedCommand
 @shared.reading
 @shared.limits
 @shared.quiet
-def codegen(**options: Any) -> None:
+def codegen(**options: Any) -> int:
     """Write one self-contained function with an output for each cell of FILE. Without FILE, read stdin.
 
     Symbols and unknown functions are its inputs. Run linapart shrink first, for the fewest operations.
@@ -38,9 +38,14 @@ def codegen(**options: Any) -> None:
     from ..jobs.codegen import Request, generate
 
     console = Console(options["quiet"])
-    request = Request(*(options[name] for name in Request._fields))
-    made = generate(request, shared.reading_from(options), shared.limits_from(options), console)
+    request = Request(*(options[name] for name in Request._fields))._replace(file=options["file"] or "-")
+    shared.require_input(options["file"])
+    try:
+        made = generate(request, shared.reading_from(options), shared.limits_from(options), console)
+    finally:
+        console.close()
     console.summary(
         f"{counted(made.outputs, 'output')} of {counted(made.inputs, 'input')} with "
         f"{counted(made.operations, 'operation')}, written in {console.seconds()}"
     )
+    return 0 if made.whole else EXIT_CELLS_COPIED

@@ -1,6 +1,7 @@
 """Options that several commands share, and their values."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -132,6 +133,11 @@ report = click.option("--report", metavar="FILE", type=PATH, help="Write one JSO
 
 def variables(text: str) -> Callable[[Command], Command]:
     return click.option("-v", "--vars", "--variables", "variables", metavar="VARS", multiple=True, help=text)
+
+
+def require_input(named: object) -> None:
+    if not named and sys.stdin.isatty():
+        raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
 
 
 def reading_from(options: dict[str, Any]) -> "Reading":

@@ -1,24 +1,16 @@
 """What `decompose` and `shrink` share: their files, their run, and its summary."""
 
-import re
-import sys
 from typing import Any
 
 import click
 
-from ..errors import LinapartError, UsageError
+from ..errors import LinapartError
 from ..formats.targets import TARGETS
+from ..jobs import units
 from . import options as shared
 from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
 
 SWOLLEN_BYTES, SWOLLEN_RATIO = 10_000, 3  # a result beyond both is far larger than its input
-
-
-def _shard(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int] | None:
-    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text or "")
-    if text is not None and not (match and 1 <= int(match[1]) <= int(match[2])):
-        raise click.BadParameter("give i/n with i from 1 to n, such as 2/8")
-    return (int(match[1]), int(match[2])) if match else None
 
 
 inputs = click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=shared.PATH)
@@ -37,7 +29,11 @@ target = shared.together(
 )
 resuming = shared.together(
     click.option("--resume", is_flag=True, help="Go on from the journal of an earlier run with this -o."),
-    click.option("--shard", metavar="I/N", callback=_shard, help="Do the i-th of n shares, and write a part to merge."),
+    click.option(
+        "--shard",
+        type=shared.Quantity("I/N", units.shard_in),
+        help="Do the i-th of n shares, and write a part to merge.",
+    ),
 )
 
 
@@ -63,8 +59,7 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
         seed=random_seed(),
         configuration=configuration_in(options.get("families")),
     )
-    if not options["inputs"] and sys.stdin.isatty():
-        raise UsageError("no input; name a file, pipe an expression in, or give - to type one (see --help)")
+    shared.require_input(options["inputs"])
     paths, written = options["inputs"] or ("-",), None if options["output"] == "-" else options["output"]
     reading = shared.reading_from(options)
     plan = Plan(

@@ -29,6 +29,10 @@ def default_variables(source: Condensed, dialect: Dialect) -> Variables:
     return {folded(name, CONSTANT, dialect.language): 1 for name in below if not meaning(name, CONSTANT, dialect)}
 
 
+def ring_for(source: Condensed, dialect: Dialect, variables: Variables) -> Ring:
+    return ring_of(_generators(source.names, tuple(variables.items()), dialect.language, dialect.power))
+
+
 @lru_cache(maxsize=64)
 def _generators(
     names: frozenset[str], variables: tuple[tuple[str, int], ...], language: str, power: str
@@ -46,9 +50,8 @@ def _pieces(ring: Ring, limits: Limits) -> dict[str, Value]:
 
 
 class TextCollector:
-    def __init__(self, source: Condensed, dialect: Dialect, variables: Variables, limits: Limits) -> None:
-        self.source = source
-        self.ring = ring_of(_generators(source.names, tuple(variables.items()), dialect.language, dialect.power))
+    def __init__(self, source: Condensed, ring: Ring, limits: Limits) -> None:
+        self.source, self.ring = source, ring
         self.arithmetic = Arithmetic(self.ring, limits)
         self.known = _pieces(self.ring, limits)  # by their text; an inverse has a / before that
         self.polynomials: dict[str, Poly] = {}  # the long ones

@@ -12,7 +12,7 @@ from ..formats.detect import Document
 from ..formats.pieces import Cell
 from ..formats.source import position
 from ..methods import Splits
-from ..syntax.dialects import PLAIN
+from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
 from ..syntax.vocabulary import is_known_function
 from .progress import Progress
@@ -59,38 +59,37 @@ class Notices:
 
     def take(self, notes: Iterable[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
         """Act on the notes of a cell. Returns those that are new, which are all that a journal needs."""
+        return self.say(notes, f"{document.name}:{cell.line}:{cell.column}: ", cell.dialect)
+
+    def say(self, notes: Iterable[Note], where: str, dialect: Dialect) -> tuple[Note, ...]:
+        """The same, with `where` before each message."""
         new = tuple(note for note in notes if note not in self.seen)
         self.seen.update(new)
-        self.dialect = cell.dialect
+        self.dialect = dialect
         for kind, text, becomes in new:
-            where = place(document.name, cell)
             if kind == "carried":
                 self._carried(where, shortened(text), becomes)
             elif kind == "unfinished":
                 self.console.warn(
-                    f"{where}: a term is not fully split, since a Groebner basis costs more than "
+                    f"{where}a term is not fully split, since a Groebner basis costs more than "
                     f"{self.settings.largest_basis:,}; its value is right, and a higher --max-basis splits it further"
                 )
             elif kind == "unexpressed":
                 self._unexpressed(where, shortened(text))
             elif kind == "spelled":
                 self.renamed(text, becomes)
-            elif kind == "call" and (
-                not cell.dialect.certain or (cell.dialect.juxtaposition and is_known_function(text))
-            ):
+            elif kind == "call" and (not dialect.certain or (dialect.juxtaposition and is_known_function(text))):
                 reading, other, flag = (
                     ("a product", "a call", "plain")
-                    if cell.dialect.juxtaposition
+                    if dialect.juxtaposition
                     else ("a call", "a product", "mathematica")
                 )
-                self.once(kind, f"{where}: {text}(...) is read as {reading}; --from {flag} reads it as {other}")
+                self.once(kind, f"{where}{text}(...) is read as {reading}; --from {flag} reads it as {other}")
             elif kind == "decimal":
-                self.once(
-                    kind, f"{where}: {text} is read as Mathematica does, with a symbol e; a decimal number has *^"
-                )
+                self.once(kind, f"{where}{text} is read as Mathematica does, with a symbol e; a decimal number has *^")
             elif kind in STANDS_FOR:
                 self.console.warn(
-                    f"{where}: what stands in the function {text} is left alone; if {text} stands for "
+                    f"{where}what stands in the function {text} is left alone; if {text} stands for "
                     f"{STANDS_FOR[kind]}, pass {kind} {text}"
                 )
         return new
@@ -130,7 +129,7 @@ class Notices:
                     "; --nonlinear split splits polynomial denominators, and linapart shrink finds the shortest form"
                 )
             self.console.warn(
-                f"{where}: the denominator {text} is not linear in the variables, and is carried along{remedy}"
+                f"{where}the denominator {text} is not linear in the variables, and is carried along{remedy}"
             )
         elif self.carried == MOST_CARRIED + 1:
             self.console.warn("more denominators are not linear; linapart inspect lists them all")
@@ -139,7 +138,7 @@ class Notices:
         count = sum(note.kind == "unexpressed" for note in self.seen)
         if count <= MOST_CARRIED:
             self.console.warn(
-                f"{where}: the family cannot express {text}, which stays in the coefficients; add propagators to the "
+                f"{where}the family cannot express {text}, which stays in the coefficients; add propagators to the "
                 "family, or write it in the scalar products of the variables"
             )
         else:

@@ -31,9 +31,7 @@ def files_of(plan: Plan, settings: Settings) -> list[tuple[str, str | None]]:
     """Each input with its output. The folder of several outputs is made here."""
     several = len(plan.inputs) > 1 or os.path.isdir(plan.inputs[0])
     inputs = [file for path in plan.inputs for file in _in_folder(path)]
-    for path in inputs:
-        if path != STDIN and not os.path.exists(path):
-            raise UsageError(f"{path}: no such file; check the path" + ", or pipe an expression in" * ("(" in path))
+    existing(inputs)
     if plan.resume and plan.output is None:
         raise UsageError("--resume needs -o, beside which the journal is kept")
     if plan.shard and (several or plan.abbreviations):
@@ -49,6 +47,12 @@ def files_of(plan: Plan, settings: Settings) -> list[tuple[str, str | None]]:
     if plan.abbreviations and not os.access(folder := os.path.dirname(plan.abbreviations) or ".", os.W_OK):
         raise UsageError(f"cannot write {plan.abbreviations}: the folder {folder} is missing or not writable; make it")
     return list(zip(inputs, outputs))
+
+
+def existing(inputs: list[str]) -> None:
+    for path in inputs:
+        if path != STDIN and not os.path.exists(path):
+            raise UsageError(f"{path}: no such file; check the path" + ", or pipe an expression in" * ("(" in path))
 
 
 def misleading(output: str | None, document: Document, settings: Settings) -> str | None:

@@ -44,3 +44,10 @@ def bytes_in(text: str) -> int:
     if not 2**20 <= size < 2**62:
         raise UsageError("give a size with its unit, such as 500M or 4G")
     return size
+
+
+def shard_in(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text)
+    if not (match and 1 <= int(match[1]) <= int(match[2])):
+        raise UsageError("give i/n with i from 1 to n, such as 2/8")
+    return int(match[1]), int(match[2])

@@ -14,6 +14,7 @@ from .spelling import Speller
 
 Indices = tuple[int, ...]
 DECLARATION = re.compile(r"\s*((?:\\\[\w+\]|[\w$`])+)\s*(?:\[(.*)\]|\((.*)\))\s*;?\s*", re.DOTALL)
+PLAIN_INTEGRAL = re.compile(r"(\w+)[\[(](-?[0-9]{1,3}(?:,-?[0-9]{1,3})*)[\])]")
 
 
 class Family(NamedTuple):
@@ -77,6 +78,16 @@ def integrals_in(speller: Speller, root: int, families: tuple[Family, ...], loos
             if integral := _integral(speller, index, candidates):
                 found[index] = integral
     return found
+
+
+def plain_integral(label: str, families: tuple[Family, ...]) -> Integral | None:
+    """The integral of a label such as G[1,0,-2], without the parser. None says nothing about any other label."""
+    match = PLAIN_INTEGRAL.fullmatch(label)
+    candidates = by_name(families).get(match[1], []) if match else []
+    if match and len(candidates) == 1 and candidates[0].labels is None:
+        indices = tuple(map(int, match[2].split(",")))
+        return Integral(candidates[0], indices) if len(indices) == len(candidates[0].propagators) else None
+    return None
 
 
 def _integral(speller: Speller, index: int, candidates: Iterable[Family]) -> Integral | None:

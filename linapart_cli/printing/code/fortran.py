@@ -1,0 +1,67 @@
+"""Fortran 2008 in free form: an external subroutine, which needs no module and no interface."""
+
+import re
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from .language import Language, Part
+
+INTRINSICS = "exp log sqrt sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh atanh abs real aimag conjg kind"
+VARIABLES_IN_A_LINE = 15
+
+
+class Fortran(Language):
+    title, first_index, element = "Fortran", 1, "{}({})"
+    imaginary, complex_zero = "(0d0, 1d0)", "(0d0, 0d0)"
+    functions = {"imag": "aimag", "conj": "conjg"}
+    reserved = frozenset([*INTRINSICS.split(), "in", "out", "w", "main"])
+
+    @classmethod
+    def is_reserved(cls, name: str) -> bool:
+        return name.lower() in cls.reserved or re.fullmatch(r"[tT][0-9]+", name) is not None
+
+    def number(self, value: fmpq) -> str:
+        text = super().number(value)
+        return text.replace("e", "d") if "e" in text else f"{text}d0"
+
+    def call(self, name: str, args: list[str]) -> str:
+        return "({})**({})".format(*args) if name == "pow" else super().call(name, args)
+
+    def lines(self) -> Iterator[str]:
+        name = self.interface.name
+        yield from (f"! {line}".rstrip() for line in self.listing())
+        if len(self.parts) == 1:
+            yield from self._subroutine(name, ["in", "out"], self._body(self.parts[0]))
+            return
+        yield from self._subroutine(name, ["in", "out"], self._calls())
+        for number, part in enumerate(self.parts, 1):
+            yield from self._subroutine(f"{name}_part{number}", part.arrays, self._body(part))
+
+    @property
+    def _type(self) -> str:
+        return f"{'complex' if self.interface.is_complex else 'real'}(kind(1d0))"
+
+    def _subroutine(self, name: str, arrays: list[str], body: Iterator[str]) -> Iterator[str]:
+        """A recursive one keeps its variables on the stack, so threads can share it."""
+        lengths = {"in": len(self.interface.inputs), "out": len(self.interface.outputs), "w": self.schedule.work}
+        yield from ("", f"recursive subroutine {name}({', '.join(arrays)})", "  implicit none")
+        for array in arrays:
+            intent = "in" if array == "in" else "out" if name == self.interface.name else "inout"
+            yield f"  {self._type}, intent({intent}) :: {array}({lengths[array]})"
+        yield from (f"  {line}" for line in body)
+        yield f"end subroutine {name}"
+
+    def _body(self, part: Part) -> Iterator[str]:
+        for at in range(0, len(part.variables), VARIABLES_IN_A_LINE):
+            yield f"{self._type} :: {', '.join(part.variables[at : at + VARIABLES_IN_A_LINE])}"
+        yield from (f"{target} = {text}" for target, text in part.assignments)
+
+    def _calls(self) -> Iterator[str]:
+        if self.schedule.work:
+            yield f"{self._type} :: w({self.schedule.work})"
+        for number, part in enumerate(self.parts, 1):
+            yield f"call {self.interface.name}_part{number}({', '.join(part.arrays)})"
+
+
+LANGUAGE = Fortran
