@@ -103,7 +103,7 @@ def shrink(
     max_digits: int = LIMITS.digits,
     max_terms: int = LIMITS.terms,
 ) -> Any:
-    """The shortest equal form that `linapart shrink` finds, always verified. Arguments and results as for `decompose`."""
+    """The shortest equal form that `linapart shrink` finds, always verified. It is called like `decompose`."""
     with calling() as said:
         objects = Objects()
         settings = settings_from(

@@ -167,8 +167,8 @@ class _File:
             elif item.role == Role.CODE and self.whole:
                 self.whole = False
                 self.console.error(
-                    f"{self.document.name}:{item.line}:1: {' '.join(item.text[:60].split())!r} is no arithmetic, and is "
-                    "left out with all other code; the outputs are the expressions as they are written"
+                    f"{self.document.name}:{item.line}:1: {' '.join(item.text[:60].split())!r} is no arithmetic, and "
+                    "is left out with all other code; the outputs are the expressions as they are written"
                 )
 
     def _empty(self) -> InputError:

@@ -8,10 +8,10 @@ from flint import fmpq
 
 from .c import NOT_INLINED, C
 
-KEYWORDS = """and and_eq bitand bitor catch class co_await co_return co_yield compl concept const_cast consteval constinit
-decltype delete dynamic_cast explicit export friend mutable namespace new noexcept not not_eq operator or or_eq private
-protected public reinterpret_cast requires static_cast template this throw try typeid typename using virtual xor xor_eq
-std T""".split()
+KEYWORDS = """and and_eq bitand bitor catch class co_await co_return co_yield compl concept const_cast consteval
+constinit decltype delete dynamic_cast explicit export friend mutable namespace new noexcept not not_eq operator or
+or_eq private protected public reinterpret_cast requires static_cast template this throw try typeid typename using
+virtual xor xor_eq std T""".split()
 HEXADECIMAL_DIGITS = 64  # of a constant: 77 decimal ones
 LARGEST_PLAIN = 1 << 24  # whole numbers up to this are exact in every type
 # The digits are added from the top for as long as that is exact. The first that is not brings the only rounding, and
@@ -90,7 +90,8 @@ class Cpp(C):
         """A type of a library brings its own, which are found by their argument."""
         for name, count in sorted(self.called.items()):
             parameters, args = ", ".join(f"T {x}" for x in "xy"[:count]), ", ".join("xy"[:count])
-            yield f"template <typename T> T {name.title()}({parameters}) {{ using std::{name}; return {name}({args}); }}"
+            body = f"using std::{name}; return {name}({args});"
+            yield f"template <typename T> T {name.title()}({parameters}) {{ {body} }}"
 
     def _quadruple_functions(self) -> Iterator[str]:
         for name, count in sorted(self.called.items()):

@@ -99,7 +99,8 @@ class Language:
         return self.element.format(array, position + self.first_index)
 
     def _part(self, statements: list[Statement]) -> Part:
-        self._arrays, assignments, variables = set(), [], []
+        self._arrays, assignments = set(), []
+        variables: list[str] = []
         for operand, output in statements:
             if output is not None:
                 assignments.append((self.entry("out", output), self._signed(operand)))

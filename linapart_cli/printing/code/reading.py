@@ -27,8 +27,9 @@ class Outputs:
 
     def add(self, speller: Speller, root: int) -> Evaluated:
         """One more output."""
-        nodes, values, exact = speller.builder.nodes, {}, {}  # type: list[Node], dict[int, Scaled], dict[int, int]
-        inputs = self._inputs(speller, root)
+        nodes, inputs = speller.builder.nodes, self._inputs(speller, root)
+        values: dict[int, Scaled] = {}
+        exact: dict[int, int] = {}
         for index in self._needed(nodes, root, inputs):
             node = nodes[index]
             if index in inputs:
@@ -63,7 +64,7 @@ class Outputs:
 
     def _input(self, speller: Speller, index: int) -> Evaluated:
         key = speller.key(index)
-        if key in self.assigned and key not in self.named:
+        if key in self.assigned:
             return self.assigned[key]
         self.inputs.setdefault(key, speller.label(index))
         operand = self.graph.add(Op.INPUT, (), key)
