@@ -1,97 +1,49 @@
-"""The tables of docs/performance.md, beside Singular in the same run. Every result that is timed is also checked.
+"""The tables of docs/performance.md, each beside a peer in the same run. Every result that is timed is also checked.
 
-    bench.py [speed] [methods] [size] [workers] [spectators] [memory]
+    bench.py [SECTION]...
 
-Real samples are taken from ../shared/samples where that exists. Otherwise each is replaced by a generated one.
+The sections are: speed files large cliffs methods size shrink families code workers spectators memory.
 """
 
 import compileall
 import hashlib
 import random
-import re
+import shutil
 import sys
-import tempfile
 from functools import cache
 from pathlib import Path
 
+import generated_code
 import inputs
-from measuring import HAS_SINGULAR, bytes_without_spaces, hardware, measure, singular
+from measuring import HAS_SINGULAR, bytes_without_spaces, first_release, flint_reading, hardware, measure, singular
+from samples import (
+    AMPLITUDE,
+    DEGREE5,
+    FAMILIES,
+    MATRIX,
+    NONLINEAR,
+    ORDINARY,
+    PAPER,
+    PENTABOX,
+    REAL,
+    SAMPLES,
+    SCRATCH,
+    cliff_samples,
+    large_cell,
+    sample,
+    written,
+)
 
 import linapart_cli
 
-SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
-SCRATCH = tempfile.TemporaryDirectory()
 OUT = Path(SCRATCH.name, "out")
 DIGESTS: dict[str, bytes] = {}  # of the checked result of each input
-DEGREE5, PENTABOX = "double_pentagon/degree5_cells.m", "tables/fire_pentabox.tables.gz"
-PAPER, MATRIX = "double_pentagon/paper_cells.m", "double_pentagon/standin_matrix.m"
-REAL = {
-    DEGREE5: "ep,c1,c2,c3,c4,c5",
-    PENTABOX: "d,s23,s34,s45,s51",
-    PAPER: "eps,c2,c3,c4,c5",
-    "double_pentagon/standin_heavy_cell.m": "eps,c2,c3,c4,c5",
-    MATRIX: "eps,c2,c3,c4,c5",
-    "amplitudes/phase_space_structures.m": "x2",
-    "amplitudes/aajamp.txt": "x23,x34,x45,x51",
-    "amplitudes/ggtt_rat.h": "s12,s13",
-    "tables/fire_nbox2w.tables.gz": "d,m,u,v,w",
-    "tables/kira_box.m.gz": "d,s,t",
-    "tables/fire_rules.m": "lsclD,pp",
-    "tables/blade_ggtt.m": "ep,s12,s13",
-    "matrices/canonica_vv.m": "eps,x,y,z",
-    "matrices/initial_double_pentagon.m": "eps,b1,b2,b3,b4,b5",
-    "matrices/fuchsia_pap.m": "x",
-}
-FAMILIES = {
-    "all_powers_n5_k6_m4": inputs.family(5, [4] * 6),
-    "denominators_n2_k100": inputs.family(2, [1] * 100),
-    "denominators_n5_k20": inputs.family(5, [1] * 20),
-    "null_relations_n4_j14": inputs.family(4, [1] * 4, relations=14),
-    "numerator_n3_j20": inputs.family(3, [1] * 4, degree=20),
-    "one_power_n3_k6_m15": inputs.family(3, [15] + [1] * 5),
-    "spectators_n2_k20_s1": inputs.family(2, [1] * 20, spectators=1),
-    "spectators_n2_k20_s10": inputs.family(2, [1] * 20, spectators=10),
-    "spectators_n2_k8_m2_s10": inputs.family(2, [2] * 8, spectators=10),
-    "variables_n12_k15": inputs.family(12, [1] * 15),
-    "variables_n20_k21": inputs.family(20, [1] * 21),
-}
+PEER_LIMIT = 60  # seconds, where Singular may not end
 
 
 def digest() -> bytes:
     with open(OUT, "rb") as file:
         return hashlib.file_digest(file, "sha1").digest()
-
-
-def written(name: str, text: str) -> Path:
-    path = Path(SCRATCH.name, name)
-    path.write_text(text)
-    return path
-
-
-@cache
-def sample(name: str) -> tuple[Path, str]:
-    """A file and its variables."""
-    if name in FAMILIES:
-        text, variables = FAMILIES[name]
-        shared = SAMPLES / "families" / f"{name}.m"
-        return shared if shared.exists() else written(f"generated_{name}.m", text), variables
-    if SAMPLES.exists():
-        return SAMPLES / name, REAL[name]
-    rng, variables = random.Random(name), "a,b,c,d,eps"
-    if name == MATRIX:
-        rows = [
-            [inputs.denominators(rng, inputs.FIVE_POINT, rng.randint(3, 32)) for _ in range(108)] for _ in range(26)
-        ]
-    elif name == PAPER or "heavy" in name:
-        rows = [
-            [
-                inputs.denominators(rng, inputs.FIVE_POINT, weight)
-                for weight in ([9, 17, 21, 26] if name == PAPER else [39])
-            ]
-        ]
-    else:
-        rows = [[inputs.coefficient(rng, inputs.FIVE_POINT, variables, 4) for _ in range(6)]]
-    return written(f"generated_for_{Path(name).name.partition('.')[0]}.m", inputs.matrix(rows)), variables
 
 
 @cache
@@ -103,7 +55,7 @@ def peer(name: str) -> tuple[float, int]:
 def timed(name: str, *flags: object, repeats: int = 3) -> tuple[float, float, float]:
     """(seconds, megabytes, seconds of the check)."""
     path, variables = sample(name)
-    run = measure("decompose", path, "-v", variables, "-o", OUT, *flags, repeats=repeats)
+    run = measure("decompose", path, *["-v", variables] * bool(variables), "-o", OUT, *flags, repeats=repeats)
     DIGESTS[name] = digest()
     return (
         run.seconds,
@@ -120,49 +72,90 @@ def row(*fields: object) -> None:
     print(f"| {' | '.join(map(str, fields))} |", flush=True)
 
 
-def ratio(seconds: float, unit: float, name: str = "S") -> str:
-    return f"{name} / {unit / seconds:.0f}" if seconds < unit / 2 else f"{seconds / unit:.2f} {name}"
-
-
 def speed() -> None:
-    unit = peer(DEGREE5)[0]
-    print(
-        f"\nSingular: S = {unit:.1f} s on {sample(DEGREE5)[0].name}, "
-        f"P = {peer(PENTABOX)[0]:.1f} s on {sample(PENTABOX)[0].name}"
-    )
-    table("input", "workers", "seconds", "against Singular", "target", "peak MB", "check, seconds")
-    heavy, phase_space = (name for name in REAL if re.search("heavy|phase", name))
-    targets = [(DEGREE5, 1, "S / 50"), (PENTABOX, 1, "P / 200"), (PAPER, 2, "S / 40"), (heavy, 2, "S / 20")]
-    targets += [(phase_space, 2, "S / 15"), *((name, 2, "S / 10") for name in FAMILIES), (MATRIX, 2, "5 S, 400 MB")]
-    for name, jobs, target in targets:
-        seconds, megabytes, checking = timed(name, "-j", jobs)
-        against = ratio(seconds, peer(name)[0], "P") if name == PENTABOX else ratio(seconds, unit)
-        row(f"`{sample(name)[0].name}`", jobs, f"{seconds:.2f}", against, target, f"{megabytes:.0f}", f"{checking:.2f}")
+    table("input", "workers", "seconds", "Singular, seconds", "ratio", "peak MB", "`check`, seconds")
+    others = [name for name in REAL if "standin_heavy" in name or "phase" in name]
+    runs = [(name, 1, *flags) for name in (DEGREE5, PENTABOX) for flags in ([], ["--no-check"])]
+    for name, jobs, *flags in [*runs, *((name, 2) for name in (PAPER, *others, *FAMILIES, MATRIX))]:
+        seconds, megabytes, checking = timed(name, "-j", jobs, *flags, repeats=1 if name == MATRIX else 5)
+        theirs = [f"{peer(name)[0]:.1f}", f"{peer(name)[0] / seconds:.0f}"] if jobs == 1 else ["", ""]
+        label = " ".join([f"`{sample(name)[0].name}`", *(f"with `{flag}`" for flag in flags)])
+        row(label, jobs, f"{seconds:.2f}", *theirs, f"{megabytes:.0f}", f"{checking:.2f}")
     small = written("small.m", "1/(x y (x+y-1))\n")
     run = measure("decompose", small, "-o", OUT, repeats=3)
     checking = measure("check", small, OUT).seconds
-    row("`1/(x y (x+y-1))`", 1, f"{run.seconds:.2f}", "", "0.3 s", f"{run.megabytes:.0f}", f"{checking:.2f}")
+    row("`1/(x y (x+y-1))`", 1, f"{run.seconds:.2f}", "", "", f"{run.megabytes:.0f}", f"{checking:.2f}")
+
+
+@cache
+def release() -> list[str] | None:
+    folder = Path(SCRATCH.name, "release")
+    folder.mkdir()
+    return first_release(folder)
+
+
+def beside_release(*args: object, rounds: int = 3) -> tuple[float, str]:
+    """Our seconds on one worker, and how many times longer release 0.1.0 takes. The two take turns; we come last."""
+    ours, theirs = [], []
+    for _ in range(rounds):
+        theirs += [measure(*args, "-j", 1, command=release()).seconds] if release() else []
+        ours.append(measure(*args, "-j", 1).seconds)
+    return min(ours), f"{min(theirs) / min(ours):.1f}" if theirs else ""
+
+
+def text_megabytes(path: Path) -> float:
+    return bytes_without_spaces(path) / 1e6
+
+
+def files() -> None:
+    table("input", "seconds", "MB/s", "FLINT's reading, seconds", "gain on 0.1.0", "of `check`", "of `inspect`")
+    for path, variables in [*map(sample, ORDINARY), large_cell(1)]:
+        flags, rounds = ["-v", variables] * bool(variables), 1 if text_megabytes(path) > 10 else 3
+        seconds, gain = beside_release("decompose", path, *flags, "-o", OUT, rounds=rounds)
+        gains = [beside_release(*args, rounds=rounds)[1] for args in (("check", path, OUT), ("inspect", path))]
+        row(
+            f"`{path.name}`",
+            f"{seconds:.2f}",
+            f"{text_megabytes(path) / seconds:.2f}",
+            f"{flint_reading(path):.2f}",
+            gain,
+            *gains,
+        )
+
+
+def large() -> None:
+    table("one cell, MB", "one worker, seconds", "two", "ratio", "peak MB", "`check` on one, seconds", "on two")
+    for path, _ in map(large_cell, (0, 1)):
+        one, two = (measure("decompose", path, "-o", OUT, "-j", jobs, repeats=3) for jobs in (1, 2))
+        checks = [f"{measure('check', path, OUT, '-j', jobs).seconds:.1f}" for jobs in (1, 2)]
+        times = f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"
+        row(f"{text_megabytes(path):.0f}", *times, f"{one.megabytes:.0f}", *checks)
+
+
+def cliffs() -> None:
+    table("input", "seconds", "bytes in", "bytes out", "MB/s, in and out", "FLINT's reading of both, seconds")
+    for path, flags in cliff_samples():
+        seconds = measure("decompose", path, *flags, "-o", OUT, "-j", 1).seconds
+        measure("check", path, OUT)
+        sizes, reading = [bytes_without_spaces(file) for file in (path, OUT)], flint_reading(path) + flint_reading(OUT)
+        row(
+            f"`{path.name}`",
+            f"{seconds:.2f}",
+            *(f"{n:,}" for n in sizes),
+            f"{sum(sizes) / 1e6 / seconds:.2f}",
+            f"{reading:.3f}",
+        )
 
 
 def methods() -> None:
-    table("input", "method", "seconds on two workers", "against Singular", "target", "bytes out")
-    nonlinear, best = "matrices/canonica_vv.m", "singular" if HAS_SINGULAR else "embedded"
-    runs = [(PAPER, "elimination", "embedded", "2 S"), (nonlinear, "groebner", best, "S")]
-    for name, method, engine, target in [
-        *runs,
-        (nonlinear, "groebner", "embedded", ""),
-        (nonlinear, "leinartas", best, "5 S"),
-    ]:
-        seconds = timed(name, "-j", 2, "--method", method, "--engine", engine, repeats=1)[0]
-        label = method if method == "elimination" else f"{method}, {engine}"
-        row(
-            f"`{sample(name)[0].name}`",
-            label,
-            f"{seconds:.1f}",
-            ratio(seconds, peer(DEGREE5)[0]),
-            target,
-            f"{OUT.stat().st_size:,}",
-        )
+    table("input", "method", "seconds on two workers", "bytes out")
+    curved, best = "matrices/canonica_vv.m", "singular" if HAS_SINGULAR else "embedded"
+    runs = [(PAPER, "--method elimination"), (curved, f"--method groebner --engine {best}")]
+    runs += [(curved, "--method groebner --engine embedded"), (curved, f"--method leinartas --engine {best}")]
+    runs += [(name, "--nonlinear split") for name in (curved, "tables/fire_nbox2w.tables.gz", "one_loop/box_2221.m.gz")]
+    for name, flags in runs:
+        seconds = timed(name, "-j", 2, *flags.split(), repeats=1)[0]
+        row(f"`{sample(name)[0].name}`", f"`{flags}`", f"{seconds:.1f}", f"{OUT.stat().st_size:,}")
 
 
 def size() -> None:
@@ -176,6 +169,44 @@ def size() -> None:
             sizes.append(bytes_without_spaces(OUT))
         theirs = f"{peer(name)[1]:,}" if name in (DEGREE5, PENTABOX) else ""
         row(f"`{path.name}`", *(f"{count:,}" for count in sizes), theirs, f"{seconds[1] / seconds[0]:.1f}")
+
+
+def shrink() -> None:
+    table("input", "bytes in", "bytes out", "seconds on two workers", "Singular, bytes", "Singular, seconds")
+    for name in [DEGREE5, PENTABOX, "matrices/initial_double_pentagon.m", *NONLINEAR]:
+        path = sample(name)[0]
+        seconds = measure("shrink", path, "-o", OUT, "-j", 2).seconds
+        measure("check", path, OUT)
+        theirs = HAS_SINGULAR and (peer(name) if name in (DEGREE5, PENTABOX) else singular(path, limit=PEER_LIMIT))
+        fields = [f"{theirs[1]:,}", f"{theirs[0]:.1f}"] if theirs else ["", f"over {PEER_LIMIT}" * HAS_SINGULAR]
+        row(f"`{path.name}`", *(f"{bytes_without_spaces(file):,}" for file in (path, OUT)), f"{seconds:.1f}", *fields)
+
+
+def families() -> None:
+    table("10,000 integrals of a double box", "seconds on two workers", "integrals out", "`check`, seconds")
+    for name, text in inputs.DOUBLE_BOX.items():
+        written(name, text)
+    integrals, flags = inputs.double_box_integrals(random.Random(1), 10_000), ("--families", SCRATCH.name, "-j", 2)
+    for label, text in (("as a list", "{" + ",\n".join(integrals) + "}"), ("as one sum", "+".join(integrals))):
+        path = written("integrals.m", text)
+        seconds = measure("decompose", path, "-o", OUT, *flags).seconds
+        checking = measure("check", path, OUT, *flags).seconds
+        row(label, f"{seconds:.1f}", f"{OUT.read_text().count('dbox'):,}", f"{checking:.1f}")
+
+
+def code() -> None:
+    table("input", "code by", "operations", "microseconds", "digits lost, median", "at worst")
+    folder = Path(SCRATCH.name)
+    for path, _ in map(sample, (DEGREE5, AMPLITUDE) if shutil.which("gcc") else ()):
+        names = generated_code.symbols(path)
+        exact = generated_code.exact_values(path, names)
+        measure("shrink", path, "-o", OUT)
+        for label, file in ((f"`{path.name}`", path), ("the same after `shrink`", OUT)):
+            codes = {"linapart": generated_code.ours(file, names)}
+            codes |= {"FORM": generated_code.by_form(file, names, folder)} if generated_code.FORM else {}
+            for author, (text, operations) in codes.items():
+                _, time, *losses = generated_code.quality(text, operations, exact, folder)
+                row(label, author, f"{operations:,}", f"{time:.2f}", *(f"{loss:.1f}" for loss in losses))
 
 
 def workers() -> None:
@@ -222,7 +253,10 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (speed, methods, size, workers, spectators, memory)}
+    sections = {
+        section.__name__: section
+        for section in (speed, files, large, cliffs, methods, size, shrink, families, code, workers, spectators, memory)
+    }
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     compileall.compile_dir(Path(linapart_cli.__file__).parent, quiet=1)  # as pip does when it installs

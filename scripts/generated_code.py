@@ -118,7 +118,9 @@ def quality(code: str, operations: int, exact: dict[tuple[float, ...], list[fmpq
     (folder / "code.c").write_text(code)
     (folder / "repeat.c").write_text(REPEATER)
     library = folder / f"code{time.time_ns()}.so"
-    subprocess.run(["gcc", "-O2", "-shared", "-fPIC", "code.c", "repeat.c", "-lm", "-o", library], cwd=folder, check=True)
+    subprocess.run(
+        ["gcc", "-O2", "-shared", "-fPIC", "code.c", "repeat.c", "-lm", "-o", library], cwd=folder, check=True
+    )
     repeat, losses, times = ctypes.CDLL(str(library)).repeat, [], []
     for point, wanted in exact.items():
         given, found = (ctypes.c_double * len(point))(*point), (ctypes.c_double * len(wanted))()
@@ -127,4 +129,4 @@ def quality(code: str, operations: int, exact: dict[tuple[float, ...], list[fmpq
         times.append((time.perf_counter() - started) / 200)
         errors = [abs(fmpq(*x.as_integer_ratio()) / value - 1) for x, value in zip(found, wanted) if value]
         losses += [math.log10(max(float(error * 2**53), 1)) for error in errors]
-    return Quality(operations, 1e6 * statistics.median(times), statistics.median(losses), max(losses))
+    return Quality(operations, 1e6 * min(times), statistics.median(losses), max(losses))

@@ -1,6 +1,7 @@
 """Seeded generators of inputs: the paper's benchmark families (its section 5), and tables shaped like IBP output."""
 
 import random
+from math import prod
 
 from flint import fmpq_mpoly_ctx
 
@@ -65,6 +66,56 @@ def coefficient(rng: random.Random, alphabet: tuple[list[str], list[str]], varia
         top += term
     bottom = "*".join(f"({text})" + (f"^{m}" if m > 1 else "") for text, m in highest.items() if m)
     return f"({str(top).replace(' ', '')})/({bottom})"
+
+
+def large_coefficient(rng: random.Random, power: int) -> str:
+    """A sum of 200 fractions over their common denominator, which has each of the five-point letters to `power`."""
+    context = fmpq_mpoly_ctx.get(("a", "b", "c", "d", "eps"), "lex")
+    powers = dict.fromkeys(FIVE_POINT[0], power) | dict.fromkeys(FIVE_POINT[1], 2)
+    letters = {text: type(context.gen(0))(text, context) for text in powers}
+    bottom, top = prod(letters[text] ** m for text, m in powers.items()), context.constant(0)
+    for _ in range(200):
+        chosen = [*rng.sample(FIVE_POINT[0], 3), rng.choice(FIVE_POINT[1])]
+        top += rng.randint(-999, 999) * bottom / prod(letters[text] ** rng.randint(1, powers[text]) for text in chosen)
+    return f"({str(top).replace(' ', '')})/({'*'.join(f'({text})^{m}' for text, m in powers.items())})"
+
+
+def rules(rng: random.Random, count: int, terms: int) -> str:
+    """Many small reduction rules in eps, s and t."""
+
+    def integral() -> str:
+        return f"G[{','.join(str(rng.randint(0, 2)) for _ in range(7))}]"
+
+    sums = (
+        " + ".join(f"{integral()}*{coefficient(rng, BOX, 'eps,s,t', terms)}" for _ in range(4)) for _ in range(count)
+    )
+    return "{" + ",\n".join(f"{integral()} -> {text}" for text in sums) + "}\n"
+
+
+def mass_sum(rng: random.Random, count: int) -> str:
+    """One long sum in the squares of m1 to m6, with functions of the masses."""
+    masses, terms = names("m", 6), []
+    for _ in range(count):
+        below = "".join("*({}^2-{}^2)^(-{})".format(*rng.sample(masses, 2), rng.randint(1, 2)) for _ in range(2))
+        above = f"{rng.randint(1, 9)}*{rng.choice(masses)}^{rng.choice([2, 4, 6])}"
+        terms.append(f"{above}*f({','.join(rng.sample(masses, 2))}){below}")
+    return "+".join(terms) + "\n"
+
+
+def cliffs(rng: random.Random) -> dict[str, tuple[str, str]]:
+    """Inputs with their variables, each a small step away from an easy one."""
+    shifts = "abcdefgh"
+    plane = "*".join(f"({i % 3 + 1}*x+{i // 3 + 1}*y+{name})^2" for i, name in enumerate(shifts))
+    line = "*".join(f"(x+{name})^2" for name in shifts)
+    small = ("{}/((x+{})*(x+{})^2*(x+{}))".format(rng.randint(1, 99), *rng.sample(shifts, 3)) for _ in range(100))
+    return {
+        "prefactor": (f"(1+eps)/(eps*{plane})", "x,y,eps"),
+        "improper": (f"x^16/({plane})", "x,y"),
+        "imaginary_letter": (f"1/((x+I)*{line})", "x"),
+        "sum_with_spectators": ("+".join(small), "x"),
+        "roots": ("1/(" + "*".join(f"(x-Sqrt[{p}])" for p in (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)) + ")", "x"),
+        "long_sum": ("+".join(denominators(rng, FIVE_POINT, 4) for _ in range(10_000)), "a,b,c,d,eps"),
+    }
 
 
 def matrix(rows: list[list[str]]) -> str:

@@ -1,5 +1,6 @@
-"""Time a whole process with its peak memory, and Singular's pfd.lib on the same cells."""
+"""Time a whole process with its peak memory, and its peers on the same cells: Singular, FLINT, release 0.1.0."""
 
+import compileall
 import os
 import re
 import shutil
@@ -7,10 +8,11 @@ import statistics
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from flint import fmpq_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from linapart_cli.algebra.fraction import total
 from linapart_cli.cell.parsed import Parsed
@@ -36,19 +38,46 @@ class Measurement(NamedTuple):
     code: int
 
 
-def measure(*args: object, repeats: int = 1, codes: tuple[int, ...] = (0,)) -> Measurement:
+def measure(
+    *args: object, repeats: int = 1, codes: tuple[int, ...] = (0,), command: list[str] = LINAPART
+) -> Measurement:
     """The median time of `linapart *args`, start-up included. An earlier output is removed before the clock starts."""
     runs, words = [], [*map(str, args), "-q"]
     for _ in range(repeats):
         if "-o" in words:
             for stale in (words[words.index("-o") + 1] + suffix for suffix in ("", ".journal")):
                 Path(stale).unlink(missing_ok=True)
-        done = subprocess.run([sys.executable, "-S", "-c", MEASURER, *LINAPART, *words], capture_output=True, text=True)
+        done = subprocess.run([sys.executable, "-S", "-c", MEASURER, *command, *words], capture_output=True, text=True)
         seconds, peak, code = done.stdout.split()
         if int(code) not in codes:
             sys.exit(f"linapart {' '.join(words)} ended with {code}:\n{done.stderr}")
         runs.append(Measurement(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3), int(code)))
     return Measurement(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].code)
+
+
+def first_release(folder: Path) -> list[str] | None:
+    """The command of release 0.1.0, if this is a clone that has its commit."""
+    root = Path(__file__).parent.parent
+    archive = shutil.which("git") and subprocess.run(["git", "-C", root, "archive", "e2a24fd"], capture_output=True)
+    if not archive or archive.returncode:
+        return None
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    compileall.compile_dir(folder / "linapart_cli", quiet=1)
+    program = f"import sys; sys.path.insert(0, {str(folder)!r}); from linapart_cli.cli.main import main; main()"
+    return [sys.executable, "-c", program]
+
+
+def flint_reading(path: Path) -> float:
+    """The seconds that FLINT needs just to parse the polynomials between the brackets and slashes of the cells."""
+    texts = (re.sub(r"\b[A-Za-z]\w*(?:\[[^][]*\]|\([^()]*\))", "1", cell.text) for cell in cells(path))
+    text = "".join(re.sub(r"(?<=\w)\s+(?=\w)", "*", "/".join(texts)).split())
+    pieces = [piece.strip("+-*^") for piece in re.split(r"[()/]", text)]
+    context = fmpq_mpoly_ctx.get(tuple(sorted({"x", *re.findall(r"[A-Za-z]\w*", text)})), "lex")
+    started = time.perf_counter()
+    for piece in filter(None, pieces):
+        with suppress(ValueError):
+            fmpq_mpoly(piece, context)
+    return time.perf_counter() - started
 
 
 def bytes_without_spaces(path: Path) -> int:

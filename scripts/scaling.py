@@ -63,4 +63,4 @@ def main(limit: float) -> None:
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if sys.argv[1:] else 4)
+    main(float(sys.argv[1]) if sys.argv[1:] else 20)

@@ -17,6 +17,7 @@ import inputs
 
 from linapart_cli.algebra import ring
 from linapart_cli.algebra.result import terms_of
+from linapart_cli.cell import decomposing
 from linapart_cli.cell.decomposing import Decompose
 from linapart_cli.cell.parsed import Parsed
 from linapart_cli.cell.problem import problem_of
@@ -39,7 +40,8 @@ class Sweep(NamedTuple):
 
 
 def small_coefficients(rng: random.Random) -> list[str]:
-    return [inputs.coefficient(rng, inputs.BOX, "eps,s,t", rng.randint(1, 3)) for _ in range(150)]
+    """The logarithm sends them to the parser."""
+    return [f"log(2)*{inputs.coefficient(rng, inputs.BOX, 'eps,s,t', rng.randint(1, 3))}" for _ in range(150)]
 
 
 def sums(rng: random.Random) -> list[str]:
@@ -65,6 +67,7 @@ SWEEPS = {
 
 def timed(work: Callable[[], object]) -> float:
     ring.forget_rings()
+    decomposing._outcomes.cache_clear()
     started = time.process_time()
     work()
     return time.process_time() - started

@@ -14,8 +14,8 @@ from .matrix import coordinates, echelon, unit_row
 from .ring import Factor, Poly, Ring, is_number
 
 Indices = tuple[int, ...]  # for a product: minus the power of each form
-Below = frozenset[tuple[Factor, int]]  # the denominators of a coefficient, with their negative powers
-Sums = dict[Below, dict[Indices, Poly]]  # the numerators of the coefficients that have these denominators
+Denominators = frozenset[tuple[Factor, int]]  # the denominators of a coefficient, with their negative powers
+FormSum = dict[Denominators, dict[Indices, Poly]]  # the numerators of the coefficients that have these denominators
 Relation = dict[int | None, Fraction]  # the multiples of forms, by position, and of 1, under None, whose sum is zero
 
 
@@ -30,10 +30,10 @@ class Combination(NamedTuple):
     """A sum of products of forms, over one denominator."""
 
     terms: list[tuple[Indices, Poly]]
-    below: Below
+    below: Denominators
 
 
-class Forms:
+class LinearForms:
     """First the propagators; then the variables, for where those do not span the space; then `foreign` letters."""
 
     def __init__(
@@ -110,7 +110,7 @@ class Forms:
         self.limits.check_terms(30 * comb(exponent + len(form.terms) - 1, exponent), exponent)
         power = form
         for _ in range(exponent - 1):
-            product: Sums = {}
+            product: FormSum = {}
             for indices, top in power.terms:
                 add_product(product, form, power.below, indices, top)
             ((below, terms),) = product.items()
@@ -118,7 +118,7 @@ class Forms:
         return power
 
 
-def add_product(sums: Sums, combination: Combination, below: Below, indices: Indices, top: Poly) -> None:
+def add_product(sums: FormSum, combination: Combination, below: Denominators, indices: Indices, top: Poly) -> None:
     """Add a combination times one term."""
     if combination.below:
         below = frozenset(merged(dict(below), dict(combination.below)).items()) if below else combination.below

@@ -23,7 +23,7 @@ from .parsed import Parsed, parsed_with
 from .settings import Settings
 from .variables import variables_from
 
-Product = tuple[Functions, FixedSum]
+WithCoefficient = tuple[Functions, FixedSum]
 MOST_COEFFICIENTS, SHORT_NUMERATOR = 50_000, 100  # that are remembered in canonical form, and their terms; heuristics
 
 
@@ -57,13 +57,13 @@ class Integrals:
 
     def products(
         self, sums: Collected, by_label: dict[str, Integral], collector: Collector
-    ) -> tuple[list[Product], tuple[Note, ...]]:
+    ) -> tuple[list[WithCoefficient], tuple[Note, ...]]:
         """In printing order: by their other functions, their families and their indices."""
         ring = collector.ring
         if inside := [generator.label for generator in ring.generators if generator.label in by_label]:
             raise Refused(f"the integral {inside[0]} stands in a denominator or under a root; multiply it out")
         own = {family: self.propagators(family, collector) for family in self.families}
-        products: list[Product] = []
+        products: list[WithCoefficient] = []
         for others, parts in sorted(self._parts(sums, by_label, own).items(), key=lambda item: _order(item[0])):
             if None in parts:
                 products.append((others, _canonical(ring, parts[None])))
@@ -129,7 +129,7 @@ class Integrals:
 
 def quick_products(
     source: Condensed, dialect: Dialect, settings: Settings
-) -> tuple[Ring, list[Product], tuple[Note, ...]]:
+) -> tuple[Ring, list[WithCoefficient], tuple[Note, ...]]:
     """For a text that needs no parser. Raises Unsuitable if it has other calls than integrals."""
     by_label, examples = {}, {}
     for label in source.integrals:

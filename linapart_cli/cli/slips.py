@@ -24,9 +24,9 @@ def corrected(words: list[str], commands: Mapping[str, click.Command]) -> str | 
     name, rest = _command([re.sub("^[\u2013\u2212]{2}|^\u2014", "--", word) for word in words], commands)
     if name is None:
         return None
-    line = _Line(commands[name], rest)
+    line = _Typed(commands[name], rest)
     if name in ("decompose", "shrink") and line.is_code(commands["codegen"]):
-        name, line = "codegen", _Line(commands["codegen"], rest)
+        name, line = "codegen", _Typed(commands["codegen"], rest)
     mended = [name, *line.mended()]
     return shlex.join(["linapart", *mended]) if mended != words else None
 
@@ -50,7 +50,7 @@ def _closest(word: str, choices: Iterable[str], known: Mapping[str, str]) -> str
     return longer[0] if len(longer) == 1 else next(iter(get_close_matches(word, choices, 1, 0.75)), None)
 
 
-class _Line:
+class _Typed:
     """The words of one command, each with the option whose value it is."""
 
     def __init__(self, command: click.Command, words: list[str]) -> None:

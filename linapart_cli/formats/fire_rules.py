@@ -8,18 +8,18 @@ from ..errors import InputError
 from .pieces import Cell, Item, Left, Piece, Role
 from .targets.target import RuleSyntax
 
-Integrals = dict[str, list[str]]  # by ID: the number of the family, then the indices
+IntegralsById = dict[str, list[str]]  # by ID: the number of the family, then the indices
 RELATIONS, INTEGRALS = 1, 2  # the two halves of a table
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     left: Cell  # the ID
     terms: list[tuple[Cell, Cell]]  # each ID with its coefficient
 
 
-def integrals_of(items: Iterable[Item], file: str) -> Integrals:
+def integrals_of(items: Iterable[Item], file: str) -> IntegralsById:
     """They stand at the end of a table, so this is a pass of its own."""
-    integrals: Integrals = {}
+    integrals: IntegralsById = {}
     latest: list[str] = []
     for cell in items:
         if not isinstance(cell, Cell) or cell.path[:1] == (RELATIONS,):
@@ -34,7 +34,7 @@ def integrals_of(items: Iterable[Item], file: str) -> Integrals:
     return integrals
 
 
-def rows_of(items: Iterable[Item], file: str) -> Iterator[Row | Piece]:
+def rows_of(items: Iterable[Item], file: str) -> Iterator[TableRow | Piece]:
     """The relations, and the comments among them."""
     row, master = None, None
     for item in items:
@@ -46,7 +46,7 @@ def rows_of(items: Iterable[Item], file: str) -> Iterator[Row | Piece]:
             place, count = item.path[2:], len(row.terms) + 1 if row else 0
             if place == (1,) and not master:
                 yield from filter(None, [row])
-                row = Row(item, [])
+                row = TableRow(item, [])
             elif place == (2, count, 1):
                 master = item
             elif row and master and place == (2, count, 2):
@@ -60,7 +60,11 @@ def rows_of(items: Iterable[Item], file: str) -> Iterator[Row | Piece]:
 
 
 def as_rules(
-    rows: Iterable[Row | Piece], integrals: Integrals, syntax: RuleSyntax, comment: Callable[[str], str], file: str
+    rows: Iterable[TableRow | Piece],
+    integrals: IntegralsById,
+    syntax: RuleSyntax,
+    comment: Callable[[str], str],
+    file: str,
 ) -> Iterator[str | Cell]:
     """Each coefficient stays a cell of its own, with its place in the table."""
     yield syntax.opening
@@ -80,17 +84,19 @@ def as_rules(
     yield syntax.closing
 
 
-def as_cells(rows: Iterable[Row | Piece], integrals: Integrals, syntax: RuleSyntax, file: str) -> Iterator[Cell]:
+def as_cells(
+    rows: Iterable[TableRow | Piece], integrals: IntegralsById, syntax: RuleSyntax, file: str
+) -> Iterator[Cell]:
     """Each right side as one cell, to be compared with the rules that `as_rules` gave."""
     for row in rows:
-        if isinstance(row, Row):
+        if isinstance(row, TableRow):
             terms = [f"{_label(master, integrals, syntax, file)}*({cell.text})" for master, cell in row.terms]
             text, first = "+".join(terms) or "0", row.terms[0][1] if row.terms else row.left
             left = Left(_label(row.left, integrals, syntax, file), True, True)
             yield Cell(text, text, first.dialect, row.left.line, row.left.column, left=left)
 
 
-def _label(cell: Cell, integrals: Integrals, syntax: RuleSyntax, file: str) -> str:
+def _label(cell: Cell, integrals: IntegralsById, syntax: RuleSyntax, file: str) -> str:
     if len(integrals.get(cell.text, ())) < 2:
         raise InputError(
             f"{file}:{cell.line}:{cell.column}: the list at the end of the table has no integral {cell.text}; the "

@@ -28,7 +28,7 @@ Momenta = tuple[str, ...]  # a product of momenta, in order
 Polynomial = dict[Momenta, str]  # the text of each coefficient
 
 
-class _Node:
+class _Yaml:
     """A part of a YAML file, which knows its place. Nothing is constructed from it, so every scalar stays text."""
 
     def __init__(self, path: str, node: yaml.Node) -> None:
@@ -38,23 +38,23 @@ class _Node:
         mark = self.node.start_mark
         raise InputError(f"{self.path}:{mark.line + 1}:{mark.column + 1}: {message}")
 
-    def get(self, key: str) -> "_Node | None":
+    def get(self, key: str) -> "_Yaml | None":
         pairs = self.node.value if isinstance(self.node, yaml.MappingNode) else []
         found = [value for name, value in pairs if name.value == key and value.value not in ("", "~", "null", [])]
         merged = (
-            _Node(self.path, value).get(key) for name, value in pairs if name.value == "<<" and value != self.node
+            _Yaml(self.path, value).get(key) for name, value in pairs if name.value == "<<" and value != self.node
         )
-        return _Node(self.path, found[0]) if found else next(filter(None, merged), None)
+        return _Yaml(self.path, found[0]) if found else next(filter(None, merged), None)
 
-    def required(self, key: str) -> "_Node":
+    def required(self, key: str) -> "_Yaml":
         return self.get(key) or self.fail(f"{key} is missing here; add it as in Kira's manual")
 
-    def items(self, length: int | None = None) -> list["_Node"]:
+    def items(self, length: int | None = None) -> list["_Yaml"]:
         if not isinstance(self.node, yaml.SequenceNode) or length not in (None, len(self.node.value)):
             self.fail(f"a list {f'of {length} items ' * bool(length)}must stand here; write it in square brackets")
-        return [_Node(self.path, item) for item in self.node.value]
+        return [_Yaml(self.path, item) for item in self.node.value]
 
-    def listed(self, key: str) -> list["_Node"]:
+    def listed(self, key: str) -> list["_Yaml"]:
         """Empty if the key is absent."""
         value = self.get(key)
         return value.items() if value else []
@@ -97,7 +97,7 @@ def read_configuration(folder: str) -> Configuration:
     return Configuration(tuple(families.values()), tuple(variables), kinematics.definitions())
 
 
-def _load(path: str) -> _Node:
+def _load(path: str) -> _Yaml:
     if not os.path.isfile(path):
         raise UsageError(f"--families: {path}: no such file; give the folder that holds {' and '.join(FILES)}")
     source = Source(path)
@@ -115,10 +115,10 @@ def _load(path: str) -> _Node:
         ) from None
     if node is None:
         raise InputError(f"{path}:1:1: the file is empty; give the one that Kira reads")
-    return _Node(path, node)
+    return _Yaml(path, node)
 
 
-def _family(entry: _Node, loop_momenta: Momenta, kinematics: "_Kinematics") -> Family:
+def _family(entry: _Yaml, loop_momenta: Momenta, kinematics: "_Kinematics") -> Family:
     propagators = [kinematics.propagator(item, loop_momenta) for item in entry.required("propagators").items()]
     cuts = set()
     for item in entry.listed("cut_propagators"):
@@ -133,7 +133,7 @@ def _pair(*momenta: str) -> Momenta:
 
 
 class _Kinematics:
-    def __init__(self, root: _Node, loop_momenta: list[str]) -> None:
+    def __init__(self, root: _Yaml, loop_momenta: list[str]) -> None:
         self.root = root
         external = [item.name() for key in ("incoming_momenta", "outgoing_momenta") for item in root.listed(key)]
         self.momenta = tuple(dict.fromkeys([*loop_momenta, *external]))
@@ -145,7 +145,7 @@ class _Kinematics:
         self.independent = [name for name in external if all(name != rule[0] for rule in self.conservation)]
         self.external = self._solved(root.listed("scalarproduct_rules"))
 
-    def propagator(self, item: _Node, loop_momenta: Momenta) -> str:
+    def propagator(self, item: _Yaml, loop_momenta: Momenta) -> str:
         """[q, m] is q^2 - m, or q - m if q is quadratic already. {bilinear: [[p, q], m]} is p.q - m."""
         first, mass = (item.get("bilinear") or item).items(2)
         product = self._product(first)
@@ -163,20 +163,20 @@ class _Kinematics:
             found += [(name, value, PLAIN) for name in dict.fromkeys([f"{a}.{b}", f"{b}.{a}"]) if name != value]
         return tuple(found)
 
-    def _product(self, item: _Node) -> str:
+    def _product(self, item: _Yaml) -> str:
         """A pair of momenta, a momentum to be squared, or an expression that is quadratic in momenta."""
         if isinstance(item.node, yaml.SequenceNode):
             return "*".join(side.expression() for side in item.items(2))
         text = item.expression()
         return f"{text}^2" if {len(momenta) for momenta in self._expanded(item, text)} == {1} else text
 
-    def _homogeneous(self, item: _Node, text: str, degree: int) -> Polynomial:
+    def _homogeneous(self, item: _Yaml, text: str, degree: int) -> Polynomial:
         polynomial = self._expanded(item, text)
         if any(len(momenta) != degree for momenta in polynomial):
             item.fail("this holds something other than a momentum; list it in incoming_momenta or outgoing_momenta")
         return polynomial
 
-    def _solved(self, rules: list[_Node]) -> dict[Momenta, str]:
+    def _solved(self, rules: list[_Yaml]) -> dict[Momenta, str]:
         """The products of external momenta that the rules fix. They are linear equations."""
         pairs = list(combinations_with_replacement(_pair(*self.independent), 2))
         rows, values = [], []
@@ -213,7 +213,7 @@ class _Kinematics:
         terms = [name if c == "1" else f"({c})*{name}" for name, c in varying] + [f"({constant})"] * bool(constant)
         return "+".join(terms) or "0"
 
-    def _expanded(self, item: _Node, text: str, momenta: bool = True) -> Polynomial:
+    def _expanded(self, item: _Yaml, text: str, momenta: bool = True) -> Polynomial:
         """As a polynomial in the momenta, taken as symbols that commute."""
         try:
             parsed = Parsed(text, PLAIN, PLAIN, Limits(), self.conservation if momenta else ())

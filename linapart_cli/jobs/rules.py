@@ -8,7 +8,7 @@ from ..formats.detect import Document
 from ..formats.pieces import Item
 
 
-def table_of(document: Document) -> tuple[Iterable[Item], fire_rules.Integrals]:
+def table_of(document: Document) -> tuple[Iterable[Item], fire_rules.IntegralsById]:
     """Its items and its integrals. A file is read twice, and only what comes through a pipe is held in memory."""
     if document.format != "fire":
         raise UsageError(f"--rules is for FIRE's tables, and {document.name} is none; leave it out, or add --from fire")

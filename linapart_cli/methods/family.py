@@ -8,7 +8,7 @@ has, completed to a basis by the earliest of the others. Both steps are those of
 from collections.abc import Iterator, Sequence
 from operator import add
 
-from ..algebra.forms import Below, Combination, Forms, Indices, Propagator, Sums, add_product
+from ..algebra.forms import Combination, Denominators, FormSum, Indices, LinearForms, Propagator, add_product
 from ..algebra.fraction import Fraction, total
 from ..algebra.poles import true_poles
 from ..algebra.ring import Factor, Poly, Ring, remembered
@@ -34,7 +34,7 @@ def in_integrals(
     forms = _forms(terms[0].ring, propagators, cuts, tuple(foreign), limits)
     # A denominator replaces only later ones. So a false pole cancels, and no term gains a cut propagator.
     letters = sorted(orders, key=lambda letter: (letter in cut, not orders[letter], forms.position[letter]))
-    sums: Sums = {}
+    sums: FormSum = {}
     for term in terms:
         for below, indices, top in _in_forms(term, forms):
             alike = sums.setdefault(below, {})
@@ -45,11 +45,11 @@ def in_integrals(
 @remembered
 def _forms(
     ring: Ring, own: tuple[Propagator, ...], cuts: Indices, foreign: tuple[Factor, ...], limits: Limits
-) -> Forms:
-    return Forms(ring, own, cuts, foreign, limits)
+) -> LinearForms:
+    return LinearForms(ring, own, cuts, foreign, limits)
 
 
-def _in_forms(term: Fraction, forms: Forms) -> Iterator[tuple[Below, Indices, Poly]]:
+def _in_forms(term: Fraction, forms: LinearForms) -> Iterator[tuple[Denominators, Indices, Poly]]:
     """One product of forms for each monomial of the variables in its numerator."""
     ring = term.ring
     indices, rest = forms.of_letters({factor: m for factor, m in term.factors.items() if factor.linear})
@@ -63,12 +63,12 @@ def _in_forms(term: Fraction, forms: Forms) -> Iterator[tuple[Below, Indices, Po
         yield denominators, tuple(map(add, indices, forms.of_monomial(exponents))), coefficient
 
 
-def _reduced(sums: Sums, forms: Forms, order: list[int], cuts: Indices) -> Sums:
+def _reduced(sums: FormSum, forms: LinearForms, order: list[int], cuts: Indices) -> FormSum:
     """Each round takes one step for each term, so that terms which meet on the way go on as one."""
     operators: dict[Sector, Combination | None] = {}
-    done: Sums = {}
+    done: FormSum = {}
     while sums:
-        following: Sums = {}
+        following: FormSum = {}
         for below, terms in sums.items():
             finished = done.setdefault(below, {})
             for indices, top in terms.items():
@@ -92,7 +92,7 @@ def _reduced(sums: Sums, forms: Forms, order: list[int], cuts: Indices) -> Sums:
     return done
 
 
-def _one_operator(sector: Sector, forms: Forms, order: list[int], cuts: Indices) -> Combination | None:
+def _one_operator(sector: Sector, forms: LinearForms, order: list[int], cuts: Indices) -> Combination | None:
     """The number 1, as a sum in which each term lowers an index of the sector. None if that is in normal form."""
     basis, others = forms.basis(sector)
     for position in others:
@@ -112,7 +112,7 @@ def _one_operator(sector: Sector, forms: Forms, order: list[int], cuts: Indices)
     return None
 
 
-def _coefficients(sums: Sums, forms: Forms) -> dict[Indices, list[Fraction]]:
+def _coefficients(sums: FormSum, forms: LinearForms) -> dict[Indices, list[Fraction]]:
     """With the forms that are no propagators moved into the coefficients."""
     ring, size = forms.ring, forms.size
     found: dict[Indices, list[Fraction]] = {}
@@ -130,7 +130,7 @@ def _coefficients(sums: Sums, forms: Forms) -> dict[Indices, list[Fraction]]:
 
 def _gathered(terms: list[Fraction]) -> list[Fraction]:
     """One term for each denominator in the variables."""
-    alike: dict[Below, list[Fraction]] = {}
+    alike: dict[Denominators, list[Fraction]] = {}
     for term in terms:
         alike.setdefault(frozenset(term.poles().items()), []).append(term)
     return [total(fractions) for fractions in alike.values()]

@@ -12,7 +12,6 @@ from .names import PASTED, spelled, stripped
 from .program import Kind, reachable
 from .spelling import Speller
 
-Indices = tuple[int, ...]
 DECLARATION = re.compile(r"\s*((?:\\\[\w+\]|[\w$`])+)\s*(?:\[(.*)\]|\((.*)\))\s*;?\s*", re.DOTALL)
 PLAIN_INTEGRAL = re.compile(r"(\w+)[\[(](-?[0-9]{1,3}(?:,-?[0-9]{1,3})*)[\])]")
 
@@ -34,7 +33,7 @@ class Family(NamedTuple):
 
 class Integral(NamedTuple):
     family: Family
-    indices: Indices
+    indices: tuple[int, ...]
 
 
 def declared(text: str) -> Family:

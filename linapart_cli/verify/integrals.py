@@ -14,7 +14,7 @@ from ..syntax.families import Family, Integral
 from ..syntax.program import ARITHMETIC, Kind, Run, fold, reachable
 from .modular import ModularPoint
 
-Series = list[int]  # the nodes of the first coefficients of a power series; missing ones are zero
+NodeSeries = list[int]  # the nodes of the first coefficients of a power series; missing ones are zero
 Direction = dict[int, int]  # the node of a variable -> that of its component
 
 
@@ -145,10 +145,10 @@ class Integrands:
         moved = {x: self.builder.sum([direction.get(x, self.zero), self._minus(slope, v)]) for x, v in pivot.items()}
         return direction | moved
 
-    def _series(self, root: int, line: Mapping[int, Series], length: int) -> Series:
+    def _series(self, root: int, line: Mapping[int, NodeSeries], length: int) -> NodeSeries:
         """A node as a power series, where some variables move on a line."""
 
-        def step(index: int, values: dict[int, Series]) -> Series:
+        def step(index: int, values: dict[int, NodeSeries]) -> NodeSeries:
             kind, args, data = self.nodes[index]
             if kind not in ARITHMETIC or all(values[arg] == [arg] for arg in args):
                 return line.get(index, [index])[:length]
@@ -166,14 +166,14 @@ class Integrands:
 
         return fold(self.nodes, root, step, ARITHMETIC)
 
-    def _times(self, left: Series, right: Series, length: int) -> Series:
+    def _times(self, left: NodeSeries, right: NodeSeries, length: int) -> NodeSeries:
         terms: list[list[int]] = [[] for _ in range(min(length, len(left) + len(right) - 1))]
         for i, a in enumerate(left):
             for j, b in enumerate(right[: length - i]):
                 terms[i + j].append(self.builder.product([a, b]))
         return list(map(self.builder.sum, terms))
 
-    def _power(self, base: Series, exponent: int, length: int) -> Series:
+    def _power(self, base: NodeSeries, exponent: int, length: int) -> NodeSeries:
         """By the binomial series in what follows the constant term."""
         builder, rest = self.builder, [self.zero, *base[1:]]
         terms: list[list[int]] = [[] for _ in range(length if base[1:] else 1)]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from .language import Language, Part
+from .language import Language, Routine
 
 KEYWORDS = """auto break case char const continue default do double else enum extern float for goto if inline int long
 register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while asm typeof
@@ -62,7 +62,7 @@ class C(Language):
         parameters = ", ".join(f"{'const ' * (array in ('in', 'c'))}{self.type} *{array}" for array in arrays)
         yield from ("", f"{head}({parameters})", "{", *(f"    {line}" for line in body), "}")
 
-    def body(self, part: Part) -> Iterator[str]:
+    def body(self, part: Routine) -> Iterator[str]:
         local = set(part.variables)
         for target, text in part.assignments:
             yield f"{f'const {self.type} ' * (target in local)}{target} = {text};"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from .language import Language, Part
+from .language import Language, Routine
 
 INTRINSICS = "exp log sqrt sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh atanh abs real aimag conjg kind"
 VARIABLES_IN_A_LINE = 15
@@ -52,7 +52,7 @@ class Fortran(Language):
         yield from (f"  {line}" for line in body)
         yield f"end subroutine {name}"
 
-    def _body(self, part: Part) -> Iterator[str]:
+    def _body(self, part: Routine) -> Iterator[str]:
         for at in range(0, len(part.variables), VARIABLES_IN_A_LINE):
             yield f"{self._type} :: {', '.join(part.variables[at : at + VARIABLES_IN_A_LINE])}"
         yield from (f"{target} = {text}" for target, text in part.assignments)

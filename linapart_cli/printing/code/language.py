@@ -25,7 +25,7 @@ class Interface(NamedTuple):
     origin: str  # one sentence on where the code comes from
 
 
-class Part(NamedTuple):
+class Routine(NamedTuple):
     """The body of one function."""
 
     assignments: list[tuple[str, str]]
@@ -98,7 +98,7 @@ class Language:
     def listed(self, array: str, position: int) -> str:
         return self.element.format(array, position + self.first_index)
 
-    def _part(self, statements: list[Statement]) -> Part:
+    def _part(self, statements: list[Statement]) -> Routine:
         self._arrays, assignments = set(), []
         variables: list[str] = []
         for operand, output in statements:
@@ -111,7 +111,7 @@ class Language:
                 self._variables[operand] = variables[-1]
             assignments.append((self._operand(operand), text))
         self._variables.clear()
-        return Part(assignments, variables, sorted(self._arrays))
+        return Routine(assignments, variables, sorted(self._arrays))
 
     def _signed(self, operand: int) -> str:
         return self._operand(operand) if operand > 0 else f"-{self._operand(-operand, bound=True)}"

@@ -8,7 +8,7 @@ from itertools import combinations
 from .graph import Graph, Op, sign_of
 
 LONGEST_SEARCHED = 40  # operands of a sum or a product in which pairs are looked for; a heuristic
-Pair = tuple[int, int]
+Operands = tuple[int, int]
 
 
 def in_pairs_of_operands(graph: Graph, roots: Sequence[int]) -> tuple[Graph, list[int]]:
@@ -36,7 +36,7 @@ def in_pairs_of_operands(graph: Graph, roots: Sequence[int]) -> tuple[Graph, lis
     return binary, [sign_of(root) * new[abs(root)] for root in roots]
 
 
-def _share_pairs(graph: Graph, numbers: list[int], joined: Callable[[Pair], int]) -> None:
+def _share_pairs(graph: Graph, numbers: list[int], joined: Callable[[Operands], int]) -> None:
     """In each round, every operation replaces its most frequent pairs by their own operations."""
     numbers = [number for number in numbers if len(graph[number].args) <= LONGEST_SEARCHED]
     while numbers:
@@ -55,7 +55,7 @@ def _share_pairs(graph: Graph, numbers: list[int], joined: Callable[[Pair], int]
         numbers = hopeful if changed else []
 
 
-def _pairs(operands: Sequence[int]) -> Iterator[tuple[Pair, Pair]]:
+def _pairs(operands: Sequence[int]) -> Iterator[tuple[Operands, Operands]]:
     """Each pair without its overall sign, and as it stands."""
     for a, b in combinations(sorted(operands, key=abs), 2):
         yield (a, b) if a > 0 else (-a, -b), (a, b)
