@@ -20,6 +20,47 @@ PAPER = """(* The small examples of Fekeshazy and Kardos, "LinApart3", sections 
  1/(x y z (x + y)^2 (y + z - 1)^3 (x + z - 2)^5 (x + y + z - 3)^3)}
 """
 
+FAMILY = """# A one-loop triangle with one more propagator than it has scalar products.
+integralfamilies:
+  - name: "tri"
+    loop_momenta: [k]
+    propagators:
+      - ["k", 0]
+      - ["k+p1", 0]
+      - ["k+p1+p2", 0]
+      - ["k", "m2"]
+"""
+KINEMATICS = """kinematics:
+  incoming_momenta: [p1, p2]
+  outgoing_momenta: [q]
+  momentum_conservation: [q, p1+p2]
+  kinematic_invariants:
+    - [s, 2]
+    - [m2, 2]
+  scalarproduct_rules:
+    - [[p1, p1], 0]
+    - [[p2, p2], 0]
+    - [[p1+p2, p1+p2], s]
+"""
+LOAD = """Off statistics;
+Symbols eps, s, t;
+CFunctions box, den;
+Local F = box(2,1,1,1) + s*box(1,2,1,1);
+#include table.h
+.sort
+#$n = termsin_(F);
+#write "%$ terms", $n
+.end
+"""
+MAIN = """#include <cstdio>
+#include "amplitude.hpp"
+int main() {
+    long double in[] = {2, -0.5, 0.125}, out[1];
+    amplitude(in, out);
+    std::printf("%.12Lf\\n", out[0]);
+}
+"""
+
 
 def samples() -> dict[str, str]:
     rng = random.Random(1)
@@ -35,7 +76,17 @@ def samples() -> dict[str, str]:
         + ";\n"
         for indices in ("2,1,1,1", "1,2,1,1")
     ]
+    kira = [
+        f"box[{indices}] ->\n" + "".join(f" + box[{master[4:-1]}]*({cell(3)})\n" for master in masters)
+        for indices in ("2,1,1,1", "1,2,1,1")
+    ]
     return {
+        "kira_table.m": "{\n" + ",\n".join(kira) + "}\n",
+        "amplitude.m": f"(* A generated amplitude. *)\n{cell(4)} + Log[-s/t]*{cell(4)}\n",
+        "integralfamilies.yaml": FAMILY,
+        "kinematics.yaml": KINEMATICS,
+        "load.frm": LOAD,
+        "main.cpp": MAIN,
         "matrix.m": "(* A generated matrix in eps, s and t, shaped like the output of an IBP reduction. *)\n"
         + matrix(rows),
         "rules.h": "* Generated reduction rules in eps, s and t.\n" + "".join(rules),

@@ -22,6 +22,8 @@ def blocks(page, language):
 def test_commands(page, tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console"))):
+        if command.startswith(("g++", "form")) and not shutil.which(command.split()[0], path=ENVIRONMENT["PATH"]):
+            pytest.skip(f"{command.split()[0]} is not installed")
         done = subprocess.run(command, shell=True, capture_output=True, text=True, env=ENVIRONMENT)
         assert (done.returncode, done.stdout) == (0, expected), command
 

@@ -12,11 +12,11 @@ from ..errors import LinapartError, UsageError
 from ..jobs.progress import Progress
 from ..limits import Limits
 
-# A flag in a message, and any value that is one word of those that flags take.
+# A flag in a message, with its value if that is quoted, or is a word that flags take.
 FLAG = re.compile(
     r"(?<![\w/'-])(?:-[vo]|--(?:max-\w+|cell-timeout|nonlinear|method|order(?:-by)?|engine|extension|gaussian|compact"
     r"|famil\w+|\w+-name|resume|report|abbreviat\w+|prefix|rules|key|to|from|shard))(?![\w/-])"
-    r"(?: (split|mathematica|notebook|plain|lines|form|json|terms|latex|fire)\b)?"
+    r"(?: ('[^']*'|(?:split|mathematica|notebook|plain|lines|form|json|terms|latex|fire)\b))?"
 )
 KEYWORDS = {"-v": "variables", "-o": "output", "--from": "format"}
 
@@ -27,7 +27,8 @@ def with_keywords(message: str) -> str:
     def keyword(flag: re.Match[str]) -> str:
         name = flag[0].split()[0]
         name = KEYWORDS.get(name) or name[2:].replace("-", "_")
-        return f'{name}="{flag[1]}"' if flag[1] else f"{name}="
+        value = (flag[1] or "").strip("'")
+        return f'{name}="{value}"' if value else f"`{name}`"
 
     return FLAG.sub(keyword, message)
 

@@ -1,5 +1,6 @@
 """The result for one expression."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from ..errors import LinapartError
 from ..limits import Limits
 from ..methods.symbolic import Expr
 from ..printing.flat import Printer
+from ..printing.latex import typeset
 from ..syntax.dialects import Dialect
 from .objects import Objects
 
@@ -72,7 +74,8 @@ class Decomposition:
             return None
         if self._objects.has_sympy():
             return str(self.to_sympy()._repr_latex_())
-        return f"$\\displaystyle {symengine.latex(self.to_symengine())}$"
+        latex = re.sub(r"\\\[\w+\]", lambda name: f"{{{typeset(name[0])}}}", symengine.latex(self.to_symengine()))
+        return f"$\\displaystyle {latex}$"
 
     @cached_property
     def _rows(self) -> Rows:

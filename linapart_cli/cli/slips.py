@@ -21,14 +21,20 @@ FILE_NAME = re.compile(r".*\.(?:m|wl|h|txt|json|tables|inc|frm|gz|xz|bz2)")
 
 def corrected(words: list[str], commands: Mapping[str, click.Command]) -> str | None:
     """The command with its slips mended; None if none is seen."""
+    if words[:1] == ["help"]:
+        return shlex.join(["linapart", *words[1:2], "--help"])
     name, rest = _command([re.sub("^[\u2013\u2212]{2}|^\u2014", "--", word) for word in words], commands)
     if name is None:
         return None
     line = _Typed(commands[name], rest)
     if name in ("decompose", "shrink") and line.is_code(commands["codegen"]):
         name, line = "codegen", _Typed(commands["codegen"], rest)
+    expression = line.take_expression()
     mended = [name, *line.mended()]
-    return shlex.join(["linapart", *mended]) if mended != words else None
+    if mended == words:
+        return None
+    piped = f"echo {shlex.quote(expression)} | " if expression else ""
+    return piped + shlex.join(["linapart", *mended]) + f"  # replaces {line.replaced}" * bool(line.replaced)
 
 
 def _command(words: list[str], commands: Mapping[str, click.Command]) -> tuple[str | None, list[str]]:
@@ -39,7 +45,7 @@ def _command(words: list[str], commands: Mapping[str, click.Command]) -> tuple[s
         return None, []
     if not os.path.exists(words[0]) and (name := _closest(words[0].lstrip("-"), commands, COMMANDS)):
         return name, words[1:]
-    return "decompose" if any(map(os.path.exists, words)) else None, words
+    return "decompose" if any(os.path.exists(word) or "/(" in word for word in words) else None, words
 
 
 def _closest(word: str, choices: Iterable[str], known: Mapping[str, str]) -> str | None:
@@ -59,6 +65,7 @@ class _Typed:
         self.words: list[str] = []
         self.owners: list[click.Option | None] = []  # of each word: None for a file, and for a flag its option
         self.values: list[int] = []  # the positions of the values of options
+        self.replaced = ""  # a file that the mended command would overwrite
         waiting = None
         for word in words:
             if waiting:
@@ -75,6 +82,15 @@ class _Typed:
         targets = [self.words[i].lower() for i in self.values if self.owners[i] is self.options.get("--to")]
         return any(VALUES.get(target, target) in languages for target in targets)
 
+    def take_expression(self) -> str:
+        """Remove one that stands in the place of the only file."""
+        files = [i for i, owner in enumerate(self.owners) if owner is None]
+        if len(files) != 1 or "(" not in self.words[files[0]] or os.path.exists(self.words[files[0]]):
+            return ""
+        self.values = [position - (position > files[0]) for position in self.values]
+        del self.owners[files[0]]
+        return self.words.pop(files[0])
+
     def mended(self) -> list[str]:
         words, files = list(self.words), [i for i, owner in enumerate(self.owners) if owner is None]
         for position in self.values:
@@ -82,6 +98,7 @@ class _Typed:
                 value = words[position]
                 words[position] = value if value in choices else _closest(value, choices, VALUES) or value
         if self._ends_in_output(files):
+            self.replaced = words[files[-1]] if os.path.isfile(words[files[-1]]) else ""
             words.insert(files.pop(), "-o")
         for position in files:
             words[position] = _existing(words[position])

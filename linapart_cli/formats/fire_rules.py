@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..syntax.dialects import PLAIN
 from .pieces import Cell, Item, Left, Piece, Role
 from .targets.target import RuleSyntax
 
@@ -87,13 +88,13 @@ def as_rules(
 def as_cells(
     rows: Iterable[TableRow | Piece], integrals: IntegralsById, syntax: RuleSyntax, file: str
 ) -> Iterator[Cell]:
-    """Each right side as one cell, to be compared with the rules that `as_rules` gave."""
+    """Each right side as one cell in plain syntax, to be compared with the rules that `as_rules` gave."""
     for row in rows:
         if isinstance(row, TableRow):
             terms = [f"{_label(master, integrals, syntax, file)}*({cell.text})" for master, cell in row.terms]
-            text, first = "+".join(terms) or "0", row.terms[0][1] if row.terms else row.left
+            text = "+".join(terms) or "0"
             left = Left(_label(row.left, integrals, syntax, file), True, True)
-            yield Cell(text, text, first.dialect, row.left.line, row.left.column, left=left)
+            yield Cell(text, text, PLAIN, row.left.line, row.left.column, left=left)
 
 
 def _label(cell: Cell, integrals: IntegralsById, syntax: RuleSyntax, file: str) -> str:

@@ -117,8 +117,9 @@ class Checking:
         self.console.show(progress_of(tally, [self.original.source, self.decomposed.source]))
 
     def _entries(self) -> Iterator[_Comparison]:
-        sides = self._table_as_rules() or items_of(self.original), items_of(self.decomposed)
-        alike = self.original.family == self.decomposed.family
+        rules = self._table_as_rules()
+        sides = rules or items_of(self.original), items_of(self.decomposed)
+        alike = self.original.family == self.decomposed.family and rules is None
         converted = not alike or self.original.dialect.language != self.decomposed.dialect.language
         number, last = 0, Cell("", "", self.original.dialect, 1, 1)
         for (before, original), (now, decomposed) in zip(*map(cells_with_gaps, sides)):

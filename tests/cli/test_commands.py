@@ -162,6 +162,8 @@ def test_report_and_its_plot(tmp_path):
     assert "4, of which 1 failed" in done.stdout and "division by zero" in done.stdout
     assert "cut off" in done.stderr
     assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
+    run("report", "r.jsonl", "--plot", "r.svg")
+    assert "empty: a number or a repeated cell" in (tmp_path / "r.svg").read_text()
 
 
 def test_the_shell_completes_commands_flags_and_files():

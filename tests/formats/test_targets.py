@@ -95,3 +95,10 @@ def test_abbreviations_keep_numbers():
         name, definition = line.rstrip(";").split(" = ")
         result = result.replace(name, f"({definition})")
     assert value(result) == value(text)
+
+
+def test_terms_and_abbreviations_follow_the_order():
+    assert '"letters": ["s+t", "t", "s"]' in through("1/(s t (s+t))", "--order", "s+t,t", "--to", "terms")
+    text = through("{1/(d-4), 1/(s t (s+t))}", "--order", "s+t,4-d,t", "--abbreviate", "q.m")
+    assert text == "{-q2, q1^2*q3 + q1^2*q4}\n"
+    assert Path("q.m").read_text() == "{q1 -> 1/(s+t),\n q2 -> 1/(4-d),\n q3 -> 1/(t),\n q4 -> 1/(s)}\n"
