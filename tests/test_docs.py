@@ -29,7 +29,8 @@ def test_commands(page, tmp_path):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
-def test_python(page):
+def test_python(page, tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
 
