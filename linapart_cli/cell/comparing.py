@@ -16,7 +16,7 @@ from ..syntax.marks import LETTER_END, LETTER_START
 from ..syntax.program import Kind
 from ..verify import shape, textual, value
 from ..verify.modular import Expression
-from . import quick
+from . import cost, quick
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Note, Outcome
 from .parsed import Parsed, parsed_with, without_type
 from .quick import QuickReading
@@ -118,9 +118,10 @@ class Evaluate(NamedTuple):
 
 
 def is_quick(original: Cell, decomposed: Cell, settings: Settings) -> bool:
-    """Whether only the values are to be compared, at one point, and names mean the same on both sides."""
+    """Whether the texts can be evaluated as they are: only for their values, at one point, with the same names."""
     plain = not settings.variables and not settings.definitions and settings.points == 1
-    return plain and original.dialect.language == decomposed.dialect.language
+    alike = original.dialect.language == decomposed.dialect.language
+    return plain and alike and not cost.has_many_fractions(decomposed.text)
 
 
 @lru_cache(maxsize=2)

@@ -17,14 +17,14 @@ from .symbols import Variables, generators_of, in_ring_order
 LONGEST_KEPT, MOST_KEPT = 2000, 20_000  # characters of a piece that is remembered, and such pieces; heuristics
 LONG_POLYNOMIAL = 20_000  # characters of one that verification evaluates without reading it again
 DIVISOR = re.compile(rf"/-?({GROUP}|\w+)")
-INVERTED = re.compile(rf"({GROUP}|\b\w++)\^\(?-")
+INVERTED = rf"({GROUP}|\b\w++)\^\(?-"  # slow to compile, and seldom needed
 PLACEHOLDER = re.compile(r"(?<!\w)_[0-9]")
 
 
 def default_variables(source: Condensed, dialect: Dialect) -> Variables:
     """The symbols that may stand in a denominator."""
     text = source.text
-    divisors = DIVISOR.findall(text) + (INVERTED.findall(text) if "^-" in text or "^(-" in text else [])
+    divisors = DIVISOR.findall(text) + (re.findall(INVERTED, text) if "^-" in text or "^(-" in text else [])
     below = set(NAME.findall(" ".join(set(divisors)))) & source.names
     return {folded(name, CONSTANT, dialect.language): 1 for name in below if not meaning(name, CONSTANT, dialect)}
 

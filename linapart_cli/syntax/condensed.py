@@ -17,7 +17,7 @@ from .names import TAKEN, UNDEFINED
 
 DEEPEST = 24  # parentheses
 CHUNK = 1 << 18  # characters that are cut into tokens at a time
-MOST_GROUPS = 12  # in a text that FLINT multiplies out unasked
+MOST_GROUPS, MOST_PRODUCTS = 12, 10_000  # in a text that FLINT multiplies out unasked, and the terms that may give
 _INNER = r"[^()]*+"
 for _ in range(DEEPEST - 1):
     _INNER = rf"[^()]*+(?:\({_INNER}\)[^()]*+)*+"
@@ -70,7 +70,11 @@ def is_polynomial(text: str) -> bool:
     """Whether FLINT may read it in one call: it divides only by numbers, and cannot swell beyond bounds."""
     if ("/" in text and DIVISION.search(text)) or "^-" in text:
         return False
-    return "(" not in text or ("^(" not in text and ")^" not in text and text.count("(") <= MOST_GROUPS)
+    groups = text.count("(")
+    if not groups or "^(" in text or ")^" in text or groups > MOST_GROUPS:
+        return not groups
+    # A product has the most terms if they are spread evenly over its groups.
+    return groups == 1 or ((text.count("+") + text.count("-")) / groups + 1) ** groups <= MOST_PRODUCTS
 
 
 def terms_of(text: str) -> Iterator[list[tuple[str, int]]]:

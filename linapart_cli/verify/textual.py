@@ -19,8 +19,8 @@ EXPONENT = r"(?:\^(?:-?[0-9]++|\(-?[0-9]++\)))"
 # What FLINT cannot read, or would multiply out: a group or an integral, a divisor, a name to a negative power.
 FACTOR = re.compile(rf"(/-?(?:{GROUP}|\w++){EXPONENT}?|(?:{GROUP}|_(?<!\w_)[0-9]++){EXPONENT}?)")
 NEGATIVE_POWER = re.compile(r"\b(\w++)(?=\^[-(])")
-PARTS = re.compile(rf"(/?)(-?)({GROUP}|\w++)(?:\^\(?(-?[0-9]++)\)?)?")
-TERMS = re.compile(rf"(?:[-+](?:[^-+()]++|(?<=[*/^])-|{GROUP})++(?=[-+]))++")
+PARTS = re.compile(rf"(/?)(-?)(\(.*?\)|\w++)({EXPONENT}?)")  # for a whole match of FACTOR
+TERMS = rf"(?:[-+](?:[^-+()]++|(?<=[*/^])-|{GROUP})++(?=[-+]))++"  # slow to compile, and seldom needed
 SIGN = re.compile(r"[-+](?<=[\w)].)")
 
 
@@ -117,7 +117,7 @@ class TextEvaluator:
             if "_" in base and not (slash or power) and "+" not in inner and "-" not in inner:
                 return f"({inner})"  # one product with an integral, which does not come again
             value = self._of_polynomial(inner)
-        exponent = int(power or 1) * (-1 if slash else 1)
+        exponent = int(power.strip("^()") or 1) * (-1 if slash else 1)
         value = pow(value if exponent > 0 else self.point.inverse(value), abs(exponent), self.point.prime)
         result = f"{'*' * bool(slash)}({minus}{value})"
         if len(text) <= LONGEST_KEPT and "_" not in text:
@@ -139,9 +139,9 @@ def _of_integral(seed: tuple[int, int], label: str) -> int:
 
 def _stretches(text: str) -> Iterator[tuple[int, int]]:
     """Runs of whole terms of one sum, however deep that lies."""
-    at = 0
+    at, terms = 0, re.compile(TERMS)
     while sign := SIGN.search(text, at):
-        run = TERMS.match(text, sign.start(), sign.start() + STRETCH)
+        run = terms.match(text, sign.start(), sign.start() + STRETCH)
         at = run.end() if run else sign.end()
         if run and run.end() - run.start() > STRETCH // 16:
             yield run.span()

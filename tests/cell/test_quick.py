@@ -14,8 +14,9 @@ from linapart_cli.cell.decomposing import Decompose
 from linapart_cli.cell.outcome import DONE, FAILED
 from linapart_cli.cell.settings import Settings
 from linapart_cli.formats.pieces import Cell
+from linapart_cli.limits import Limits
 from linapart_cli.syntax import runs
-from linapart_cli.syntax.condensed import Unsuitable
+from linapart_cli.syntax.condensed import Unsuitable, condensed
 from linapart_cli.syntax.dialects import FORM, MATHEMATICA, PLAIN
 from linapart_cli.verify import textual
 
@@ -110,3 +111,16 @@ def test_a_long_polynomial_is_verified_in_halves(monkeypatch):
     with counting(textual.TextEvaluator, "_in_halves") as taken, counting(runs, "parse") as parsed:
         status, _, checked, _ = outcome(f"({top})/(x^3*y)", PLAIN, Settings())
     assert (status, checked, bool(taken.returned), parsed.returned) == (DONE, True, True, 0)
+
+
+def test_a_product_of_long_sums_is_never_multiplied_out_for_its_value():
+    """Multiplied out it has 40^12 terms."""
+    sums = ["(" + "+".join(f"x{i}y{j}" for j in range(40)) + ")" for i in range(12)]
+    left, right, wrong = (condensed(f"1/({'*'.join(order)})", PLAIN) for order in (sums, sums[::-1], sums[1:]))
+    assert textual.agree(left, right, PLAIN, (1, 1)) and not textual.agree(left, wrong, PLAIN, (1, 1))
+    assert (
+        outcome(
+            "*".join(sums) + "/z", PLAIN, Settings(tuple(f"x{i}y0" for i in range(12)), limits=Limits(terms=10**4))
+        )[0]
+        == FAILED
+    )
