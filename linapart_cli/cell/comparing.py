@@ -121,7 +121,7 @@ def is_quick(original: Cell, decomposed: Cell, settings: Settings) -> bool:
     """Whether the texts can be evaluated as they are: only for their values, at one point, with the same names."""
     plain = not settings.variables and not settings.definitions and settings.points == 1
     alike = original.dialect.language == decomposed.dialect.language
-    return plain and alike and not cost.has_many_fractions(decomposed.text)
+    return plain and alike and not cost.is_swollen(original.text, decomposed.text)
 
 
 @lru_cache(maxsize=2)

@@ -16,7 +16,7 @@ LEAST_SPLIT_SECONDS, SHARE_SECONDS = 0.15, 0.04
 SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be short
 SEARCH = 10  # how much longer `shrink` and chains of ideals take
 HUGE = 2_000_000  # characters
-LONG_SUM, LONG_FRACTION = 1000, 1000  # fractions in one, and characters in the other
+LONG_SUM = 1000  # fractions
 HEAVY_COMPARISON = 3_000_000  # characters of two cells that all workers compare together
 TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
 
@@ -67,10 +67,9 @@ def is_tiny(text: str) -> bool:
     return weight <= 12 and len(set(re.findall(r"[^\W\d]\w*", text))) <= 6
 
 
-def has_many_fractions(text: str) -> bool:
-    """Whether it is mostly short fractions, which the runs of the parser evaluate sooner than FLINT's parser does."""
-    fractions = text.count("/(") + text.count("en(")
-    return fractions > LONG_SUM and len(text) < fractions * LONG_FRACTION
+def is_swollen(original: str, result: str) -> bool:
+    """Whether a result is a far longer sum of fractions. The parser's runs evaluate that sooner than FLINT does."""
+    return len(result) > 3 * len(original) and result.count("/(") + result.count("en(") > LONG_SUM
 
 
 def is_tiny_comparison(left: str, right: str) -> bool:

@@ -24,12 +24,18 @@ class Restriction(NamedTuple):
     form: Factor | None  # the letter that the image is proportional to; None if it is a constant
 
 
+def image_on(letter: Factor, plane: Factor) -> Poly:
+    """A multiple of the letter where the plane vanishes, free of the plane's first variable."""
+    slope = letter.poly.derivative(plane.variables[0])
+    return letter.ring.reduce(plane.lead * letter.poly - slope * plane.poly) if slope else letter.poly
+
+
 @remembered
 def restrict(letter: Factor, plane: Factor) -> Restriction:
     """For a letter that holds the first variable of `plane`."""
     ring = letter.ring
     slope = letter.poly.derivative(plane.variables[0])
-    image = ring.reduce(plane.lead * letter.poly - slope * plane.poly)
+    image = image_on(letter, plane)
     inverse = reciprocal_of_irreducible(ring, image)
     return Restriction(slope, image, inverse, next(iter(inverse.poles()), None))
 

@@ -4,7 +4,9 @@ The expansion is that of `vertices`. Every coordinate of a letter is a ratio of 
 never multiplied out; a coefficient is a sum of products of these.
 """
 
+from collections.abc import Callable, Collection
 from math import comb
+from typing import Any
 
 from ...algebra.fraction import Fraction, Powers, factorize, reciprocal
 from ...algebra.lazy import Bracket, bracketed, is_sampled_root, sample
@@ -14,7 +16,7 @@ from ...algebra.result import Partial
 from ...algebra.ring import Factor, Poly, Ring, exact_quotient, rational_content, remembered
 from .. import WHOLE, Options
 from . import chains
-from .arrangement import arrangement_of, restrict
+from .arrangement import arrangement_of, image_on
 from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
 from .series import Index, Series, box_of, divided_by_distant, product, quotient, step_in
 
@@ -115,7 +117,7 @@ def _may_cancel(top: Poly, poles: Powers) -> bool:
     A long one must have nearly the degree of the denominator, and hold its spectators. A short one is tested.
     """
     if len(top) <= LONGEST_NUMERATOR:
-        return len(top) >= len(poles) > 3 and 2 * sum(_cancels_on(plane, top, poles) for plane in poles) > len(poles)
+        return len(top) >= len(poles) > 3 and _for_most(lambda plane: _cancels_on(plane, top, poles), poles)
     degrees, ring = top.degrees(), next(iter(poles)).ring
     missing = sum(not degrees[i] and any(pole.degrees[i] for pole in poles) for i in ring.spectators)
     height = sum(power * int(pole.poly.total_degree()) for pole, power in poles.items())
@@ -126,9 +128,18 @@ def _cancels_on(plane: Factor, top: Poly, poles: Powers) -> bool:
     """Whether most of the other letters divide the numerator, where this one vanishes."""
     pivot = plane.variables[0]
     rest = top * plane.lead ** int(top.degrees()[pivot]) % plane.poly
-    images = [restrict(pole, plane).image if pole.degrees[pivot] else pole.poly for pole in poles if pole is not plane]
-    sums = [image for image in images if len(image) > 1]
-    return 2 * sum(exact_quotient(rest, image) is not None for image in sums) > len(sums)
+    sums = [image for image in (image_on(pole, plane) for pole in poles) if len(image) > 1]
+    return _for_most(lambda image: exact_quotient(rest, image) is not None, sums)
+
+
+def _for_most(holds: Callable[[Any], bool], items: Collection[Any]) -> bool:
+    """Whether it holds for more than half. It is tried on no more of them than decide that."""
+    failures = 0
+    for item in items:
+        failures += not holds(item)
+        if 2 * failures >= len(items):
+            return False
+    return bool(items)
 
 
 class _SymbolicVertex:
