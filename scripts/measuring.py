@@ -1,6 +1,5 @@
 """Time a whole process with its peak memory, and its peers on the same cells: Singular, FLINT, release 0.1.0."""
 
-import compileall
 import os
 import re
 import shutil
@@ -62,8 +61,11 @@ def first_release(folder: Path) -> list[str] | None:
     if not archive or archive.returncode:
         return None
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    compileall.compile_dir(folder / "linapart_cli", quiet=1)
-    program = f"import sys; sys.path.insert(0, {str(folder)!r}); from linapart_cli.cli.main import main; main()"
+    site = str(folder / "site")
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "-q", "--target", site, folder], capture_output=True, check=True
+    )
+    program = f"import sys; sys.path.insert(0, {site!r}); from linapart_cli.cli.main import main; main()"
     return [sys.executable, "-c", program]
 
 

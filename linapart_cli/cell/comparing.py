@@ -50,7 +50,6 @@ class Compare(NamedTuple):
             return self._verdict(self._lefts(settings), started, ())
         if settings.families and self._agree_as_integrals(settings):
             return self._verdict(self._lefts(settings), started, ())
-        same = self.original.text.split() == self.decomposed.text.split()
         try:
             for cell in cells:
                 sides.append(self._parsed(cell.text, cell, settings, bool(sides)))
@@ -58,11 +57,14 @@ class Compare(NamedTuple):
         except ParseError as error:
             if status_of(cells[len(sides)], error) == MALFORMED:
                 return Malformed(bool(sides), str(error), error.offset)
-            fault = self._lefts(settings) if same else "the texts differ, and one of them is no expression"
+            fault = self._lefts(settings) if self._are_same() else "the texts differ, and one of them is no expression"
             return Outcome(FAILED, message=fault, checked=False) if fault else Outcome(TEXT, checked=True)
         except Refused as error:
-            fault = self._lefts(settings) if same else f"it cannot be evaluated: {error}"
+            fault = self._lefts(settings) if self._are_same() else f"it cannot be evaluated: {error}"
         return self._verdict(fault, started, tuple(name_notes(sides[0], settings.variables)) if sides else ())
+
+    def _are_same(self) -> bool:
+        return self.original.text.split() == self.decomposed.text.split()
 
     def _agree_as_texts(self, settings: Settings) -> bool:
         """If they are not seen to agree, the parser has the last word."""
