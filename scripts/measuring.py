@@ -47,7 +47,7 @@ def measure(
             for stale in (words[words.index("-o") + 1] + suffix for suffix in ("", ".journal")):
                 Path(stale).unlink(missing_ok=True)
         done = subprocess.run([sys.executable, "-S", "-c", MEASURER, *command, *words], capture_output=True, text=True)
-        seconds, peak, code = done.stdout.split()
+        seconds, peak, code = done.stdout.split()[-3:]
         if int(code) not in codes:
             sys.exit(f"linapart {' '.join(words)} ended with {code}:\n{done.stderr}")
         runs.append(Measurement(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3), int(code)))
