@@ -14,6 +14,7 @@ from .modular import ModularPoint
 
 STRETCH = 1 << 16  # characters of a long sum that are evaluated at a time
 MOST_TERMS = 100_000  # of a polynomial that is evaluated whole; FLINT needs several times its memory for that
+MANY_TERMS, HIGH_DEGREE = 200, 25  # beyond both, the values of its monomials are long numbers; heuristics
 LONGEST_KEPT, MOST_KEPT = 300, 20_000  # characters of a factor whose value is remembered, and such factors
 EXPONENT = r"(?:\^(?:-?[0-9]++|\(-?[0-9]++\)))"
 # What FLINT cannot read, or would multiply out: a group or an integral, a divisor, a name to a negative power.
@@ -101,9 +102,12 @@ class TextEvaluator:
 
     def _of_polynomial(self, text: str) -> int:
         try:
-            return self.point.number(fmpq_mpoly(text, self.context)(*self.values))
+            poly = fmpq_mpoly(text, self.context)
         except ValueError:
             raise Unsuitable from None
+        if len(poly) > MANY_TERMS and poly.total_degree() > HIGH_DEGREE:
+            return self._of_long(poly)
+        return self.point.number(poly(*self.values))
 
     def _factor(self, text: str) -> str:
         """The text of a number that can stand in its place. In parentheses, it cannot join a name or a number."""

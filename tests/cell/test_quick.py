@@ -113,6 +113,15 @@ def test_a_long_polynomial_is_verified_in_halves(monkeypatch):
     assert (status, checked, bool(taken.returned), parsed.returned) == (DONE, True, True, 0)
 
 
+def test_a_polynomial_of_high_degree_has_the_value_of_its_factors():
+    top = "+".join(f"{i * j}/3*x^{i}*y^{j}" for i in range(1, 20) for j in range(1, 20))
+    factors = "*".join("(" + "+".join(f"{i}*{name}^{i}" for i in range(1, 20)) + ")" for name in "xy")
+    left, right, wrong = (condensed(text, PLAIN) for text in (top, f"{factors}/(4-1)", f"{top}+x*y^19"))
+    with counting(textual.TextEvaluator, "_of_long") as taken:
+        assert textual.agree(left, right, PLAIN, (1, 1)) and not textual.agree(wrong, right, PLAIN, (1, 1))
+    assert taken.returned == 2
+
+
 def test_a_product_of_long_sums_is_never_multiplied_out_for_its_value():
     """Multiplied out it has 40^12 terms."""
     sums = ["(" + "+".join(f"x{i}y{j}" for j in range(40)) + ")" for i in range(12)]
