@@ -75,11 +75,13 @@ class Layout:
         return sorted(denominators, key=lambda poles: self._key(self.arranged(poles)))
 
     def arranged(self, poles: Poles) -> Poles:
-        return tuple(sorted(poles, key=lambda pole: self.position[pole[0]]))
+        return poles if len(poles) < 2 else tuple(sorted(poles, key=lambda pole: self.position[pole[0]]))
 
     def _key(self, arranged: Poles) -> list[list[int]]:
-        key = []
-        for wanted in (True, False):
-            poles = [pole for pole in arranged if (pole[0] in self.main) == wanted]
-            key += [[self.position[letter] for letter, _ in reversed(poles)], [-power for _, power in poles]]
+        key: list[list[int]] = [[], [], [], []]
+        main_letters, main_powers, other_letters, other_powers = key
+        for letter, power in arranged:
+            letters, powers = (main_letters, main_powers) if letter in self.main else (other_letters, other_powers)
+            letters.insert(0, self.position[letter])
+            powers.append(-power)
         return key

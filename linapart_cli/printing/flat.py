@@ -7,7 +7,7 @@ from math import gcd
 
 from flint import fmpq, fmpz
 
-from ..algebra.fraction import Fraction
+from ..algebra.fraction import Fraction, Powers
 from ..algebra.lazy import Bracket
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
 from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, natural_key, rational_content
@@ -135,8 +135,7 @@ class Printer:
     def factors(self, numerator: Fraction) -> tuple[fmpq, list[tuple[str, int]]]:
         """The number and the powers of texts whose product is `numerator`."""
         ring, top = numerator.ring, numerator.top
-        texts = [(*self._factor(factor), power) for factor, power in numerator.factors.items()]
-        powers = [(text, power) for _, _, text, power in sorted(texts)]
+        powers = self._powers(numerator.factors) if numerator.factors else []
         if is_number(top):
             return top.leading_coefficient(), powers
         number, monomial = rational_content(top), top.term_content()
@@ -144,6 +143,10 @@ class Printer:
             top = top / monomial
             powers += [(self.leaf(grouped(g.label)), int(d)) for g, d in zip(ring.generators, monomial.degrees()) if d]
         return number, powers if is_number(top) else powers + self.primitive(ring, top / number)
+
+    def _powers(self, factors: Powers) -> list[tuple[str, int]]:
+        texts = [(*self._factor(factor), power) for factor, power in factors.items()]
+        return [(text, power) for _, _, text, power in sorted(texts)]
 
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
         return [(self.leaf(f"({ring.text(poly, self.dialect.power)})"), 1)]

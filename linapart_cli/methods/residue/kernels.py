@@ -8,7 +8,7 @@
 from ...algebra.fraction import Fraction
 from ...algebra.ring import Factor
 from .. import WHOLE, Options
-from . import factored, scalar_chains, vertices
+from . import factored, line, scalar_chains, vertices
 from .arrangement import Arrangement
 from .chains import PRUNING_SPAN
 
@@ -40,6 +40,11 @@ def is_scalar(term: Fraction, group: Arrangement, options: Options) -> bool:
     """Whether a term of a sum takes the chains without polynomials. Those count no work, and prune nothing."""
     plain = options.kernel is None and not options.budget and len(group.variables) < PRUNING_SPAN
     return plain and scalar_chains.applies(term, group)
+
+
+def is_on_line(term: Fraction, group: Arrangement, options: Options) -> bool:
+    """Whether the chains of a group are so short that a term can do without them. That counts no work either."""
+    return options.kernel is None and not options.budget and options.share == WHOLE and line.applies(term, group)
 
 
 def _is_heavy(term: Fraction, group: Arrangement) -> bool:

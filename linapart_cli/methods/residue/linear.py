@@ -7,7 +7,7 @@ from ...algebra.fraction import Fraction
 from ...algebra.result import Partial
 from ...algebra.ring import Factor
 from .. import WHOLE, Options
-from . import chains, kernels, scalar_chains, vertices
+from . import chains, kernels, line, scalar_chains, vertices
 from .arrangement import Arrangement
 
 # A longer numerator is first split in the small groups, such as d alone. Far more cancels from its parts than from the
@@ -71,6 +71,8 @@ def _in_other_groups(partial: Partial, others: list[Arrangement], options: Optio
 
 
 def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
+    if kernels.is_on_line(fraction, group, options):
+        return line.expand(fraction, group)
     if kernels.choose(fraction, group, options, alone=False, unexpanded=False) == kernels.VERTICES:
         own, rest = vertices.split(fraction, group)
         return {

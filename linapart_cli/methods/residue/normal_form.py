@@ -7,7 +7,7 @@ from ...algebra.fraction import Fraction, Powers, lowest_powers, total_within
 from ...algebra.letters import groups, ordered
 from ...algebra.poles import true_poles
 from ...algebra.result import Grid, Layout, Partial, Poles, Result
-from ...algebra.ring import Factor
+from ...algebra.ring import Factor, Ring, remembered
 from .. import WHOLE, Options
 from ..carry import carrying
 from . import factored, kernels, linear, vertices
@@ -41,12 +41,11 @@ def _any_degree(terms: list[Fraction], options: Options) -> Result:
 
 def _linear(terms: list[Fraction], options: Options) -> Result:
     orders = true_poles(terms)
-    letters = ordered(orders, options.order, options.order_by)
+    letters, separate, layout = _arranged(orders, options)
     true = {letter: orders[letter] for letter in letters if orders[letter]}
     unexpanded = kernels.stays_unexpanded(true, options)
     if unexpanded and len(terms) > 1 and (combined := _short_total(terms, true)):
-        terms, letters = [combined], ordered(combined.poles(), options.order, options.order_by)
-    separate = [arrangement_of(*group) for group in groups(letters)]
+        terms, (letters, separate, layout) = [combined], _arranged(combined.poles(), options)
     # Shares follow the first group, so its true letters must be the main group of the result's order.
     if options.share != WHOLE and (
         unexpanded or not true or groups(true)[0] != [letter for letter in separate[0].letters if letter in true]
@@ -60,7 +59,7 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     for term in terms:
         kernel = separate and kernels.choose(term, separate[0], options, alone=len(terms) == 1, unexpanded=unexpanded)
         if kernel == kernels.VERTICES and len(terms) == 1:
-            return _grids(term, separate, Layout(letters), options)
+            return _grids(term, separate, layout, options)
         if kernel == kernels.CHAINS and len(terms) > 1:
             by_chains.append(term)
             continue
@@ -70,11 +69,26 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     for partial in chain(partials, linear.expand_sum(by_chains, separate, options) if by_chains else ()):
         for poles, coefficient in partial.items():
             coefficients.setdefault(poles, []).append(coefficient)
-    result = Layout(letters).terms(coefficients, unexpanded and len(terms) > 1)
+    result = layout.terms(coefficients, unexpanded and len(terms) > 1)
     if len(true) == len(letters):
         return result
     present = {letter for term in result for letter, _ in term.poles}
     return Layout([letter for letter in letters if letter in true or letter in present]).sorted(result)
+
+
+def _arranged(orders: Powers, options: Options) -> tuple[list[Factor], list[Arrangement], Layout]:
+    """The letters in their order, their separate groups, and the order of the result's terms."""
+    if not orders:
+        return [], [], Layout([])
+    return _arranged_once(next(iter(orders)).ring, frozenset(orders.items()), options.order, options.order_by)
+
+
+@remembered
+def _arranged_once(
+    ring: Ring, orders: frozenset[tuple[Factor, int]], first: tuple[Factor, ...], rule: str
+) -> tuple[list[Factor], list[Arrangement], Layout]:
+    letters = ordered(dict(orders), first, rule)
+    return letters, [arrangement_of(*group) for group in groups(letters)], Layout(letters)
 
 
 def _unexpanded(term: Fraction, letters: list[Factor], separate: list[Arrangement], options: Options) -> Partial | None:
