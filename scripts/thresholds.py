@@ -49,7 +49,9 @@ def sums(rng: random.Random) -> list[str]:
 
 
 def numerators(rng: random.Random) -> list[str]:
-    return [inputs.family(3, [4] * 7, degree=degree)[0] for degree in (2, 5, 9, 13)]
+    """Over many simple poles, and over a few high ones."""
+    shapes = [([1] * 14, 5), ([1] * 14, 10), ([2] * 8, 8), ([3] * 7, 14)]
+    return [inputs.family(3, powers, degree=degree)[0] for powers, degree in shapes]
 
 
 def large_results(rng: random.Random) -> list[str]:
@@ -60,7 +62,7 @@ SWEEPS = {
     "SHORTEST_TEXT": Sweep(runs, [0, 100, 300, 1000, 10000], small_coefficients),
     "FEWEST_TERMS": Sweep(runs, [2, 3, 6, 12, 50], small_coefficients),
     "LEAST_WEIGHT": Sweep(kernels, [2, 5, 8, 11, 100], sums),
-    "LARGEST_NUMERATOR": Sweep(vertices, [0, 50, 500, 5000], numerators),
+    "LARGEST_NUMERATOR": Sweep(vertices, [0, 50, 150, 500, 5000], numerators),
     "LONGEST_SEARCH": Sweep(compact, [10, 100, 1000, 10000], large_results, Settings(compact=True, verify=False)),
 }
 

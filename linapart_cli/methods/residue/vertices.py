@@ -19,8 +19,10 @@ from .. import Options
 from .arrangement import Arrangement
 from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
 
-# A numerator with more terms than this in the coordinates of a vertex goes by chains. Swept by scripts/thresholds.py.
-LARGEST_NUMERATOR = 500
+# Over simple poles, a numerator with more terms than this in the coordinates of a vertex goes by chains. High powers
+# slow chains more than vertices, so the bound grows with the square of the mean power. It does not change the result.
+# Swept by scripts/thresholds.py.
+LARGEST_NUMERATOR = 150
 
 
 def applies(fraction: Fraction, group: Arrangement) -> bool:
@@ -39,7 +41,7 @@ def applies(fraction: Fraction, group: Arrangement) -> bool:
         rank == len(variables) > 1
         and all(powers)
         and not any(d for i, d in enumerate(degrees) if i not in variables)
-        and comb(degree + rank, rank) <= LARGEST_NUMERATOR
+        and comb(degree + rank, rank) <= LARGEST_NUMERATOR * (sum(powers) / len(powers)) ** 2
         and degree < lightest_direction(rows, powers)
     )
 
