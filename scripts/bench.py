@@ -39,6 +39,7 @@ import linapart_cli
 OUT = Path(SCRATCH.name, "out")
 DIGESTS: dict[str, bytes] = {}  # of the checked result of each input
 PEER_LIMIT = 60  # seconds, where Singular may not end
+TURNS = 15  # of the headline runs; their median is shown
 
 
 def digest() -> bytes:
@@ -74,13 +75,20 @@ def row(*fields: object) -> None:
 
 def speed() -> None:
     table("input", "workers", "seconds", "Singular, seconds", "ratio", "peak MB", "`check`, seconds")
+    for name in (DEGREE5, PENTABOX):
+        path, variables = sample(name)
+        command, theirs = ("decompose", path, "-v", variables, "-o", OUT, "-j", 1), peer(name)[0]
+        # The two take turns, so that their difference is the cost of verifying and not a change in the machine's load.
+        turns = [(measure(*command), measure(*command, "--no-check")) for _ in range(TURNS)]
+        checking = f"{measure('check', path, OUT, '-j', 1, repeats=5).seconds:.2f}"
+        for label, runs, check in zip(("", " with `--no-check`"), zip(*turns), (checking, "")):
+            seconds, megabytes, _ = sorted(runs)[TURNS // 2]
+            figures = f"{seconds:.2f}", f"{theirs:.1f}", f"{theirs / seconds:.0f}", f"{megabytes:.0f}"
+            row(f"`{path.name}`{label}", 1, *figures, check)
     others = [name for name in REAL if "standin_heavy" in name or "phase" in name]
-    runs = [(name, 1, *flags) for name in (DEGREE5, PENTABOX) for flags in ([], ["--no-check"])]
-    for name, jobs, *flags in [*runs, *((name, 2) for name in (PAPER, *others, *FAMILIES, MATRIX))]:
-        seconds, megabytes, checking = timed(name, "-j", jobs, *flags, repeats=1 if name == MATRIX else 5)
-        theirs = [f"{peer(name)[0]:.1f}", f"{peer(name)[0] / seconds:.0f}"] if jobs == 1 else ["", ""]
-        label = " ".join([f"`{sample(name)[0].name}`", *(f"with `{flag}`" for flag in flags)])
-        row(label, jobs, f"{seconds:.2f}", *theirs, f"{megabytes:.0f}", f"{checking:.2f}")
+    for name in (PAPER, *others, *FAMILIES, MATRIX):
+        seconds, megabytes, checking = timed(name, "-j", 2, repeats=1 if name == MATRIX else 5)
+        row(f"`{sample(name)[0].name}`", 2, f"{seconds:.2f}", "", "", f"{megabytes:.0f}", f"{checking:.2f}")
     small = written("small.m", "1/(x y (x+y-1))\n")
     run = measure("decompose", small, "-o", OUT, repeats=3)
     checking = measure("check", small, OUT).seconds
