@@ -93,6 +93,8 @@ def sample(name: str) -> tuple[Path, str]:
                 for weight in ([9, 17, 21, 26] if name == PAPER else [39])
             ]
         ]
+    elif name in (DEGREE5, PENTABOX):  # Singular is timed on these, and takes far longer on sums of three
+        rows = [[inputs.coefficient(rng, inputs.FIVE_POINT, variables, 2) for _ in range(24)]]
     else:
         rows = [[inputs.coefficient(rng, inputs.FIVE_POINT, variables, 4) for _ in range(6)]]
     return written(stand_in, inputs.matrix(rows)), variables
