@@ -73,18 +73,24 @@ def row(*fields: object) -> None:
     print(f"| {' | '.join(map(str, fields))} |", flush=True)
 
 
+def headline(name: str) -> None:
+    """Runs with and without verification take turns, so that a change in the machine's load meets both."""
+    path, variables = sample(name)
+    command, unverified = ("decompose", path, "-v", variables, "-j", 1), Path(SCRATCH.name, "unverified")
+    turns = [(measure(*command, "-o", OUT), measure(*command, "-o", unverified, "--no-check")) for _ in range(TURNS)]
+    checking = f"{measure('check', path, OUT, '-j', 1, repeats=5).seconds:.2f}"
+    measure("check", path, unverified)
+    theirs = peer(name)[0]
+    for label, runs, check in zip(("", " with `--no-check`"), zip(*turns), (checking, "")):
+        seconds, megabytes, _ = sorted(runs)[TURNS // 2]
+        figures = f"{seconds:.2f}", f"{theirs:.1f}", f"{theirs / seconds:.0f}", f"{megabytes:.0f}"
+        row(f"`{path.name}`{label}", 1, *figures, check)
+
+
 def speed() -> None:
     table("input", "workers", "seconds", "Singular, seconds", "ratio", "peak MB", "`check`, seconds")
-    for name in (DEGREE5, PENTABOX):
-        path, variables = sample(name)
-        command, theirs = ("decompose", path, "-v", variables, "-o", OUT, "-j", 1), peer(name)[0]
-        # The two take turns, so that their difference is the cost of verifying and not a change in the machine's load.
-        turns = [(measure(*command), measure(*command, "--no-check")) for _ in range(TURNS)]
-        checking = f"{measure('check', path, OUT, '-j', 1, repeats=5).seconds:.2f}"
-        for label, runs, check in zip(("", " with `--no-check`"), zip(*turns), (checking, "")):
-            seconds, megabytes, _ = sorted(runs)[TURNS // 2]
-            figures = f"{seconds:.2f}", f"{theirs:.1f}", f"{theirs / seconds:.0f}", f"{megabytes:.0f}"
-            row(f"`{path.name}`{label}", 1, *figures, check)
+    headline(DEGREE5)
+    headline(PENTABOX)
     others = [name for name in REAL if "standin_heavy" in name or "phase" in name]
     for name in (PAPER, *others, *FAMILIES, MATRIX):
         seconds, megabytes, checking = timed(name, "-j", 2, repeats=1 if name == MATRIX else 5)
