@@ -1,6 +1,7 @@
 """What import-linter cannot say of the layout."""
 
 import ast
+import re
 from collections import defaultdict
 
 from support import ROOT
@@ -31,3 +32,15 @@ def test_no_code_tests_the_name_of_a_method_or_a_target():
         for node in comparisons
         if ast.unparse(node.left).endswith(("settings.method", "settings.target"))
     ] == []
+
+
+def test_no_regular_expression_has_a_possessive_group():
+    """Before 3.11.5, CPython can loop for ever on (...)*+. The atomic group (?>(...)*) means the same, and is safe."""
+    texts = [
+        node.value
+        for path in SOURCES
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    assert any("(?>" in text for text in texts)
+    assert [text for text in texts if re.search(r"(?<!\\)\)(?:[*+?]|\{[0-9,]+\})\+", text)] == []

@@ -9,7 +9,7 @@ from .pieces import Cell, Item, Left, Piece, Role
 from .source import Source
 
 SPACE = re.compile(r"\s*")
-LINE = re.compile(r"(?:[^\S\n]*+\S++)*+")
+LINE = re.compile(r"(?:[^\n]*\S)?")
 # The family; the number of propagators, the sector, the sums r and s; and the indices.
 REDUZE_INTEGRAL = re.compile(r"[^\W\d]\S*(?:[ \t]+-?[0-9]+){5,}[ \t]*(?=\n|\Z)")
 # A family with its indices, or the weight that stands for it.

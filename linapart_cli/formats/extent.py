@@ -12,8 +12,8 @@ from .source import LOOKAHEAD, Source
 
 Span = tuple[int, int]
 STRINGS = {
-    '"': re.compile(r'"""(?s:.*?)(?:(""")|\Z)|"(?:[^"\\]++|\\(?s:.))*+(?:(")|\\?\Z)'),
-    "'": re.compile(r"'''(?s:.*?)(?:(''')|\Z)|'(?:[^'\\]++|\\(?s:.))*+(?:(')|\\?\Z)"),
+    '"': re.compile(r'"""(?s:.*?)(?:(""")|\Z)|"(?>(?:[^"\\]++|\\(?s:.))*)(?:(")|\\?\Z)'),
+    "'": re.compile(r"'''(?s:.*?)(?:(''')|\Z)|'(?>(?:[^'\\]++|\\(?s:.))*)(?:(')|\\?\Z)"),
     "`": re.compile(r"`[^`]*+(?:(`)|\Z)"),
 }
 COMMENT_ENDS = {"(*": re.compile(r"\(\*|\*\)"), "/*": re.compile(r"\*/"), "//": re.compile("\n"), "#": re.compile("\n")}
@@ -35,9 +35,9 @@ def _passing(stops: str, quotes: str) -> re.Pattern[str]:
     """Matches up to the next of `stops`, a quote or a bracket, and over short groups like ["a", {1, 2}] or (a, b)."""
     inner = rf'[^][{{}}(){quotes}]++|"[\w ]++"'
     for _ in range(2):
-        inner = rf'[^][{{}}(){quotes}]++|"[\w ]++"|\[(?:{inner})*+\]|\{{(?:{inner})*+\}}'
-    groups = rf"(?<!\\)\[(?:{inner})*+\]|\{{(?:{inner})*+\}}" + r"|,[-\w ,]{0,99}+\)" * (")" not in stops)
-    return re.compile(rf"(?:[^][{{}}{quotes}{re.escape(stops)}]++|{groups})*+")
+        inner = rf'[^][{{}}(){quotes}]++|"[\w ]++"|\[(?>(?:{inner})*)\]|\{{(?>(?:{inner})*)\}}'
+    groups = rf"(?<!\\)\[(?>(?:{inner})*)\]|\{{(?>(?:{inner})*)\}}" + r"|,[-\w ,]{0,99}+\)" * (")" not in stops)
+    return re.compile(rf"(?>(?:[^][{{}}{quotes}{re.escape(stops)}]++|{groups})*)")
 
 
 class Scanner:

@@ -14,7 +14,7 @@ SPACE = re.compile(r"[\s\xa0]*")
 LINE = re.compile(r"[^\n]*")
 INSTRUCTION = re.compile(r"(?:[^\n\\]|\\\n?)*")
 # Up to the semicolon, past strings and comment lines, but not into an instruction of the preprocessor.
-STATEMENT = re.compile(r'(?:[^\n;"]++|"[^"\n]*"?|\n\*[^\n]*|\n(?![ \t]*[#.][a-zA-Z$]))*+;?')
+STATEMENT = re.compile(r'(?>(?:[^\n;"]++|"[^"\n]*"?|\n\*[^\n]*|\n(?![ \t]*[#.][a-zA-Z$]))*);?')
 LOCAL = "l|lo|loc|loca|local|g|gl|glo|glob|globa|global|[lg]f|(?:local|global)factorized"
 KEYWORD = rf"(?i:(?P<local>{LOCAL})|id|identify|al|also|idold|idnew|fill)"
 OPTIONS = r"(?:(?i:once|only|many|multi|all)[\s,]+)*"

@@ -13,7 +13,8 @@ from .prose import DIVISION
 from .source import Source
 
 TOKEN = re.compile(
-    r'"(?:[^"\\]++|\\.)*+(?:"|\\?\Z)|[\s\xa0]+|[\[\]{},:]|-?(?:\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|Infinity)|true|false|null|NaN',
+    r'"(?>(?:[^"\\]++|\\.)*)(?:"|\\?\Z)|[\s\xa0]+|[\[\]{},:]'
+    r"|-?(?:\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|Infinity)|true|false|null|NaN",
     re.DOTALL,
 )
 ARITHMETIC = re.compile(r'[\w\s+\-*/^().,\[\]{}\\`$"\u2212\u00d7\u00b7]+')

@@ -11,7 +11,7 @@ from .source import position
 
 MOST_DIGITS = 200
 _DIGITS = rf"[1-9][0-9]{{0,{MOST_DIGITS - 1}}}+"
-NUMBER = re.compile(rf"(?:-?{_DIGITS}(?:/{_DIGITS})?+|0)")
+NUMBER = re.compile(rf"(?:-?{_DIGITS}(?>(?:/{_DIGITS})?)|0)")
 COMMA = re.compile(r"(,[ \t\n]*+)")
 RUN = re.compile(rf"{NUMBER.pattern}(?=,)(?:,[ \t\n]*+{NUMBER.pattern}(?=,)){{3,4000}}")
 

@@ -20,7 +20,7 @@ CHUNK = 1 << 18  # characters that are cut into tokens at a time
 MOST_GROUPS, MOST_PRODUCTS = 12, 10_000  # in a text that FLINT multiplies out unasked, and the terms that may give
 _INNER = r"[^()]*+"
 for _ in range(DEEPEST - 1):
-    _INNER = rf"[^()]*+(?:\({_INNER}\)[^()]*+)*+"
+    _INNER = rf"[^()]*+(?>(?:\({_INNER}\)[^()]*+)*)"
 GROUP = rf"\({_INNER}\)"
 # A factor with the operator before it: the operator, the base, and the exponent.
 FACTOR = re.compile(rf"([-+*/]?-?)({GROUP}|\w++)(?:\^([0-9]++|-[0-9]++|\(-?[0-9]++\)))?")

@@ -10,7 +10,7 @@ from .dialects import Dialect
 from .marks import ALIAS, GROUP, STAND_IN_END
 from .names import GREEK, PASTED
 
-STRING = r'"(?:[^"\\]++|\\.)*+"'
+STRING = r'"(?>(?:[^"\\]++|\\.)*)"'
 # The named characters that are letters. All others, such as \[Rule] and \[LeftDoubleBracket], are operators.
 _GREEK = "|".join([*GREEK, "Digamma", "Koppa", "Stigma", "Sampi"])
 _STYLED = r"(?:Script|Gothic|DoubleStruck)(?:Capital)?[A-Z]"

@@ -27,12 +27,12 @@ SAMPLE = 3000  # characters at the start of a sum that show how it is written
 
 # A tail is a product in parentheses that ends a term by dividing it, as in 3/(x*y^2). Tails stay in the text.
 _TAIL = r"[^()\[\]{}+,-]*+\)(?=[-+,)\]}]|\Z)"
-_BODY = rf"(?:[^()\[\]{{}}/]++|/(?!\()|/\({_TAIL})*+"
+_BODY = rf"(?>(?:[^()\[\]{{}}/]++|/(?!\()|/\({_TAIL})*)"
 PARENTHESES = re.compile(rf"(\((?!(?<=/\(){_TAIL}){_BODY}\))")
 BRACKETS = re.compile(rf"(\((?!(?<=/\(){_TAIL}){_BODY}\)|\[{_BODY}\]|\{{{_BODY}\}})")
 JUXTAPOSED = re.compile(rf"(?<=[\w)\]}}$`{STAND_IN_END}])\s+(?=[\w($`{ALIAS}])")
 LETTER = re.compile(r"\([\w*^]+(?:[-+][\w*^]+)+\)")
-FACTOR = re.compile(r"-?(?:\^-|[^()+-]|\([^()]*\))++")
+FACTOR = re.compile(r"-?(?>(?:\^-|[^()+-]|\([^()]*\))+)")
 WHOLE = re.compile(r"[1-9][0-9]*")
 
 

@@ -21,7 +21,7 @@ EXPONENT = r"(?:\^(?:-?[0-9]++|\(-?[0-9]++\)))"
 FACTOR = re.compile(rf"(/-?(?:{GROUP}|\w++){EXPONENT}?|(?:{GROUP}|_(?<!\w_)[0-9]++){EXPONENT}?)")
 NEGATIVE_POWER = re.compile(r"\b(\w++)(?=\^[-(])")
 PARTS = re.compile(rf"(/?)(-?)(\(.*?\)|\w++)({EXPONENT}?)")  # for a whole match of FACTOR
-TERMS = rf"(?:[-+](?:[^-+()]++|(?<=[*/^])-|{GROUP})++(?=[-+]))++"  # slow to compile, and seldom needed
+TERMS = rf"(?>(?:[-+](?>(?:[^-+()]++|(?<=[*/^])-|{GROUP})+)(?=[-+]))+)"
 SIGN = re.compile(r"[-+](?<=[\w)].)")
 
 
