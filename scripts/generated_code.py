@@ -18,8 +18,8 @@ from typing import NamedTuple
 from flint import fmpq
 from measuring import LINAPART, cells
 
-from linapart_cli.cell.parsed import Parsed
 from linapart_cli.limits import Limits
+from linapart_cli.pipeline.parsed import Parsed
 from linapart_cli.syntax.program import Kind, fold
 
 FORM = shutil.which("form", path=str(Path(sys.executable).parent)) or shutil.which("form")

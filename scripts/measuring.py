@@ -14,11 +14,11 @@ from typing import NamedTuple
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from linapart_cli.algebra.fraction import total
-from linapart_cli.cell.parsed import Parsed
-from linapart_cli.cell.problem import problem_of
-from linapart_cli.cell.settings import Settings
-from linapart_cli.formats.detect import Document, Reading
+from linapart_cli.formats.detect.document import Document, Reading
 from linapart_cli.formats.pieces import Cell
+from linapart_cli.pipeline.parsed import Parsed
+from linapart_cli.pipeline.problem import problem_of
+from linapart_cli.pipeline.settings import Settings
 
 LINAPART = [sys.executable, "-m", "linapart_cli"]
 HAS_SINGULAR = shutil.which("Singular") is not None

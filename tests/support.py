@@ -17,9 +17,9 @@ from types import SimpleNamespace
 import pytest
 
 import linapart_cli
-from linapart_cli.cell.parsed import Parsed
-from linapart_cli.cell.problem import problem_of
-from linapart_cli.cell.settings import Settings
+from linapart_cli.pipeline.parsed import Parsed
+from linapart_cli.pipeline.problem import problem_of
+from linapart_cli.pipeline.settings import Settings
 from linapart_cli.printing.flat import Printer
 from linapart_cli.printing.whole import joined
 from linapart_cli.syntax.dialects import PLAIN

@@ -3,24 +3,24 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..cell.coefficients import result_notes
-from ..cell.comparing import difference
-from ..cell.decomposing import LONGEST_VERIFIED, Decompose, problem_notes
-from ..cell.outcome import DONE, Note, Outcome
-from ..cell.parsed import Parsed, parsed_with
-from ..cell.problem import problem_of
-from ..cell.settings import Settings
-from ..cell.validation import settings_from
-from ..cell.variables import name_notes
 from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
-from ..formats.declarations import of_form_cell
-from ..formats.detect import dialect_of
+from ..formats.detect.document import dialect_of
 from ..formats.pieces import Cell, decoded
+from ..formats.read.declarations import of_form_cell
 from ..formats.source import position
 from ..jobs.notices import Notices
 from ..jobs.running import configuration_in, random_seed
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
+from ..pipeline.coefficients import result_notes
+from ..pipeline.comparing import difference
+from ..pipeline.decomposing import LONGEST_VERIFIED, Decompose, problem_notes
+from ..pipeline.outcome import DONE, Note, Outcome
+from ..pipeline.parsed import Parsed, parsed_with
+from ..pipeline.problem import problem_of
+from ..pipeline.settings import Settings
+from ..pipeline.validation import settings_from
+from ..pipeline.variables import name_notes
 from ..printing.whole import whole_text
 from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
 from .calling import calling, count, limits_of, path_of

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
-from ..cell.outcome import DONE, FAILED
-from ..cell.validation import settings_from
 from ..errors import UsageError
 from ..formats import FORMATS
-from ..formats.detect import Reading
-from ..formats.targets import TARGETS
+from ..formats.detect.document import Reading
+from ..formats.write import TARGETS
 from ..jobs import running, units
 from ..jobs.check import Checking
 from ..jobs.decompose import Decomposing
 from ..jobs.paths import Plan
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
+from ..pipeline.outcome import DONE, FAILED
+from ..pipeline.validation import settings_from
 from ..workers.tasks import Resources
 from .calling import Said, calling, count, limits_of, path_of
 from .expressions import texts_of

@@ -9,7 +9,7 @@ import symengine
 from flint import fmpz
 
 from ..errors import LinapartError
-from ..methods.symbolic import Expr, to_number
+from ..methods.reference.symbolic import Expr, to_number
 from ..syntax import vocabulary
 from ..syntax.dialects import PLAIN
 from ..syntax.names import TAKEN, UNDEFINED

@@ -8,12 +8,12 @@ from typing import Any
 import symengine
 
 from ..algebra.result import Result
-from ..cell.parsed import Parsed
-from ..cell.problem import Problem
 from ..collect.sums import Functions
 from ..errors import LinapartError
 from ..limits import Limits
-from ..methods.symbolic import Expr
+from ..methods.reference.symbolic import Expr
+from ..pipeline.parsed import Parsed
+from ..pipeline.problem import Problem
 from ..printing.flat import Printer
 from ..printing.latex import typeset
 from ..syntax.dialects import Dialect

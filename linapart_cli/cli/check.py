@@ -37,10 +37,10 @@ def check(**options: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any) -> int:
     console = Console(options["quiet"])
-    from ..cell.outcome import DONE, FAILED
-    from ..cell.validation import settings_from
     from ..jobs.check import Checking
     from ..jobs.running import configuration_in, random_seed
+    from ..pipeline.outcome import DONE, FAILED
+    from ..pipeline.validation import settings_from
 
     settings = settings_from(
         options["variables"],

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..printing.code import LANGUAGES
+from ..codegen import LANGUAGES
 from . import options as shared
 from .console import EXIT_CELLS_COPIED, Console, counted
 from .help import GroupedCommand

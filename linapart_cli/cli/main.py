@@ -113,7 +113,7 @@ def main() -> NoReturn:
 
 
 def _suggest() -> None:
-    from .slips import corrected
+    from .suggestions import corrected
 
     if command := corrected(sys.argv[1:], linapart.commands):
         Console().hint(f"did you mean: {command}")

@@ -16,8 +16,8 @@ from ..methods import LARGEST_BASIS
 from .console import Console
 
 if TYPE_CHECKING:
-    from ..cell.settings import Settings
-    from ..formats.detect import Reading
+    from ..formats.detect.document import Reading
+    from ..pipeline.settings import Settings
     from ..workers.tasks import Executor, Resources
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -141,7 +141,7 @@ def require_input(named: object) -> None:
 
 
 def reading_from(options: dict[str, Any]) -> "Reading":
-    from ..formats.detect import Reading
+    from ..formats.detect.document import Reading
 
     return Reading(*(options[name] for name in ("format_", "key", "den_name", "num_name", "rat_name")))
 

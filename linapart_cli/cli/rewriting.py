@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ..errors import LinapartError
-from ..formats.targets import TARGETS
+from ..formats.write import TARGETS
 from ..jobs import units
 from . import options as shared
 from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
@@ -45,11 +45,11 @@ def rewrite(options: dict[str, Any], **own: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     console = Console(options["quiet"])
-    from ..cell.outcome import DONE, FAILED
-    from ..cell.validation import settings_from
     from ..jobs.decompose import Decomposing
     from ..jobs.paths import Plan
     from ..jobs.running import configuration_in, random_seed
+    from ..pipeline.outcome import DONE, FAILED
+    from ..pipeline.validation import settings_from
     from ..store.report import size_text
 
     settings = settings_from(

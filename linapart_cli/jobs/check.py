@@ -4,17 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ..cell import cost
-from ..cell.comparing import Compare, Evaluate, Malformed, is_quick
-from ..cell.outcome import DONE, FAILED, Outcome
-from ..cell.recognition import items_of
-from ..cell.settings import Definitions, Settings
 from ..errors import InputError, UsageError
-from ..formats.detect import Document, Reading
-from ..formats.numbers import are_equal
+from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell
+from ..formats.read.numbers import are_equal
 from ..formats.source import STDIN
-from ..formats.targets.target import RuleSyntax
+from ..formats.write.target import RuleSyntax
+from ..pipeline import cost
+from ..pipeline.comparing import Compare, Evaluate, Malformed, is_quick
+from ..pipeline.outcome import DONE, FAILED, Outcome
+from ..pipeline.recognition import items_of
+from ..pipeline.settings import Definitions, Settings
 from ..store.report import Report, is_report
 from ..workers.schedule import Entry, Scheduler, Step, Tally
 from ..workers.tasks import Executor, Fault, Resources
@@ -144,7 +144,7 @@ class Checking:
         written = re.search(r"G\[\d+, ?\{[-\d, ]*\}\]\s*->|id G\(\d", self.decomposed.head)
         if not self.settings.rules and not (written and self.original.format == "fire"):
             return None
-        from ..formats import fire_rules
+        from ..formats.write import fire_rules
         from .rules import table_of
 
         items, integrals = table_of(self.original)

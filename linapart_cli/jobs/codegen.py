@@ -6,25 +6,25 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..algebra.ring import natural_key
-from ..cell.hiding import hiding_functions
-from ..cell.outcome import TEXT
-from ..cell.parsed import Parsed, without_type
-from ..cell.recognition import items_of, status_of
-from ..cell.settings import Definitions, Settings, listed
-from ..cell.variables import name_notes
+from ..codegen import LANGUAGES, language_named
+from ..codegen.elementary import NeedsComplex
+from ..codegen.graph import GraphValues
+from ..codegen.language import Interface
+from ..codegen.reading import Outputs
+from ..codegen.sharing import in_pairs_of_operands
+from ..codegen.statements import scheduled
 from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
 from ..formats.compression import split_suffix
-from ..formats.detect import Document, Reading
+from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell, Role
 from ..formats.source import STDIN
 from ..limits import Limits
-from ..printing.code import LANGUAGES, language_named
-from ..printing.code.elementary import NeedsComplex
-from ..printing.code.graph import GraphValues
-from ..printing.code.language import Interface
-from ..printing.code.reading import Outputs
-from ..printing.code.sharing import in_pairs_of_operands
-from ..printing.code.statements import scheduled
+from ..pipeline.outcome import TEXT
+from ..pipeline.parsed import Parsed, without_type
+from ..pipeline.recognition import items_of, status_of
+from ..pipeline.settings import Definitions, Settings, listed
+from ..pipeline.suspected_denominators import hiding_functions
+from ..pipeline.variables import name_notes
 from ..store.output import write_whole
 from ..syntax.program import Kind
 from ..verify.modular import ModularPoint

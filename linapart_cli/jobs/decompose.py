@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..cell import cost
-from ..cell.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from ..cell.settings import Settings
 from ..errors import InputError, LinapartError, UsageError
-from ..formats.abbreviations import Abbreviations
-from ..formats.detect import Document
-from ..formats.numbers import Numbers, are_equal
+from ..formats.detect.document import Document
 from ..formats.pieces import Cell, encoded
+from ..formats.read.numbers import Numbers, are_equal
 from ..formats.source import BLOCK, STDIN
+from ..formats.write.abbreviations import Abbreviations
+from ..pipeline import cost
+from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from ..pipeline.settings import Settings
 from ..store import parts
 from ..store.output import JOURNAL, open_output, write_whole
 from ..store.report import Report

@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import Any
 
-from ..cell import cost
-from ..cell.decomposing import Decompose, DecomposeShare, Printed, Split, Verify, assembled, is_verified, unchanged
-from ..cell.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from ..cell.settings import Settings
-from ..formats.detect import Document
+from ..formats.detect.document import Document
 from ..formats.pieces import Cell
+from ..pipeline import cost
+from ..pipeline.decomposing import Decompose, DecomposeShare, Printed, Split, Verify, assembled, is_verified, unchanged
+from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from ..pipeline.settings import Settings
 from ..store.journal import Record
 from ..store.output import Stream
 from ..workers.schedule import Entry, Step

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..algebra.ring import natural_key
-from ..cell import cost
-from ..cell.inspecting import Findings, Inspect
-from ..cell.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from ..cell.recognition import runs_of
-from ..cell.settings import Settings
 from ..errors import InputError
-from ..formats.detect import Document, Reading
-from ..formats.numbers import Numbers
+from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell
+from ..formats.read.numbers import Numbers
+from ..pipeline import cost
+from ..pipeline.inspecting import Findings, Inspect
+from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from ..pipeline.recognition import runs_of
+from ..pipeline.settings import Settings
 from ..workers.schedule import Entry, Scheduler, Step
 from ..workers.tasks import Executor, Fault, Resources
 from .notices import Listener, Notices, named, place

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ..cell.parsed import Parsed, without_type
-from ..cell.recognition import items_of, runs_of
-from ..cell.settings import Settings
 from ..errors import ParseError, Refused, UsageError
-from ..formats import lines
-from ..formats.abbreviations import Abbreviations
-from ..formats.numbers import MOST_DIGITS, Numbers
 from ..formats.pieces import Cell, Item, Piece, Role
+from ..formats.read import lines
+from ..formats.read.numbers import MOST_DIGITS, Numbers
+from ..formats.write.abbreviations import Abbreviations
+from ..pipeline.parsed import Parsed, without_type
+from ..pipeline.recognition import items_of, runs_of
+from ..pipeline.settings import Settings
 from ..syntax.dialects import Dialect
 from .entries import Rewriting
 from .notices import Notices, place
@@ -53,8 +53,8 @@ class Items:
                 yield item.text if isinstance(item, Piece) else item.raw if item.inert else item
 
     def _converted(self) -> Iterator[str | Cell]:
-        from ..formats.convert import converted
-        from ..formats.targets.writer import Unconvertible
+        from ..formats.write.convert import converted
+        from ..formats.write.writer import Unconvertible
 
         try:
             yield from converted(map(self._noted, items_of(self.document)), self.target, self._translated)
@@ -62,7 +62,7 @@ class Items:
             raise UsageError(f"{self.document.name}:{error.line}:1: {error}") from None
 
     def _as_rules(self) -> Iterator[str | Cell]:
-        from ..formats import fire_rules
+        from ..formats.write import fire_rules
         from .rules import table_of
 
         assert self.target.rules is not None

@@ -4,14 +4,14 @@ import shlex
 from collections.abc import Iterable
 from typing import Protocol
 
-from ..cell.outcome import Note
-from ..cell.settings import Settings
-from ..cell.variables import variables_from
 from ..errors import UsageError
-from ..formats.detect import Document
+from ..formats.detect.document import Document
 from ..formats.pieces import Cell
 from ..formats.source import position
 from ..methods import Splits
+from ..pipeline.outcome import Note
+from ..pipeline.settings import Settings
+from ..pipeline.variables import variables_from
 from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
 from ..syntax.vocabulary import is_known_function

@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..cell.settings import Settings
 from ..errors import InputError, UsageError
-from ..formats.abbreviations import are_definitions
 from ..formats.compression import split_suffix
-from ..formats.detect import Document, Reading
+from ..formats.detect.document import Document, Reading
 from ..formats.source import STDIN, Source
+from ..formats.write.abbreviations import are_definitions
+from ..pipeline.settings import Settings
 from ..store.output import SIDE_FILES
 from ..store.report import is_report
 

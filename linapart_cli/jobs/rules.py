@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from ..errors import UsageError
-from ..formats import fire_rules
-from ..formats.detect import Document
+from ..formats.detect.document import Document
 from ..formats.pieces import Item
+from ..formats.write import fire_rules
 
 
 def table_of(document: Document) -> tuple[Iterable[Item], fire_rules.IntegralsById]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..cell.settings import Settings
-from ..cell.validation import Configuration
+from ..pipeline.settings import Settings
+from ..pipeline.validation import Configuration
 from ..workers.cores import available_cores
 from ..workers.pool import Pool
 from ..workers.tasks import Executor, Resources
@@ -21,7 +21,7 @@ def random_seed() -> int:
 def configuration_in(folder: str | None) -> Configuration:
     if folder is None:
         return Configuration()
-    from .families import read_configuration
+    from ..families.configuration import read_configuration
 
     return read_configuration(folder)
 

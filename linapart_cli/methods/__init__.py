@@ -101,7 +101,7 @@ METHODS = {
         sorts_letters=True,
         quick=True,
     ),
-    "elimination": Method("elimination", Splits.LINEAR, sorts_letters=True),
-    "leinartas": Method("leinartas", Splits.POLYNOMIAL, needs_engine=True),
-    "groebner": Method("groebner", Splits.POLYNOMIAL, needs_engine=True, adopts_order=True),
+    "elimination": Method("reference.elimination", Splits.LINEAR, sorts_letters=True),
+    "leinartas": Method("reference.leinartas", Splits.POLYNOMIAL, needs_engine=True),
+    "groebner": Method("reference.groebner", Splits.POLYNOMIAL, needs_engine=True, adopts_order=True),
 }

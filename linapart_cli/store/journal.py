@@ -11,8 +11,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..cell.outcome import DONE, FAILED, TEXT, Note, Outcome
 from ..errors import UsageError
+from ..pipeline.outcome import DONE, FAILED, TEXT, Note, Outcome
 from ..version import __version__
 
 NAME, VERSION = "linapart-journal", 1

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any
 
-from ..cell.outcome import Outcome
 from ..errors import UsageError
 from ..formats.compression import Compression, by_name
 from ..formats.source import BLOCK
+from ..pipeline.outcome import Outcome
 from ..version import __version__
 from .journal import Journal, Record
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import IO, Any
 
-from ..cell.cost import weight
 from ..errors import InputError
 from ..formats.compression import MAGIC_LENGTH, by_content
+from ..pipeline.cost import weight
 from ..version import __version__
 from .journal import FIRST_RELEASE, framed, unframed
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..cell.outcome import Outcome
 from ..errors import InputError
 from ..formats.pieces import Cell
+from ..formats.read.terms import LINE
 from ..formats.source import Source
-from ..formats.terms import LINE
+from ..pipeline.outcome import Outcome
 from .output import close_durably, writing
 
 VERSION = 1

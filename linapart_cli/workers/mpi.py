@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
-from ..cell.settings import Settings
 from ..errors import UsageError
-from ..lifeline import die_with_parent
+from ..pipeline.settings import Settings
+from ..processes import die_with_parent
 from .pool import STOPPING_SIGNALS, Pool
 from .tasks import Answer, Batch, Resources
 

@@ -13,8 +13,8 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from ..cell.settings import Settings
-from ..lifeline import die_with_parent
+from ..pipeline.settings import Settings
+from ..processes import die_with_parent
 from .tasks import Answer, Batch, Fault, NotStarted, Resources, attempt, timed_out
 
 OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory

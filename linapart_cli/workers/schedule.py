@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from ..cell.settings import Settings
+from ..pipeline.settings import Settings
 from .tasks import Answer, Executor, Fault, Finished, NotStarted, Resources, Task, attempt, timed_out
 
 Reply = TypeVar("Reply")

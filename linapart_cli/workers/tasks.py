@@ -4,7 +4,7 @@ import os
 import time
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ..cell.settings import Settings
+from ..pipeline.settings import Settings
 
 Returned = TypeVar("Returned", covariant=True)
 

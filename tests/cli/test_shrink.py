@@ -81,7 +81,7 @@ def test_workers_shards_and_journals_give_the_same_bytes():
     cell = "+".join(f"f[{i}]*{inputs.coefficient(rng, inputs.BOX, 'eps,s,t', 3)}" for i in range(5))
     Path("in.m").write_text(f"{{{cell}, 1/(x^70 (x+1)) + 1/(x+1), (x^2-1)/(x-1)}}\n")
     whole = run("shrink", "in.m", "-j", 1).stdout
-    eager = "from linapart_cli.cell import cost\ncost.LEAST_SPLIT_SECONDS, cost.SHARE_SECONDS = 0, 1e-4"
+    eager = "from linapart_cli.pipeline import cost\ncost.LEAST_SPLIT_SECONDS, cost.SHARE_SECONDS = 0, 1e-4"
     assert patched(eager, "shrink", "in.m", "-j", "2", "--report", "r").stdout == whole
     assert json.loads(Path("r").read_text().splitlines()[0])["shares"] > 1
     for i in (1, 2):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import SAMPLES, arrangement, decompose, fraction, needs_samples, run, through
 
 from linapart_cli.formats import source
-from linapart_cli.formats.detect import Document, Reading
+from linapart_cli.formats.detect.document import Document, Reading
 from linapart_cli.formats.pieces import Cell
 
 IN, OUT = "1/(x*(x+1))", "1/x - 1/(x+1)"

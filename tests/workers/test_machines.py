@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support import BIN, patched, run
 
-from linapart_cli.cell import settings
+from linapart_cli.pipeline import settings
 from linapart_cli.workers.cores import available_cores
 
 TABLE, RESULT = "{1/(x (x+1))}\n", "{1/x - 1/(x+1)}\n"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from ...errors import Refused
-from ...lifeline import die_with_parent
+from ...processes import die_with_parent
 from .blocks import BlockRing
 
 PROGRAM = "Singular"

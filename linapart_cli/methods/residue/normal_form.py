@@ -31,7 +31,7 @@ def decompose(terms: list[Fraction], options: Options) -> Result:
 
 
 def _any_degree(terms: list[Fraction], options: Options) -> Result:
-    from . import nonlinear
+    from ..nonlinear import normal_form as nonlinear
 
     if any(order and not pole.linear for pole, order in true_poles(terms).items()):
         return nonlinear.decompose(terms, options)

@@ -1,0 +1,27 @@
+"""Numbers and primes that look random, and depend on nothing but their seed. So every run can be repeated."""
+
+from collections.abc import Iterator
+from hashlib import blake2b
+from itertools import count
+
+from flint import fmpz
+
+PRIME_BITS = 62  # a sum of two residues fits into a signed machine word
+
+
+def drawn(*seed: object) -> int:
+    """A number of 256 bits.
+
+    >>> drawn("x", 1) == drawn("x", 1) != drawn("x", 2)
+    True
+    """
+    return int.from_bytes(blake2b(repr(seed).encode(errors="backslashreplace"), digest_size=32).digest())
+
+
+def drawn_primes(seed: object, step: int = 4) -> Iterator[int]:
+    """Primes of PRIME_BITS bits that are 1 modulo `step`. Each is drawn afresh, and all are equally likely."""
+    least = 2 ** (PRIME_BITS - 1) // step + 1
+    for attempt in count():
+        candidate = (least + drawn("prime", seed, attempt) % (least - 2)) * step + 1
+        if fmpz(candidate).is_probable_prime():
+            yield candidate

@@ -1,0 +1,157 @@
+"""What the languages share: expressions, numbers, and the comment that lists inputs and outputs.
+
+Code is made of our own names and of numbers. A text of the user's enters only a comment, and only through `harmless`.
+"""
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..errors import Refused, UsageError
+from .graph import Op
+from .statements import Schedule, Statement
+
+COMMENT_WIDTH = 100
+
+
+class Interface(NamedTuple):
+    name: str
+    inputs: dict[str, str]  # in their order: the label of each key
+    outputs: Sequence[str]
+    is_complex: bool
+    origin: str  # one sentence on where the code comes from
+
+
+class Routine(NamedTuple):
+    """The body of one function."""
+
+    assignments: list[tuple[str, str]]
+    variables: list[str]  # its local ones
+    arrays: list[str]  # those that it reads or writes
+
+
+class Language:
+    title = ""
+    reserved: frozenset[str] = frozenset()  # what cannot be the name of the function
+    first_index = 0
+    element = "{}[{}]"
+    imaginary = ""
+    complex_zero = ""  # Added to an argument, it makes a negative zero positive: log(-1) is then always i pi.
+    functions: dict[str, str] = {}  # those whose names are not as in the graph
+
+    def __init__(self, interface: Interface, schedule: Schedule) -> None:
+        self.interface, self.schedule, self.graph = interface, schedule, schedule.graph
+        self.positions = {key: position for position, key in enumerate(interface.inputs)}
+        self.called: dict[str, int] = {}  # each function that is used, with the number of its arguments
+        self._variables: dict[int, str] = {}
+        self._arrays: set[str] = set()
+        self.parts = [self._part(statements) for statements in schedule.parts]
+
+    @classmethod
+    def check_name(cls, name: str) -> None:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
+            raise UsageError(f"--name {name!r} is no name; give a letter, and up to 39 more letters, digits or _")
+        if cls.is_reserved(name):
+            raise UsageError(f"--name {name} means something else in {cls.title}; choose another, such as my_{name}")
+
+    @classmethod
+    def is_reserved(cls, name: str) -> bool:
+        return name in cls.reserved
+
+    def lines(self) -> Iterator[str]:
+        raise NotImplementedError
+
+    def number(self, value: fmpq) -> str:
+        """The nearest double. Python's division of integers rounds once, and its `repr` reads back the same."""
+        try:
+            nearest = int(value.p) / int(value.q)
+        except OverflowError:
+            nearest = 0.0
+        if value and nearest < sys.float_info.min:
+            raise Refused(
+                "a number is beyond the range of double precision; rescale it, or use --to cpp with a wider type"
+            )
+        return repr(nearest)
+
+    def call(self, name: str, args: list[str]) -> str:
+        return f"{self.functions.get(name, name)}({', '.join(args)})"
+
+    def entry(self, array: str, position: int) -> str:
+        self._arrays.add(array)
+        return self.element.format(array, position + self.first_index)
+
+    def listing(self) -> Iterator[str]:
+        """The lines of the comment, without its marks."""
+        interface = self.interface
+        yield from _wrapped("", harmless(interface.origin))
+        for title, array, labels in (
+            ("Inputs", "in", interface.inputs.values()),
+            ("Outputs", "out", interface.outputs),
+        ):
+            yield from ("", f"{title}:" if labels else f"{title}: none")
+            for position, label in enumerate(labels):
+                yield from _wrapped(f"  {self.listed(array, position)}  ", harmless(label))
+
+    def listed(self, array: str, position: int) -> str:
+        return self.element.format(array, position + self.first_index)
+
+    def _part(self, statements: list[Statement]) -> Routine:
+        self._arrays, assignments = set(), []
+        variables: list[str] = []
+        for operand, output in statements:
+            if output is not None:
+                assignments.append((self.entry("out", output), self._signed(operand)))
+                continue
+            text = self._computed(operand)
+            if operand not in self.schedule.slots:
+                variables.append(f"t{len(variables) + 1}")
+                self._variables[operand] = variables[-1]
+            assignments.append((self._operand(operand), text))
+        self._variables.clear()
+        return Routine(assignments, variables, sorted(self._arrays))
+
+    def _signed(self, operand: int) -> str:
+        return self._operand(operand) if operand > 0 else f"-{self._operand(-operand, bound=True)}"
+
+    def _operand(self, number: int, bound: bool = False) -> str:
+        """Where it is `bound` to an operator, a sum gets parentheses."""
+        if number in self.schedule.slots:
+            return self.entry("w", self.schedule.slots[number])
+        if number in self._variables:
+            return self._variables[number]
+        return f"({self._computed(number)})" if bound and self.graph[number].op is Op.SUM else self._computed(number)
+
+    def _computed(self, number: int) -> str:
+        op, args, data = self.graph[number]
+        if op is Op.SUM:
+            return f"{self._operand(args[0])} {'+' if args[1] > 0 else '-'} {self._operand(abs(args[1]), bound=True)}"
+        if op is Op.PRODUCT:
+            return "*".join(self._operand(arg, bound=True) for arg in args)
+        if op is Op.INVERSE:
+            return f"{self.number(fmpq(1))}/({self._signed(args[0])})"
+        if op is Op.CALL:
+            self.called[data] = len(args)
+            texts = list(map(self._signed, args))
+            if self.interface.is_complex:
+                texts[0] += f" + {self.complex_zero}"
+            return self.call(data, texts)
+        if op is Op.INPUT:
+            return self.entry("in", self.positions[data])
+        return self.number(data) if op is Op.NUMBER else self.imaginary
+
+
+def harmless(text: str) -> str:
+    """One line of ASCII that cannot end a comment, start one, or hold a trigraph."""
+    text = " ".join(text.split()).encode("ascii", "backslashreplace").decode()
+    return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", re.sub(r"[^ -~]", "?", text))
+
+
+def _wrapped(start: str, text: str) -> Iterator[str]:
+    """No line ends in a backslash, which would join it to the next."""
+    width = max(COMMENT_WIDTH - len(start), 40)
+    for at in range(0, max(len(text), 1), width):
+        line = ((" " * len(start) if at else start) + text[at : at + width]).rstrip()
+        yield line + " ." * line.endswith("\\")

@@ -1,0 +1,129 @@
+"""Arithmetic on products of operations. A sum is nested by Horner's rule, its most frequent factor first."""
+
+from collections.abc import Hashable, Iterable
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..errors import DivisionByZero
+from .graph import Graph, sign_of
+
+Factors = tuple[tuple[int, int], ...]  # operations with their exponents, sorted
+Shared = tuple[int, bool]  # an operation, and whether its exponent is positive
+
+
+class Scaled(NamedTuple):
+    """A number times a product that is not computed yet, so that it can still lose factors to a bracket."""
+
+    number: fmpq
+    factors: Factors = ()
+
+
+def product_of(values: Iterable[Scaled]) -> Scaled:
+    number, powers = fmpq(1), {}  # type: fmpq, dict[int, int]
+    for value in values:
+        number *= value.number
+        for base, exponent in value.factors:
+            powers[base] = powers.get(base, 0) + exponent
+    return Scaled(number, tuple(sorted([item for item in powers.items() if item[1]])) if number else ())
+
+
+def power_of(value: Scaled, exponent: int) -> Scaled:
+    if not value.number and exponent <= 0:
+        raise DivisionByZero
+    return Scaled(value.number**exponent, tuple((base, m * exponent) for base, m in value.factors if exponent))
+
+
+def single(operand: int) -> Scaled:
+    return Scaled(fmpq(sign_of(operand)), ((abs(operand), 1),))
+
+
+class Nesting:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self._sums: dict[Hashable, Scaled] = {}  # each divided by its first number, so that multiples are found
+
+    def operand(self, value: Scaled) -> int:
+        graph, (number, factors) = self.graph, value
+        operands = [graph.power(base, exponent) for base, exponent in factors]
+        if operands and abs(number) == 1:
+            return sign_of(number) * graph.product(operands)
+        return graph.product([graph.number(number), *operands])
+
+    def sum_of(self, values: Iterable[Scaled]) -> Scaled:
+        """The brackets are found from the outside in, and summed from the inside out."""
+        brackets = [_combined(values)]
+        places: list[tuple[int, Scaled]] = []  # of each inner bracket: the one around it, and its factor
+        for position, terms in enumerate(brackets):
+            for factor, inner in _take_brackets(terms):
+                brackets.append(inner)
+                places.append((position, factor))
+        while places:
+            position, factor = places.pop()
+            brackets[position].append(product_of([factor, self._flat(brackets.pop())]))
+        return self._flat(brackets[0])
+
+    def _flat(self, terms: list[Scaled]) -> Scaled:
+        terms = _combined(terms)
+        if len(terms) < 2:
+            return terms[0] if terms else Scaled(fmpq(0))
+        first = terms[0].number
+        ratios = [term.number / first for term in terms]
+        key = tuple([(term.factors, ratio.p, ratio.q) for term, ratio in zip(terms, ratios)])
+        if key not in self._sums:
+            self._sums[key] = product_of([self._added(terms), Scaled(1 / first)])
+        return product_of([self._sums[key], Scaled(first)])
+
+    def _added(self, terms: list[Scaled]) -> Scaled:
+        """Terms with the same number are multiplied by it together."""
+        alike: dict[tuple[object, object], list[Scaled]] = {}
+        for term in terms:
+            alike.setdefault((abs(term.number.p), term.number.q), []).append(term)
+        parts = []
+        for group in alike.values():
+            size = abs(group[0].number)
+            if len(group) == 1 or (size == 1 and len(alike) > 1):
+                parts += group
+            else:
+                operands = [self.operand(Scaled(term.number / size, term.factors)) for term in group]
+                parts.append(product_of([Scaled(size), single(self.graph.sum(operands))]))
+        return single(self.graph.sum(map(self.operand, parts))) if parts[1:] else parts[0]
+
+
+def _combined(values: Iterable[Scaled]) -> list[Scaled]:
+    numbers: dict[Factors, fmpq] = {}
+    for number, factors in values:
+        numbers[factors] = numbers[factors] + number if factors in numbers else number
+    return [Scaled(numbers[factors], factors) for factors in sorted(numbers) if numbers[factors]]
+
+
+def _take_brackets(terms: list[Scaled]) -> list[tuple[Scaled, list[Scaled]]]:
+    """Remove the terms that share a factor, and return each such factor with what it multiplies."""
+    holders: dict[Shared, list[int]] = {}
+    for position, term in enumerate(terms):
+        for base, exponent in term.factors:
+            holders.setdefault((base, exponent > 0), []).append(position)
+    queue = [(-len(positions), shared) for shared, positions in holders.items() if positions[1:]]
+    heapify(queue)
+    taken: set[int] = set()
+    brackets = []
+    while queue:
+        count, shared = heappop(queue)
+        positions = holders[shared] = [position for position in holders[shared] if position not in taken]
+        if len(positions) == -count:
+            taken.update(positions)
+            brackets.append(_bracket([terms[position] for position in positions], shared[0]))
+        elif positions[1:]:
+            heappush(queue, (-len(positions), shared))
+    terms[:] = [term for position, term in enumerate(terms) if position not in taken]
+    return brackets
+
+
+def _bracket(terms: list[Scaled], base: int) -> tuple[Scaled, list[Scaled]]:
+    lowest = min((m for term in terms for other, m in term.factors if other == base), key=abs)
+    inner = [
+        Scaled(number, tuple([(b, m - lowest if b == base else m) for b, m in factors if b != base or m != lowest]))
+        for number, factors in terms
+    ]
+    return Scaled(fmpq(1), ((base, lowest),)), inner

@@ -1,0 +1,234 @@
+"""Read integralfamilies.yaml and kinematics.yaml of Kira or Reduze, and work out the scalar products."""
+
+import os
+import re
+from itertools import combinations_with_replacement
+from typing import NoReturn
+
+import yaml
+from flint import fmpq, fmpq_mat
+
+from ..algebra.fraction import Fraction, total
+from ..algebra.result import Term
+from ..algebra.ring import natural_key
+from ..errors import InputError, ParseError, Refused, UsageError
+from ..formats.source import Source
+from ..limits import Limits
+from ..pipeline.parsed import Parsed
+from ..pipeline.problem import problem_of
+from ..pipeline.settings import Definitions, Settings
+from ..pipeline.validation import Configuration
+from ..printing.flat import Printer
+from ..printing.whole import joined
+from ..syntax.dialects import PLAIN
+from .notation import Family
+
+FILES = "integralfamilies.yaml", "kinematics.yaml"
+Momenta = tuple[str, ...]  # a product of momenta, in order
+Polynomial = dict[Momenta, str]  # the text of each coefficient
+
+
+class _Yaml:
+    """A part of a YAML file, which knows its place. Nothing is constructed from it, so every scalar stays text."""
+
+    def __init__(self, path: str, node: yaml.Node) -> None:
+        self.path, self.node = path, node
+
+    def fail(self, message: str) -> NoReturn:
+        mark = self.node.start_mark
+        raise InputError(f"{self.path}:{mark.line + 1}:{mark.column + 1}: {message}")
+
+    def get(self, key: str) -> "_Yaml | None":
+        pairs = self.node.value if isinstance(self.node, yaml.MappingNode) else []
+        found = [value for name, value in pairs if name.value == key and value.value not in ("", "~", "null", [])]
+        merged = (
+            _Yaml(self.path, value).get(key) for name, value in pairs if name.value == "<<" and value != self.node
+        )
+        return _Yaml(self.path, found[0]) if found else next(filter(None, merged), None)
+
+    def required(self, key: str) -> "_Yaml":
+        return self.get(key) or self.fail(f"{key} is missing here; add it as in Kira's manual")
+
+    def items(self, length: int | None = None) -> list["_Yaml"]:
+        if not isinstance(self.node, yaml.SequenceNode) or length not in (None, len(self.node.value)):
+            self.fail(f"a list {f'of {length} items ' * bool(length)}must stand here; write it in square brackets")
+        return [_Yaml(self.path, item) for item in self.node.value]
+
+    def listed(self, key: str) -> list["_Yaml"]:
+        """Empty if the key is absent."""
+        value = self.get(key)
+        return value.items() if value else []
+
+    def text(self) -> str:
+        if not isinstance(self.node, yaml.ScalarNode):
+            self.fail("a name or an expression must stand here, not a list")
+        return str(self.node.value).strip()
+
+    def name(self) -> str:
+        if not re.fullmatch(r"[A-Za-z]\w*", self.text()):
+            self.fail(f"{self.text()!r} is no name; use letters and digits")
+        return self.text()
+
+    def expression(self) -> str:
+        """In parentheses, ready to be part of a longer one."""
+        try:
+            Parsed(self.text(), PLAIN, PLAIN, Limits())
+        except (ParseError, Refused) as error:
+            self.fail(f"cannot read {self.text()!r}: {error}")
+        return f"({self.text()})"
+
+
+def read_configuration(folder: str) -> Configuration:
+    """`folder` holds the two files, or a folder config that does; or it is one of them."""
+    if os.path.basename(folder) in FILES:
+        folder = os.path.dirname(folder)
+    if not os.path.exists(os.path.join(folder, FILES[0])) and os.path.isdir(os.path.join(folder, "config")):
+        folder = os.path.join(folder, "config")
+    entries, rules = (_load(os.path.join(folder, name)).required(name.removesuffix(".yaml")) for name in FILES)
+    loops = [[item.name() for item in entry.required("loop_momenta").items()] for entry in entries.items()]
+    kinematics = _Kinematics(rules, [name for names in loops for name in names])
+    families: dict[str, Family] = {}
+    for entry, momenta in zip(entries.items(), loops):
+        family = _family(entry, tuple(momenta), kinematics)
+        if families.setdefault(family.name, family) != family:
+            entry.fail(f"there is another family {family.name}; rename one")
+    pairs = {_pair(k, other) for momenta in loops for k in momenta for other in (*momenta, *kinematics.independent)}
+    variables = sorted((".".join(pair) for pair in pairs), key=natural_key)
+    return Configuration(tuple(families.values()), tuple(variables), kinematics.definitions())
+
+
+def _load(path: str) -> _Yaml:
+    if not os.path.isfile(path):
+        raise UsageError(f"--families: {path}: no such file; give the folder that holds {' and '.join(FILES)}")
+    source = Source(path)
+    while source.more():
+        pass
+    try:
+        # Kira's YAML library takes a tab between tokens, and PyYAML does not.
+        text = re.sub(r"(?<=\S)[ \t\xa0]+|\xa0|(?m:^[ \t]+(?=#|$))", lambda m: " " * len(m[0]), source.text)
+        node = yaml.compose(text, yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "it is no text, or too deep")
+        where = f"{mark.line + 1}:{mark.column + 1}" if mark else "1:1"
+        raise InputError(
+            f"{path}:{where}: this is not YAML: {problem}; check the brackets, and indent with spaces"
+        ) from None
+    if node is None:
+        raise InputError(f"{path}:1:1: the file is empty; give the one that Kira reads")
+    return _Yaml(path, node)
+
+
+def _family(entry: _Yaml, loop_momenta: Momenta, kinematics: "_Kinematics") -> Family:
+    propagators = [kinematics.propagator(item, loop_momenta) for item in entry.required("propagators").items()]
+    cuts = set()
+    for item in entry.listed("cut_propagators"):
+        if item.text() not in map(str, range(1, len(propagators) + 1)):
+            item.fail(f"{item.text()} is no position of a propagator; count from 1 to {len(propagators)}")
+        cuts.add(int(item.text()) - 1)
+    return Family(entry.required("name").name(), tuple(propagators), "[", None, tuple(sorted(cuts)), loop_momenta)
+
+
+def _pair(*momenta: str) -> Momenta:
+    return tuple(sorted(momenta, key=natural_key))
+
+
+class _Kinematics:
+    def __init__(self, root: _Yaml, loop_momenta: list[str]) -> None:
+        self.root = root
+        external = [item.name() for key in ("incoming_momenta", "outgoing_momenta") for item in root.listed(key)]
+        self.momenta = tuple(dict.fromkeys([*loop_momenta, *external]))
+        self.conservation: Definitions = ()
+        if rule := root.get("momentum_conservation"):
+            name, value = rule.items(2)
+            self._homogeneous(value, value.expression(), 1)
+            self.conservation = ((name.name(), value.expression(), PLAIN),)
+        self.independent = [name for name in external if all(name != rule[0] for rule in self.conservation)]
+        self.external = self._solved(root.listed("scalarproduct_rules"))
+
+    def propagator(self, item: _Yaml, loop_momenta: Momenta) -> str:
+        """[q, m] is q^2 - m, or q - m if q is quadratic already. {bilinear: [[p, q], m]} is p.q - m."""
+        first, mass = (item.get("bilinear") or item).items(2)
+        product = self._product(first)
+        polynomial = self._expanded(item, f"{product}-{mass.expression()}")
+        if any(len(momenta) not in (0, 2) for momenta in polynomial):
+            first.fail("this is neither a momentum nor quadratic in momenta; are all of them declared?")
+        if not any(name in loop_momenta for momenta in polynomial for name in momenta):
+            first.fail("this propagator holds no loop momentum; correct it, or loop_momenta")
+        return self._in_scalar_products(polynomial)
+
+    def definitions(self) -> Definitions:
+        found = []
+        for a, b in combinations_with_replacement(_pair(*self.momenta), 2):
+            value = self._in_scalar_products(self._expanded(self.root, f"{a}*{b}"))
+            found += [(name, value, PLAIN) for name in dict.fromkeys([f"{a}.{b}", f"{b}.{a}"]) if name != value]
+        return tuple(found)
+
+    def _product(self, item: _Yaml) -> str:
+        """A pair of momenta, a momentum to be squared, or an expression that is quadratic in momenta."""
+        if isinstance(item.node, yaml.SequenceNode):
+            return "*".join(side.expression() for side in item.items(2))
+        text = item.expression()
+        return f"{text}^2" if {len(momenta) for momenta in self._expanded(item, text)} == {1} else text
+
+    def _homogeneous(self, item: _Yaml, text: str, degree: int) -> Polynomial:
+        polynomial = self._expanded(item, text)
+        if any(len(momenta) != degree for momenta in polynomial):
+            item.fail("this holds something other than a momentum; list it in incoming_momenta or outgoing_momenta")
+        return polynomial
+
+    def _solved(self, rules: list[_Yaml]) -> dict[Momenta, str]:
+        """The products of external momenta that the rules fix. They are linear equations."""
+        pairs = list(combinations_with_replacement(_pair(*self.independent), 2))
+        rows, values = [], []
+        for position, rule in enumerate(rules):
+            left, value = rule.items(2)
+            product = self._homogeneous(left, self._product(left), 2)
+            if not set(product) <= set(pairs) or not all(re.fullmatch(r"-?[\d/]+", c) for c in product.values()):
+                left.fail("a rule must be for external momenta, with numbers as their coefficients")
+            rows.append(
+                [fmpq(product.get(pair, "0")) for pair in pairs] + [int(i == position) for i in range(len(rules))]
+            )
+            values.append(value.expression())
+        solved: dict[Momenta, str] = {}
+        for row in fmpq_mat(rows).rref()[0].tolist() if rows else []:
+            pivot, *free = [i for i, number in enumerate(row[: len(pairs)]) if number] or [-1]
+            terms = [f"({number})*{value}" for number, value in zip(row[len(pairs) :], values) if number]
+            terms += [f"({-row[i]})*{'.'.join(pairs[i])}" for i in free]
+            if pivot >= 0:
+                solved[pairs[pivot]] = "+".join(terms)
+            elif self._expanded(self.root, "+".join(terms)):
+                rules[0].fail(
+                    "these scalarproduct_rules contradict each other; leave out those that follow from others"
+                )
+        return solved
+
+    def _in_scalar_products(self, polynomial: Polynomial) -> str:
+        varying = [(".".join(pair), c) for pair, c in polynomial.items() if pair and pair not in self.external]
+        fixed = [
+            f"({c})*({self.external.get(pair, 1)})"
+            for pair, c in polynomial.items()
+            if not pair or pair in self.external
+        ]
+        constant = self._expanded(self.root, "+".join(fixed) or "0", momenta=False).get(())
+        terms = [name if c == "1" else f"({c})*{name}" for name, c in varying] + [f"({constant})"] * bool(constant)
+        return "+".join(terms) or "0"
+
+    def _expanded(self, item: _Yaml, text: str, momenta: bool = True) -> Polynomial:
+        """As a polynomial in the momenta, taken as symbols that commute."""
+        try:
+            parsed = Parsed(text, PLAIN, PLAIN, Limits(), self.conservation if momenta else ())
+            problem = problem_of(parsed, Settings(self.momenta))
+        except Refused as error:
+            item.fail(str(error))
+        ring, printer = problem.ring, Printer(PLAIN, {})
+        polynomial: Polynomial = {}
+        for functions, terms in problem.products:
+            whole = total(terms) if terms else Fraction(ring, ring.one * 0)
+            if whole.poles() or (functions and momenta and any(whole.top.degrees()[: ring.n])):
+                item.fail("this is no polynomial in the momenta")
+            for powers, top in ring.by_monomial(whole.top, range(ring.n)).items():
+                key = _pair(*(g.label for g, power in zip(ring.generators, powers) for _ in range(power)))
+                value = joined(printer.term(Term(whole.with_top(top).canonical(), ())))
+                value = f"({value})*{printer.functions(functions)}" if functions else value
+                polynomial[key] = f"{polynomial[key]}+({value})" if key in polynomial else value
+        return polynomial

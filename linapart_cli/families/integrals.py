@@ -1,0 +1,136 @@
+"""Write a sum of fractions through the integrals of a family: see docs/propagators.md.
+
+A term is a product of linear forms, each with an index. While its denominators obey a null relation, it is multiplied
+by the one-operator of that relation. Then its numerator is expanded in denominator space: in the propagators that it
+has, completed to a basis by the earliest of the others. Both steps are those of section 2 of the paper.
+"""
+
+from collections.abc import Iterator, Sequence
+from operator import add
+
+from ..algebra.forms import Combination, Denominators, FormSum, Indices, LinearForms, Propagator, add_product
+from ..algebra.fraction import Fraction, total
+from ..algebra.poles import true_poles
+from ..algebra.ring import Factor, Poly, Ring, remembered
+from ..errors import Refused
+from ..limits import Limits
+from ..methods.carry import without_false_poles
+
+Sector = Indices  # the positions of the denominators of a term
+
+
+def in_integrals(
+    terms: Sequence[Fraction], propagators: tuple[Propagator, ...], cuts: Indices, limits: Limits
+) -> dict[Indices, list[Fraction]]:
+    """The terms of the coefficient of each integral. In `terms`, propagators may have positive powers too."""
+    cut = [propagators[i].letter for i in cuts]
+    terms = [term for term in terms if all(term.factors.get(letter, 0) < 0 for letter in cut)]
+    if any(not pole.linear for term in terms for pole in term.poles()):
+        terms = without_false_poles([term.absorbed() for term in terms], lambda pole: not pole.linear)
+    if not terms:
+        return {}
+    orders = {pole: order for pole, order in true_poles(terms).items() if pole.linear}
+    foreign = sorted(orders.keys() - {letter for letter, _ in propagators}, key=lambda letter: letter.key)
+    forms = _forms(terms[0].ring, propagators, cuts, tuple(foreign), limits)
+    # A denominator replaces only later ones. So a false pole cancels, and no term gains a cut propagator.
+    letters = sorted(orders, key=lambda letter: (letter in cut, not orders[letter], forms.position[letter]))
+    sums: FormSum = {}
+    for term in terms:
+        for below, indices, top in _in_forms(term, forms):
+            alike = sums.setdefault(below, {})
+            alike[indices] = alike[indices] + top if indices in alike else top
+    return _coefficients(_reduced(sums, forms, [forms.position[letter] for letter in letters], cuts), forms)
+
+
+@remembered
+def _forms(
+    ring: Ring, own: tuple[Propagator, ...], cuts: Indices, foreign: tuple[Factor, ...], limits: Limits
+) -> LinearForms:
+    return LinearForms(ring, own, cuts, foreign, limits)
+
+
+def _in_forms(term: Fraction, forms: LinearForms) -> Iterator[tuple[Denominators, Indices, Poly]]:
+    """One product of forms for each monomial of the variables in its numerator."""
+    ring = term.ring
+    indices, rest = forms.of_letters({factor: m for factor, m in term.factors.items() if factor.linear})
+    rest = (rest * Fraction(ring, term.top)).times({f: m for f, m in term.factors.items() if not f.linear})
+    below = {factor: power for factor, power in rest.factors.items() if power < 0}
+    top, denominators = rest.over(below), frozenset(below.items())
+    if not any(top.degrees()[: ring.n]):
+        yield denominators, indices, top
+        return
+    for exponents, coefficient in ring.by_monomial(top, range(ring.n)).items():
+        yield denominators, tuple(map(add, indices, forms.of_monomial(exponents))), coefficient
+
+
+def _reduced(sums: FormSum, forms: LinearForms, order: list[int], cuts: Indices) -> FormSum:
+    """Each round takes one step for each term, so that terms which meet on the way go on as one."""
+    operators: dict[Sector, Combination | None] = {}
+    done: FormSum = {}
+    while sums:
+        following: FormSum = {}
+        for below, terms in sums.items():
+            finished = done.setdefault(below, {})
+            for indices, top in terms.items():
+                if not top or (cuts and any(indices[i] <= 0 for i in cuts)):
+                    continue
+                sector = tuple([i for i, index in enumerate(indices) if index > 0])
+                if sector not in operators:
+                    operators[sector] = _one_operator(sector, forms, order, cuts)
+                if operator := operators[sector]:
+                    add_product(following, operator, below, indices, top)
+                    continue
+                basis, others = forms.basis(sector)
+                if (position := next((i for i in others if indices[i]), None)) is None:
+                    finished[indices] = finished[indices] + top if indices in finished else top
+                else:
+                    rest = (*indices[:position], 0, *indices[position + 1 :])
+                    add_product(following, forms.power(basis, position, -indices[position]), below, rest, top)
+        sums = following
+        # A term counts as 30 of a polynomial, since it is several Python objects.
+        forms.limits.check_terms(30 * sum(map(len, sums.values())))
+    return done
+
+
+def _one_operator(sector: Sector, forms: LinearForms, order: list[int], cuts: Indices) -> Combination | None:
+    """The number 1, as a sum in which each term lowers an index of the sector. None if that is in normal form."""
+    basis, others = forms.basis(sector)
+    for position in others:
+        if position not in order:
+            continue
+        relation = forms.relation(basis, position)
+        absent = [i for i in relation if i is not None and i not in sector]
+        if None in relation and not absent:
+            return forms.one_operator(basis, position, None)
+        if None not in relation and absent in ([], [position]):
+            earliest = next(i for i in order if i in relation)
+            if all(i in cuts for i in relation if i != earliest) and earliest in sector:
+                letter = forms.forms[earliest].letter
+                raise Refused(f"the denominator {letter.text} vanishes on the cut; correct cut_propagators")
+            if absent in ([], [earliest]):
+                return forms.one_operator(basis, position, earliest)
+    return None
+
+
+def _coefficients(sums: FormSum, forms: LinearForms) -> dict[Indices, list[Fraction]]:
+    """With the forms that are no propagators moved into the coefficients."""
+    ring, size = forms.ring, forms.size
+    found: dict[Indices, list[Fraction]] = {}
+    for below, terms in sums.items():
+        factors = dict(below)
+        for indices, top in terms.items():
+            fraction = Fraction(ring, ring.reduce(top), factors)
+            if any(indices[size:]):
+                others = {form.letter: -index for form, index in zip(forms.forms[size:], indices[size:]) if index}
+                fraction = fraction.times(others).absorbed()
+            if fraction:
+                found.setdefault(indices[:size], []).append(fraction)
+    return {indices: _gathered(terms) if terms[1:] else terms for indices, terms in found.items()}
+
+
+def _gathered(terms: list[Fraction]) -> list[Fraction]:
+    """One term for each denominator in the variables."""
+    alike: dict[Denominators, list[Fraction]] = {}
+    for term in terms:
+        alike.setdefault(frozenset(term.poles().items()), []).append(term)
+    return [total(fractions) for fractions in alike.values()]

@@ -1,0 +1,1 @@
+"""Recognise the format and the language of a file from its start."""

@@ -1,0 +1,203 @@
+"""Recognise the format of a file from its start, and open the reader for it."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ...syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect
+from ...syntax.lexer import STRING
+from .. import FORMATS
+from ..compression import split_suffix
+from ..pieces import Item
+from ..read import columns, declarations, equations, json_text, lines, terms
+from ..read.form import FormReader
+from ..read.nested import NestedReader
+from ..read.numbers import Numbers, one_by_one
+from ..read.prose import without_prose
+from ..source import Source
+from . import evidence
+
+Warn = Callable[[str, str], None]  # (a key under which it is said only once, the message)
+
+JSON = (
+    rf'\s*(?:\[[\s\[\]\d,.eE+-]*(?:null[\s\[\],]*)*(?:"|\{{\s*(?:\}}|{STRING}\s*:))'  # an array
+    rf'|\{{\s*{STRING}\s*:(?![=>])|"[^\n"]*"\s*(?:\n|\Z)(?!\s*[^"\s]))'  # an object, or strings alone
+)
+FIRE = r'\s*\{\s*\{\s*\{\s*\d+\s*,\s*\{(?s:.*?)\{\s*\d+\s*,\s*"'
+CONTAINERS = {".json": "json", ".jsonl": "json", ".csv": "matrix", ".tsv": "matrix", ".kira": "kira"}
+# The formats that name a language, and what a line with a sign at its start does in each.
+SYNTAXES = {
+    "mathematica": (MATHEMATICA, lines.END),
+    "notebook": (MATHEMATICA, lines.JOIN),
+    "plain": (PLAIN, lines.JOIN),
+    "lines": (PLAIN, lines.END),
+    "python": (LANGUAGES["python"], lines.END),
+    **{name: (LANGUAGES[name], lines.JOIN) for name in ("maple", "maxima", "singular", "form")},
+}
+COEFFICIENTS = PLAIN._replace(numbers_first=False)  # as Fermat and GiNaC write them for FIRE, Kira and Reduze
+
+
+class Reading(NamedTuple):
+    """How the user wants files to be read."""
+
+    format: str | None = None
+    key: str | None = None
+    den_name: str | None = None
+    num_name: str | None = None
+    rat_name: str | None = None
+
+    def named(self, dialect: Dialect) -> Dialect:
+        """With the functions that the user has named."""
+        return dialect._replace(den=self.den_name, num=self.num_name, rat=self.rat_name)
+
+    def flags(self) -> dict[str, str | None]:
+        return dict(zip(("--from", "--key", "--den-name", "--num-name", "--rat-name"), self))
+
+
+class Document:
+    """An open input: its format, and its items as a stream.
+
+    A result may lack the marks that showed the format of its original. It is then read `like` that.
+    """
+
+    def __init__(self, path: str, reading: Reading, warn: Warn, like: "Document | None" = None) -> None:
+        self.source = Source(path)
+        self.name, self.reading, self.head = self.source.name, reading, self.source.head()
+        self.empty = not self.head.strip() and not self.source.more()
+        self.extension = os.path.splitext(split_suffix(path)[0])[1].lower()
+        self.signs, self.separator, self.indices = lines.Signs(lines.END), "", 0
+        given = reading.format or ("json" if reading.key else None)
+        self._recognise(None if like else given)
+        if like is not None:
+            self._follow(like)
+        if self.dialect.obstacle and not self.empty:
+            raise self.source.error(0, self.dialect.obstacle)
+        self.family = FORMATS[self.format]
+        self.runs = self._reader(warn)  # take either these or `items`
+        self.items = one_by_one(self.runs)
+
+    def _recognise(self, given: str | None) -> None:
+        head = self.head
+        self.format = given or _container(head, self.extension) or ""
+        if self.format in ("json", "terms", "fire", "reduze", "kira"):
+            self.dialect = evidence.styled(COEFFICIENTS, head)
+            return
+        if self.format in ("matrix", "entries"):
+            self._recognise_columns()
+            return
+        if given:
+            dialect, rule = SYNTAXES[given]
+            if dialect is PLAIN:
+                language = evidence.EXTENSIONS.get(self.extension)
+                language = (
+                    language if language in evidence.KEYWORDS else evidence.plain_language(evidence.code_of(head))
+                )
+                dialect = LANGUAGES[language or "plain"]
+            self.dialect, self.signs = evidence.styled(dialect, head), lines.Signs(rule)
+            return
+        self.dialect = evidence.styled(evidence.dialect_of(head, self.extension, self.reading.den_name), head)
+        self.format = self.dialect.name
+        self.signs = lines.signs_of(without_prose(evidence.code_of(head)), head, self.dialect)
+
+    def _recognise_columns(self) -> None:
+        rows = columns.rows_of(self.head)
+        if self.format == "matrix":
+            by_extension = {".csv": ";" if ";" in self.head else ",", ".tsv": "\t"}.get(self.extension)
+            marked = next((mark for mark in "\t,;" if any(mark in row for row in rows)), columns.BLANKS)
+            self.separator = columns.separator_of(rows) or by_extension or marked
+            values = re.sub("[ \t]+" if self.separator == columns.BLANKS else '["\t;]', " , ", self.head)
+        else:
+            self.indices = columns.index_count(rows[1:] if self.head.startswith("%%") else rows)
+            values = re.sub(rf"(?m)^[ \t]*(?:{columns.INDEX})*", ", ", self.head)
+        dialect = evidence.dialect_of(re.sub(r"(?m)^\W*(?:#|%|//).*", "", values), "", self.reading.den_name)
+        self.dialect = evidence.styled(dialect, self.head)
+
+    def _follow(self, original: "Document") -> None:
+        """Take over the reading of the original, unless this text shows that it was converted."""
+        if self.format != "json":
+            self.reading = self.reading._replace(key=None)
+        if same := not self._is_converted(original):
+            self.format, self.separator, self.indices = original.format, original.separator, original.indices
+            self.dialect = original.dialect
+        # Results on lines of their own may start with a sign, which the lines of the original did not.
+        were_lines = same and (original.signs.rule == lines.END or original.signs.separate)
+        if were_lines or (self.signs.rule == lines.GUESS and (self.signs.separate or not self.signs.sums)):
+            self.signs = lines.Signs(lines.END)
+
+    def _is_converted(self, original: "Document") -> bool:
+        ours, theirs, code = self.dialect, original.dialect, evidence.code_of(self.head)
+        if {self.format, original.format} & {"json", "terms", "fire"} or (self.format == "form" and "=" in code):
+            return self.format != original.format
+        if original.format == "form":
+            return self.format != "form" and (ours.certain or "[" in code or "{" in code)
+        if original.family != "nested":
+            return code.lstrip().startswith(("[", "{"))
+        if ours.language != theirs.language and ours.language == evidence.dialect_of(original.head).language:
+            return False  # the original looks the same, without its extension or its flag
+        if ours.name != theirs.name:
+            # Our own results have no products by juxtaposition, so only calls and lists tell the two syntaxes apart.
+            return (ours.certain and self.format in SYNTAXES) or re.search(r"\w\(|[\[{]", code) is not None
+        if ours.language == "plain" and theirs.language != "plain":
+            return "=" in code and theirs.assign not in code if theirs.assign != "=" else "\n#" in "\n" + self.head
+        return False
+
+    def _reader(self, warn: Warn) -> Iterator[Item | Numbers]:
+        source, dialect = self.source, self.reading.named(self.dialect)
+        match self.format:
+            case "terms":
+                return terms.read(source)
+            case "json":
+                return json_text.read(source, lambda text: self._string_dialect(text, dialect), self.reading.key)
+            case "form":
+                return iter(FormReader(source, dialect))
+            case "matrix":
+                return columns.read_matrix(source, dialect, self.separator)
+            case "entries":
+                return columns.read_entries(source, dialect, self.indices)
+            case "reduze":
+                return equations.read_reduze(source, dialect)
+            case "kira":
+                return equations.read_kira(source, dialect)
+            case "fire":
+                return iter(NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect))
+        return iter(NestedReader(source, dialect, self.signs, warn))
+
+    def _string_dialect(self, text: str, file: Dialect) -> Dialect:
+        """A string without powers of its own takes those of the file's other strings."""
+        dialect = dialect_of(text, self.reading)
+        return (
+            dialect._replace(power="**")
+            if dialect.name == "plain" and "^" not in text and "**" in self.head
+            else dialect
+        )
+
+
+def dialect_of(text: str, reading: Reading = Reading()) -> Dialect:  # noqa: B008
+    """For one expression that stands alone, such as a string of JSON."""
+    dialect = reading.named(evidence.dialect_of(f"({text[: evidence.SAMPLE]}", den_name=reading.den_name))
+    return declarations.of_form_cell(dialect, text) if dialect.name == FORM.name else evidence.styled(dialect, text)
+
+
+def _container(head: str, extension: str) -> str | None:
+    """The format that shows in the structure of a file, whatever the language of its expressions."""
+    if head.lstrip().startswith(f'{{"format": "{terms.NAME}"'):
+        return "terms"
+    if extension not in (".csv", ".tsv") and re.match(JSON, head, re.DOTALL):
+        return "json"
+    if re.match(FIRE, head if "(*" not in head else re.sub(r"(?s)\(\*.*?\*\)", "", head)):
+        return "fire"
+    if equations.is_reduze(head):
+        return "reduze"
+    if extension in CONTAINERS:
+        return CONTAINERS[extension]
+    if head.startswith("%%MatrixMarket"):
+        return "entries"
+    if extension in evidence.EXTENSIONS or re.match(r"\s*(?:[\[{*]|\(\*)", head):
+        return None
+    rows = columns.rows_of(head)
+    if equations.is_kira(rows) and "[" in head:
+        return "kira"
+    if columns.separator_of(rows):
+        return "matrix"
+    return "entries" if columns.index_count(rows) > 1 else None

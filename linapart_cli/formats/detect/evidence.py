@@ -1,0 +1,157 @@
+"""Which language a text is in, on positive evidence. Keywords outrank the extension, which outranks a stray mark."""
+
+import re
+
+from ...syntax import vocabulary
+from ...syntax.dialects import LANGUAGES, MATHEMATICA, PLAIN, Dialect
+from ...syntax.lexer import STRING
+from ..read import declarations, lines
+from ..read.form import LOG
+from ..read.prose import without_prose
+
+SAMPLE = 6000  # evidence is looked for in this many characters from each end of the head
+EXTENSIONS = {
+    **dict.fromkeys([".m", ".wl", ".wls", ".nb"], "mathematica"),
+    **dict.fromkeys([".frm", ".prc", ".h", ".hh", ".inc"], "form"),
+    **dict.fromkeys([".mpl", ".maple", ".mm"], "maple"),
+    **dict.fromkeys([".mac", ".max", ".wxm"], "maxima"),
+    **{".sing": "singular", ".py": "python"},
+}
+BLOCK_COMMENTS = rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)"
+COMMENTS = rf"{BLOCK_COMMENTS}|(?m:(?:^|(?<=[;:]))[ \t]*(?:#(?![0-9&])|//)[^\n]*)"
+# What stands in no other language.
+FORM_KEYWORDS = (
+    r"\A\s*^\*|;\s*^\*|;[ \t]*\*|^\s*\.(?i:sort|end|store|global)\b"
+    r"|^\s*#(?:[-+]\s*$|include-?\s+[\w.]|procedure\s|define\s|call\s|do\s+\w+\s*=|\$\w+\s*=)"
+    r"|^\s*(?i:l|local|g|global|id|identify|fill)[\s,]+[\w\[][^=;\n]*=(?=[^;]*(?:;|\Z(?<=[^;]{2000})))"
+    r"|^\s*(?i:symbols?|cf|c?functions?|autodeclare|polyratfun)\s+\w[\w\s,]*;"
+)
+KEYWORDS = {
+    "python": r"^\s*(?:from\s+[\w.]+\s+import\s|import\s+[\w.]+(?:\s+as\s+\w+)?\s*$|def\s+\w+\()"
+    r"|\b[sS]ymbols?\(\s*[' ]",
+    "singular": r"^\s*(?:ring\s+\w+\s*=|LIB\s|(?:poly|number|ideal)\s+\w+\s*=|_\[[0-9,]+\]=)",
+    "maxima": r"%(?:i|pi|e)\b|(?:[0-9)\]]|:[^=\n]*\w)\$[ \t]*$",
+    "maple": r":=\s*(?:proc\s*\(|(?:\w+|\([\w\s,]*\))\s*->)|\bend\s+(?:proc|do|if)\b"
+    r"|^\s*(?:restart|with\(\w+\))\s*[;:]",
+}
+MATHEMATICA_MARKS = (
+    r"->|:>|\\\[\w+\]|<\||\*\^|/\.\s|\w`\w|_\]|\b(?:Sqrt|Log|Exp|Zeta|PolyLog|Gamma|Subscript|Begin\w*|Function)\["
+)
+FORM_MARKS = r"\b(?:den|Den|rat|prf|sqrt_)\(|\b(?:i|pi)_(?!\w)"
+# A call with several arguments, a power with two stars, and a list in square brackets.
+PLAIN_MARKS = r"\w\([^()\[\]{}]*,|\*\*\s*[-(0-9]|\b(?:Matrix|matrix|sqrt)\(|(?:^|=)\s*\["
+JUXTAPOSED = r"[\w)\]][ \t\xa0]+[\w(]|\)\(|\)\w|(?<![\w.])\d+(?![eE][-+]?\d)(?:[^\W\d]|\()"
+DECLARATION = r"(?m)^\s*(?:poly|number|ring|ideal|list|def|int|ex|double|from|import)\s+\w[^\n/]*"
+CALL = r"(?<![\w.])([^\W\d]\w*)\("
+
+
+def code_of(head: str) -> str:
+    """A sample of a text without its comments and strings."""
+    return _sample(re.sub(COMMENTS, " ", head, flags=re.DOTALL))
+
+
+def dialect_of(head: str, extension: str = "", den_name: str | None = None) -> Dialect:
+    """Its `obstacle` says so if there are two readings with different values."""
+    owner, code = EXTENSIONS.get(extension), code_of(head)
+    uncommented = _sample(re.sub(r"(?s)\(\*.*?\*\)|/\*.*?\*/", " ", head))
+    if owner in (None, "form", "mathematica") and (LOG.search(uncommented) or _has(FORM_KEYWORDS, uncommented)):
+        return LANGUAGES["form"]
+    if owner in ("maple", "maxima", "singular", "python"):
+        return LANGUAGES[owner]
+    mathematica = _has(MATHEMATICA_MARKS, code)
+    if (language := plain_language(code)) and not (owner == "mathematica" and mathematica):
+        return LANGUAGES[language]
+    form_marks = FORM_MARKS + (rf"|\b{re.escape(den_name)}\(" if den_name else "")
+    listed = "{" in code or ":=" in code or code.lstrip().startswith("[")
+    if mathematica:
+        return MATHEMATICA
+    if not listed and (_has(form_marks, code) or (owner == "form" and not _has(JUXTAPOSED, code))):
+        return LANGUAGES["form"]
+    words = re.sub(DECLARATION, "", without_prose(code))
+    juxtaposed, called = _has(JUXTAPOSED, words), set(re.findall(CALL, words))
+    saved = owner == "mathematica" or (_has(r"^[^#\n]*\(\*", _sample(head)) and ":=" not in code)
+    calls = _has(PLAIN_MARKS, code) or any(map(vocabulary.is_known_function, called - _alone(words)))
+    if calls and not (saved and (juxtaposed or _has(r"\w\[", code))):
+        return _terminated(code)
+    if saved:
+        return MATHEMATICA
+    return (
+        _by_products(words)
+        if juxtaposed
+        else _by_calls(words, called, commented=_has(r"^\s*(?:#(?![0-9&])|//|/\*)", head))
+    )
+
+
+def plain_language(code: str) -> str | None:
+    """The program of the plain family whose keywords the code has."""
+    return next((language for language, keywords in KEYWORDS.items() if _has(keywords, code)), None)
+
+
+def styled(dialect: Dialect, head: str) -> Dialect:
+    """With powers and roots written as the text writes them, or as the program that will read it needs them."""
+    if dialect.name != "plain":
+        return dialect
+    sqrt = next((name for name in ("sqrt", "Sqrt") if f"{name}(" in head), None)
+    code = code_of(head) if "**" in head or "Matrix(" in head or dialect.language == "python" else ""
+    python = dialect.language == "python" or (dialect.language == "plain" and "Matrix([" in code and ":=" not in code)
+    if "**" in code or (python and "^" not in code):
+        dialect = dialect._replace(power="**", numbers_first=dialect.language == "singular")
+    elif python:
+        dialect = dialect._replace(power="^")
+    dialect = dialect._replace(sqrt=sqrt)
+    return declarations.of_python_script(dialect, code) if dialect.language == "python" else dialect
+
+
+def _terminated(code: str) -> Dialect:
+    """Plain text, unless its assignments are those of Maple or Maxima."""
+    if _has(r":=[^;:]*[;:]", code):
+        return LANGUAGES["maple"]
+    return LANGUAGES["maxima"] if _has(r"^\s*\w+\s*:(?![=:])[^;:]*;", code) and "=" not in code else PLAIN
+
+
+def _by_products(code: str) -> Dialect:
+    """Operands side by side are products, unless they look more like columns, or like a number that was broken up."""
+    rows = [row for row in lines.outermost(code).split("\n") if row.strip()]
+    widths = {len(re.findall(r"\w +[-+]?\w", row)) for row in rows}
+    like_columns = any(_has(r"\w +[0-9]", row) for row in rows) or (
+        len(rows) > 1 and widths != {0} and len(widths) == 1
+    )
+    inner_products = _has(r"\([^()]*[\w)] +[\w(]", code) or "=" in code
+    broken_number = _has(r"(?<![\w^./])[0-9]+[ \t]+[0-9]+(?![0-9.]*\^)|\([^()]*[0-9]\n\s*[0-9]", code)
+    if broken_number or (like_columns and not inner_products) or any(_has(r"\w\t+\w", row) for row in rows):
+        return PLAIN._replace(
+            obstacle="what stands side by side here has two readings: --from mathematica multiplies it, and "
+            "--from matrix takes it for columns; if it is one number that was broken up, join its parts"
+        )
+    return MATHEMATICA._replace(certain=False)
+
+
+def _by_calls(code: str, called: set[str], commented: bool) -> Dialect:
+    """Only f(x) is left to tell the two apart. It is a product if f also stands alone, as in 1/(x(x+1))."""
+    if (dialect := _terminated(code)) is not PLAIN or commented:
+        return dialect
+    if called & _alone(code):
+        return MATHEMATICA._replace(certain=False)
+    if not called and "{" in code and ":=" not in code and "_" not in code:
+        # With no product and no call, the two syntaxes differ only in how 1e-9 and p.q^2 are read.
+        return PLAIN if _has(r"[0-9.][eE][-+]?[0-9]", code) else MATHEMATICA._replace(certain=False)
+    # A call that is only a factor is written back as it came, and so is right as a product too.
+    call = r"[^\W\d]\w*\((?![0-9]+\))"
+    if "*" not in code and (ambiguous := re.search(rf"/[^,;\n]*?({call})|({call})[^()]*\)\^", code)):
+        return PLAIN._replace(
+            obstacle=f"{(ambiguous[1] or ambiguous[2])}...) has two readings: --from plain takes it for a call, and "
+            "--from mathematica for a product"
+        )
+    return PLAIN._replace(certain=False)
+
+
+def _alone(code: str) -> set[str]:
+    return set(re.findall(r"(?<![\w.])([^\W\d]\w*+)(?!\()", code))
+
+
+def _has(pattern: str, text: str) -> bool:
+    return re.search(pattern, text, re.MULTILINE) is not None
+
+
+def _sample(text: str) -> str:
+    return text if len(text) <= 2 * SAMPLE else f"{text[:SAMPLE]}+\n+{text[-SAMPLE:]}"

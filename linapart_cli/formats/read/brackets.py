@@ -1,0 +1,39 @@
+"""Say exactly where the brackets of a text go wrong. Only called once counting has shown that they do."""
+
+import re
+
+from ...errors import InputError
+from ...syntax.dialects import CLOSING
+from ...syntax.lexer import STRING
+from ..source import Source
+
+BRACKET = re.compile(rf"{STRING}|[()\[\]{{}}]", re.DOTALL)
+
+
+def unbalanced(source: Source, text: str, at_end: bool) -> InputError | None:
+    """For `text` at the start of the window, with its comments blanked out."""
+    opened: list[int] = []
+    for match in BRACKET.finditer(text):
+        if match[0] in CLOSING:
+            opened.append(match.start())
+        elif match[0] in ")]}":
+            if not opened:
+                return source.error(match.start(), f"'{match[0]}' closes nothing; remove it, or add its partner")
+            if CLOSING[text[opened[-1]]] != match[0]:
+                at_end = False
+                break
+            opened.pop()
+    if not opened:
+        return None
+    bracket = text[opened[-1]]
+    cause = "the file is cut off, or lacks" if at_end else "add"
+    return source.error(opened[-1], f"this '{bracket}' is never closed; {cause} a '{CLOSING[bracket]}'")
+
+
+def blanked(text: str, spans: list[tuple[int, int]]) -> str:
+    """With spaces in the place of comments, so that lines and columns stay right."""
+    parts, done = [], 0
+    for begin, end in spans:
+        parts += [text[done:begin], re.sub(r"[^\n]", " ", text[begin:end])]
+        done = end
+    return "".join([*parts, text[done:]]) if spans else text

@@ -1,0 +1,87 @@
+"""What the statements of a FORM, Singular or Python file say about the expressions in it."""
+
+import re
+
+from ...syntax.dialects import DEN_NAMES, RAT_NAMES, Dialect, Names
+
+NAME = r"\[[^\]\n]*\]|\$?[^\W\d]\w*"
+# FORM takes every abbreviation of these keywords, in any case.
+NONCOMMUTING = ("functions", "nfunctions", "ntensors", "ntable")
+VECTORS = ("vectors",)
+DECLARATION = re.compile(r"(?i)(auto(?:declare)?[\s,]+)?([a-z]+)[\s,]+([^;]*)")
+POLYRATFUN = re.compile(rf"(?i)\bpolyratfun[\s,=]+({NAME})")
+RING = re.compile(r"\bring\s+\w+\s*=\s*(\((?:[^()]|\([^()]*\))*\)|\w+)\s*,\s*(\((?:[^()]|\([^()]*\))*\)|\w+)")
+
+
+def after_form_statement(dialect: Dialect, statement: str) -> Dialect:
+    match = DECLARATION.match(re.sub(r"(?m)^\*.*", "", statement))
+    if match is None:
+        return dialect
+    auto, keyword, listed = match[1], match[2].lower(), re.sub(r"\([^)]*\)", "", match[3])
+    names = re.findall(rf"(?:{NAME})(?:`[^']*')?", listed)
+    # A range such as A1,...,A9, and a name with a preprocessor variable in it, declare more than they spell out.
+    stems = [re.sub(r"[0-9]*(?:`.*)?\Z", "", name) for name in names if "..." in listed or "`" in name]
+    for field, keywords in (("noncommuting", NONCOMMUTING), ("vectors", VECTORS)):
+        if any(whole.startswith(keyword) for whole in keywords):
+            old: Names = getattr(dialect, field)
+            new = Names(old.whole.union(names), (*old.prefixes, *(names if auto else stems)))
+            dialect = dialect._replace(**{field: new})  # type: ignore[arg-type]
+    return dialect
+
+
+def after_form_definition(dialect: Dialect, left: str, right: str) -> Dialect:
+    """An expression that holds something which does not commute does not commute either."""
+    names = dialect.noncommuting
+    gamma = "_(" in right and re.search(r"(?i)\bg[5-7i]?_\(", right)
+    if gamma or (names != Names() and any(map(names.has, re.findall(NAME, right)))):
+        defined = re.findall(NAME, left)[:1]
+        return dialect._replace(noncommuting=names._replace(whole=names.whole.union(defined)))
+    return dialect
+
+
+def with_form_functions(dialect: Dialect, text: str) -> Dialect:
+    """Print with the functions that `text` uses, since the program that reads the output declares those."""
+
+    def used(names: tuple[str, ...]) -> str | None:
+        return next((name for name in names if f"{name}(" in text and re.search(rf"\b{name}\(", text)), None)
+
+    declared = POLYRATFUN.search(text) if "olyr" in text.lower() else None
+    den, rat = dialect.den or used(DEN_NAMES), dialect.rat or (declared[1] if declared else used(RAT_NAMES))
+    return dialect._replace(den=den, rat=rat, sqrt=dialect.sqrt or used(("sqrt_",)))
+
+
+def of_form_cell(dialect: Dialect, text: str) -> Dialect:
+    """A cell that has rat gets its numerators into it. One that has neither rat nor den stays without."""
+    dialect = with_form_functions(dialect, text)
+    used = next((name for name in (dialect.rat, *RAT_NAMES) if name and f"{name}(" in text), None)
+    if used and re.search(rf"(?<!\w){re.escape(used)}\(", text):
+        return dialect._replace(rat=used, rat_numerators=True)
+    return dialect if dialect.den else dialect._replace(rat=None)
+
+
+def after_singular_statement(dialect: Dialect, statement: str) -> Dialect:
+    if statement.startswith("minpoly"):
+        return dialect._replace(obstacle="its ring has a minpoly, and so relations that are not known here")
+    ring = RING.match(statement)
+    if ring is None:
+        return dialect
+    field, variables = (re.findall(r"\w+", part) for part in ring.groups())
+    parameters = [name for name in field[1:] if not name.isdigit()]
+    names = {*parameters, *(name for name in variables if not name.isdigit())}
+    finite = field[0].isdigit() and int(field[0][:20]) > 0
+    return dialect._replace(
+        ring_variables=frozenset(variables),
+        short_names=frozenset(names if all(len(name) == 1 for name in names) else ()),
+        imaginary="i_" if "I" in names else "I",
+        obstacle="its ring has a finite characteristic, in which a result might divide by zero" * finite,
+    )
+
+
+def of_python_script(dialect: Dialect, code: str) -> Dialect:
+    """A script that computes with SymPy needs a function for exact numbers. It has the one that it imports."""
+    if not re.search(r"(?m)^\s*(?:from|import)\s+(?:sympy|symengine)\b", code):
+        return dialect
+    if re.search(r"(?m)^\s*from\s+\w+\s+import\s+(?:\*|[\w\s,(]*\bRational\b)", code):
+        return dialect._replace(rational="Rational", sqrt="sqrt")
+    module = re.search(r"(?m)^\s*import\s+(sympy|symengine)(?:\s+as\s+(\w+))?", code)
+    return dialect._replace(rational=f"{module[2] or module[1]}.Rational" if module else "")

@@ -1,0 +1,174 @@
+"""FORM: `Local`, `id` and `Fill` statements, printed expressions, and whole run logs. The rest is copied."""
+
+import re
+from collections.abc import Iterator
+
+from ...syntax.dialects import Dialect
+from ...syntax.names import PASTED
+from ..pieces import Cell, Item, Left, Piece, Role
+from ..source import Source
+from . import declarations, lines
+from .brackets import blanked, unbalanced
+
+SPACE = re.compile(r"[\s\xa0]*")
+LINE = re.compile(r"[^\n]*")
+INSTRUCTION = re.compile(r"(?:[^\n\\]|\\\n?)*")
+# Up to the semicolon, past strings and comment lines, but not into an instruction of the preprocessor.
+STATEMENT = re.compile(r'(?>(?:[^\n;"]++|"[^"\n]*"?|\n\*[^\n]*|\n(?![ \t]*[#.][a-zA-Z$]))*);?')
+LOCAL = "l|lo|loc|loca|local|g|gl|glo|glob|globa|global|[lg]f|(?:local|global)factorized"
+KEYWORD = rf"(?i:(?P<local>{LOCAL})|id|identify|al|also|idold|idnew|fill)"
+OPTIONS = r"(?:(?i:once|only|many|multi|all)[\s,]+)*"
+# A left side that runs to the end of the window matches too, so that the window is widened.
+DEFINITION = re.compile(rf"{KEYWORD}[\s,]+{OPTIONS}(?P<left>[^=;\s][^=;]*+)(?:=|\Z)")
+PRINTED = re.compile(
+    r"(?!W?Time\s*=\s*[\d.]+ sec)(?P<left>(?:(?:#?\$)?[^\W\d][\w`']*|\[[^\]\n]*\])(?:\([^=;\n]*\))?)[\s\xa0]*=(?!=)"
+)
+# The statements whose argument may start with a sign or a parenthesis. With any abbreviation they are no expression.
+COMMANDS = (
+    "print printtable nprint multiply bracket abracket abrackets antibracket if elseif while switch case inside "
+    "term repeat goto label format exit redefine"
+).split()
+BARE = re.compile(r"[-+(\d\u2212\[]|(?P<word>[^\W\d]\w*)(?P<next>\(|\.[^\W\d]|\s*[-+*/^])")
+END = re.compile(r";|\n(?:\*|[ \t]*(?:#|\.[a-zA-Z]+[ \t]*(?:[\n:;(]|\Z)))")
+# Preprocessor lines that add nothing to the expression around them, and so can move in front of it.
+MOVABLE = re.compile(r"(?i)\s*#(?:[-+:]|message|(?:re|un)?define|write)")
+HARMLESS = re.compile(
+    r"(?i)#(?:[-+:]|message|write|close|(?:re|un)?define)|\.|(?:auto\w*|s|sy\w*|c|[cn]?f|[cn]?fu\w*|com\w*|n|v|ve\w*|i|ind\w*|"
+    r"[cn]?t|[cn]?te\w*|[cn]?table|set|dim\w*|on|off|format|n?p|n?pr\w*|a?b|a?br\w*|antib\w*|polyratfun|moduleoption)\b"
+)
+LOG = re.compile(r"(?m)^(?:T|Par)?FORM \d|^\s*W?Time =\s+[\d.]+ sec|^\s*[\d.]+ sec out of")
+COUNTED = re.compile(r"\(\s*[0-9]+ terms?\s*\)")  # what Print[] writes for the content of a bracket
+
+
+class FormReader:
+    def __init__(self, source: Source, dialect: Dialect) -> None:
+        head = source.head()
+        self.source, self.dialect = source, declarations.with_form_functions(dialect, head)
+        self.log = bool(LOG.search(head))
+        self.program = False  # whether there have been statements, among which no expression stands bare
+        self.fresh = True  # whether a new statement may start here
+
+    def __iter__(self) -> Iterator[Item]:
+        source = self.source
+        while True:
+            if space := source.span(SPACE):
+                yield Piece(Role.LAYOUT, source.take(len(space)).translate(PASTED))
+            if source.at_end():
+                return
+            first = source.peek(0, 1)
+            if first == "*" and (self.fresh or source.column == 1):
+                line = source.take(len(source.span(LINE)))
+                yield Piece(Role.COMMENT, line, line[1:])
+            elif definition := self._definition():
+                yield from self._defined(definition)
+            elif first in "#." and source.peek(0, 2) != "#$":
+                self.fresh |= first == "."
+                yield self._statement(INSTRUCTION)
+            elif self.fresh and not self.log and not self.program and self._is_bare():
+                yield from self._expression(None)
+            else:
+                # In a log, statements are only the echo of the program, and the lines between results have no end.
+                yield self._statement(LINE if self.log else STATEMENT)
+
+    def _definition(self) -> re.Match[str] | None:
+        source = self.source
+        if self.log:
+            definition = source.match(PRINTED)
+        else:
+            definition = source.match(DEFINITION) or source.match(PRINTED) if self.fresh else None
+        # With wildcards, options or a comment in it, a left side is code.
+        whole = (
+            definition
+            and definition[0].endswith("=")
+            and not re.search(r"\?|->|\n[*#]|(?i:\bselect\b)", definition["left"])
+        )
+        return definition if whole else None
+
+    def _defined(self, definition: re.Match[str]) -> Iterator[Item]:
+        assigned = definition.re is PRINTED or bool(definition["local"])
+        left = Left(definition["left"].translate(PASTED).strip(), not assigned, True)
+        text = self.source.take(len(definition[0])).translate(PASTED)
+        yield Piece(Role.RULE if left.rule else Role.ASSIGN, text, left.text, self.dialect)
+        yield from self._expression(left)
+        self.fresh = True
+
+    def _is_bare(self) -> bool:
+        start = self.source.match(BARE)
+        if start is None or start["word"] is None:
+            return start is not None
+        word, follows = start["word"].lower(), start["next"]
+        if follows == "(":
+            return word not in COMMANDS
+        spaced = self.source.peek(len(start[0]), len(start[0]) + 1).isspace()
+        abbreviated = any(command.startswith(word) for command in COMMANDS) and (
+            len(word) > 2 or word in ("p", "b", "ab")
+        )
+        return not (abbreviated and follows[-1] in "+-" and (len(word) > 2 or not (spaced and follows[0].isspace())))
+
+    def _statement(self, pattern: re.Pattern[str]) -> Piece:
+        line = self.source.line
+        text = self.source.take(max(len(self.source.span(pattern)), 1))
+        if text == ";":
+            self.fresh = True
+            return Piece(Role.LAYOUT, text)
+        if pattern is not INSTRUCTION:
+            for statement in text.split(";") if self.log else [text] * self.fresh:
+                self.dialect = declarations.after_form_statement(self.dialect, statement.strip())
+            self.program, self.fresh = True, text.endswith(";")
+        if declared := declarations.POLYRATFUN.search(text):
+            self.dialect = self.dialect._replace(rat=declared[1])
+        return Piece(Role.OTHER if self.log or HARMLESS.match(text) else Role.CODE, text, "", self.dialect, line)
+
+    def _expression(self, left: Left | None) -> Iterator[Item]:
+        """The right side of a statement, up to its semicolon."""
+        source = self.source
+        at, found, spans = self._end()
+        whole = blanked(source.peek(0, at), spans)
+        doubtful = (found != ";" or whole.count("(") != whole.count(")")) and not re.search(r"\n[ \t]*#", whole)
+        if doubtful and (error := unbalanced(source, whole, not found)):
+            raise error
+        if left is not None and found != ";" and (self.log or not re.search(r"\n[ \t]*#", whole)):
+            raise source.error(at, f"the statement for {left.text} lacks its ';'; the file may be cut off")
+        text = whole.strip()
+        if not text:
+            raise source.error(at, "an expression is missing before this ';'")
+        begin = len(whole) - len(whole.lstrip())
+        notes = [source.peek(*span) for span in spans if begin <= span[0] < begin + len(text)]
+        yield from _around(source.take(begin))
+        line, column = source.line, source.column
+        raw = source.take(len(text))
+        if self.log and COUNTED.search(text):
+            yield Piece(Role.OTHER, raw)
+        else:
+            comments = tuple(Piece(Role.COMMENT, f"\n{note}\n", note[1:]) for note in notes)
+            dialect = declarations.of_form_cell(self.dialect, text)
+            cell = Cell(raw, text if spans else raw, dialect, line, column, (), left, comments)
+            yield cell if left else _fragment(cell)
+        if left is not None:
+            self.dialect = declarations.after_form_definition(self.dialect, left.text, text)
+        yield from _around(source.take(at - begin - len(text) + (found == ";")))
+
+    def _end(self) -> tuple[int, str, list[tuple[int, int]]]:
+        """Where the expression ends, what ends it, and the lines in it that are no part of it."""
+        source, at = self.source, 0
+        spans: list[tuple[int, int]] = []
+        while True:
+            at, found = source.search(END, at)
+            if found in (";", "") or "." in found:
+                return at, found, spans
+            end = at + 1 + len(source.span(LINE, at + 1))
+            if found[-1] == "*" or MOVABLE.match(source.peek(at, end)):
+                spans.append((at + 1, end))
+            at = end
+
+
+def _fragment(cell: Cell) -> Cell:
+    """An expression without a statement is included in another, after a term or as a factor."""
+    first = cell.text[0].translate(PASTED)
+    return cell._replace(signed=first in "+-", enclosed=first == "(" and lines.outermost(cell.text) == "x")
+
+
+def _around(text: str) -> Iterator[Piece]:
+    """White space with comment lines in it."""
+    for part in filter(None, re.split(r"(?m)(^\*.*)", text)):
+        yield Piece(Role.COMMENT, part, part[1:]) if part[0] == "*" else Piece(Role.LAYOUT, part.translate(PASTED))

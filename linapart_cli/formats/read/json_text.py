@@ -1,0 +1,150 @@
+"""JSON and JSON Lines, token by token, so that everything but the expressions keeps its bytes.
+
+The cells are the values of one key in the objects that have it. Elsewhere any string may be one.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+
+from ...syntax.dialects import Dialect
+from ..pieces import Cell, Item, Left, Piece, Role
+from ..source import Source
+from .prose import DIVISION
+
+TOKEN = re.compile(
+    r'"(?>(?:[^"\\]++|\\.)*)(?:"|\\?\Z)|[\s\xa0]+|[\[\]{},:]'
+    r"|-?(?:\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|Infinity)|true|false|null|NaN",
+    re.DOTALL,
+)
+ARITHMETIC = re.compile(r'[\w\s+\-*/^().,\[\]{}\\`$"\u2212\u00d7\u00b7]+')
+NAME_OR_PATH = re.compile(r"/?[^\W\d][\w.]*(?:/[\w.]+)*/?|\d+(?:[-/.]\d+){2}")
+DEFAULT_KEY = "expr"
+# Strings of an object wait for its end, since the key may still come. Past this many characters it is taken to have
+# none, so that a table that is one large object still streams.
+LONGEST_WAIT = 1 << 20
+
+
+class _Container:
+    def __init__(self, bracket: str, line: int, column: int, first: int) -> None:
+        self.bracket, self.line, self.column = bracket, line, column
+        self.first = first  # where its items begin among those that wait
+        self.key: str | int = 1 if bracket == "[" else ""
+        self.has_key = False
+        self.left: Left | None = None
+
+
+def read(source: Source, dialect_of: Callable[[str], Dialect], key: str | None) -> Iterator[Item]:
+    stack: list[_Container] = []
+    waiting: list[Item] = []
+    size, previous = 0, ""
+    while not source.at_end():
+        token = source.span(TOKEN)
+        top = stack[-1] if stack else None
+        if not token.isspace():
+            _check(source, token, previous, top)
+        item: Item = Piece(Role.LAYOUT, token.replace("\xa0", " "))
+        naming = top is not None and top.bracket == "{" and previous in ("{", ",")
+        if token[0] == '"':
+            text = _string(source, token)
+            if top is not None and naming:
+                top.key, item = text, Piece(Role.RULE, token, text)
+            else:
+                chosen = top is not None and top.key == (key or DEFAULT_KEY)
+                if top is not None and chosen:
+                    top.has_key = True
+                elif top is not None and top.key == "left":
+                    top.left = Left(text, False, True)
+                waiting.append(Piece(Role.LAYOUT, '"'))
+                waiting.append(_cell(source, token[1:-1], text, dialect_of(text), stack, chosen, key is None))
+                item = Piece(Role.LAYOUT, '"')
+        elif token in "[{":
+            stack.append(_Container(token, source.line, source.column, len(waiting)))
+            source.check_nesting(len(stack))
+            item = Piece(Role.OPEN, token, "object" * (token == "{"))
+        elif token in "]}":
+            closed = stack.pop()
+            if closed.has_key:
+                waiting[closed.first :] = map(_left_alone, waiting[closed.first :])
+            item = Piece(Role.CLOSE, token)
+        elif token == "," and top is not None and isinstance(top.key, int):
+            top.key += 1
+        elif token[-1].isalnum():
+            item = _number(source, token, stack, key, dialect_of(token))
+        waiting.append(item)
+        source.take(len(token))
+        size, previous = (
+            size + len(token),
+            previous if token.isspace() else "name" if naming and token[0] == '"' else token[0],
+        )
+        if size > LONGEST_WAIT or all(container.bracket == "[" for container in stack):
+            keyed = min((container.first for container in stack if container.has_key), default=len(waiting))
+            yield from waiting[:keyed]
+            yield from map(_left_alone, waiting[keyed:])
+            waiting, size = [], 0
+            for container in stack:
+                container.first = 0
+    if stack:
+        source.line, source.column = stack[-1].line, stack[-1].column
+        raise source.error(0, f"this '{stack[-1].bracket}' is never closed; the file is cut off")
+
+
+def _check(source: Source, token: str, previous: str, top: _Container | None) -> None:
+    """Raise an error unless JSON allows `token` after `previous`, the first character of the token before."""
+    in_object = top is not None and top.bracket == "{"
+    if previous == "name":
+        allowed = token == ":"
+    elif in_object and previous in ("{", ","):
+        allowed = token.startswith('"') or (previous, token) == ("{", "}")
+    elif top is None or previous in ("[", ",", ":"):
+        allowed = token not in ("", ",", ":", "]", "}") or (previous, token) == ("[", "]")
+    else:
+        allowed = token in (",", "}" if in_object else "]")
+    if not allowed:
+        raise source.error(
+            0, f"{source.peek(0, 1)!r} is not valid JSON here; correct it, or name the format with --from"
+        )
+
+
+def _string(source: Source, token: str) -> str:
+    try:
+        return json.loads(token, strict=False)
+    except json.JSONDecodeError as error:
+        if error.pos == 0:
+            raise source.error(0, "this string is never closed; the file is cut off") from None
+        raise source.error(error.pos, "this escape is not valid JSON; write a backslash as \\\\") from None
+
+
+def _cell(
+    source: Source, raw: str, text: str, dialect: Dialect, stack: list[_Container], chosen: bool, guessing: bool
+) -> Item:
+    path = tuple(container.key for container in stack)
+    cell = Cell(
+        raw, text, dialect, source.line, source.column + 1, path, stack[-1].left if stack else None, quoted=True
+    )
+    if chosen:
+        return cell
+    listed = not stack or stack[-1].bracket == "["
+    if not guessing or path[-1:] == ("left",) or not ARITHMETIC.fullmatch(text) or (not listed and text.isidentifier()):
+        return Piece(Role.OTHER, raw)
+    # A product of inverse symbols is decomposed already, and is far more often a path or a date.
+    divides = (DIVISION.search(text) or f"{dialect.den}{dialect.call}" in text) and not NAME_OR_PATH.fullmatch(text)
+    return cell._replace(optional=True, inert=not divides)
+
+
+def _number(source: Source, token: str, stack: list[_Container], key: str | None, dialect: Dialect) -> Item:
+    """A number in an array may be an element of a matrix, which a conversion must keep."""
+    if (
+        token[-1].isdigit()
+        and stack
+        and (stack[-1].key == (key or DEFAULT_KEY) or (stack[-1].bracket == "[" and not key))
+    ):
+        path = tuple(container.key for container in stack)
+        return Cell(
+            token, token, dialect, source.line, source.column, path, optional=stack[-1].bracket == "[", inert=True
+        )
+    return Piece(Role.OTHER, token)
+
+
+def _left_alone(item: Item) -> Item:
+    return Piece(Role.OTHER, item.raw) if isinstance(item, Cell) and item.optional else item

@@ -1,0 +1,68 @@
+"""What the end of a line means outside all brackets, and what a sign at the start of the next one does."""
+
+import re
+from typing import NamedTuple
+
+from ...syntax.dialects import Dialect
+from ...syntax.lexer import LETTER
+
+JOIN, END, GUESS = "join", "end", "guess"
+# A line that ends in one of these is complete. After anything else, Mathematica reads on.
+MATHEMATICA_END = re.compile(rf"(?:[\w$)\]}}\"'#%!]|(?<!&)&|[0-9_=]\.|\.\.|\+\+|--|\|>|{LETTER}|\\\[Right\w+\])\Z")
+OPEN_END = re.compile(r"(?:[-+*/^\\`]|(?<![0-9])\.|\b(?:and|or|not|mod|then|else))\Z")
+BRACKET = re.compile(r"[][(){}]")
+
+
+class Signs(NamedTuple):
+    """What is known of a line that starts with + or - after a complete expression."""
+
+    rule: str  # JOIN or END if the language or the user says so
+    sums: bool = False  # other lines of the file go on with the expression before them
+    separate: bool = False  # other lines start a new expression without a name
+    notebook: bool = False  # the file has the header of a notebook
+
+    def joins(self, dialect: Dialect, named: bool) -> bool | None:
+        """Whether the line goes on with an expression that is `named` by a left side, or not. None: it is open."""
+        if self.rule != GUESS:
+            return self.rule == JOIN
+        if dialect.juxtaposition and dialect.certain:
+            # Mathematica starts a new expression. No one means that of a sum without a name, or of one from a notebook.
+            return self.sums and (self.notebook or not (named or self.separate))
+        return True if named else None if self.sums == self.separate else self.sums
+
+
+def is_complete(tail: str, dialect: Dialect) -> bool:
+    """Whether a statement may end after this text."""
+    return bool(MATHEMATICA_END.search(tail)) if dialect.juxtaposition else not OPEN_END.search(tail)
+
+
+def flags(dialect: Dialect) -> tuple[str, str]:
+    """The values of --from that join such lines, and that keep them apart."""
+    return ("notebook", "mathematica") if dialect.juxtaposition else ("plain", "lines")
+
+
+def outermost(code: str) -> str:
+    """With each bracketed group as the letter x. A text that ends inside a group ends with its opening bracket."""
+    parts, depth, begin = [], 0, 0
+    for bracket in BRACKET.finditer(code):
+        if bracket[0] in "([{":
+            if not depth:
+                parts.append(code[begin : bracket.start()])
+                begin = bracket.start()
+            depth += 1
+        elif depth and not (depth := depth - 1):
+            parts.append("x")
+            begin = bracket.end()
+    return "".join(parts) + (code[begin] if depth else code[begin:])
+
+
+def signs_of(code: str, head: str, dialect: Dialect) -> Signs:
+    """From the start of a file: its `head`, and the `code` of that without comments, strings and prose."""
+    if dialect.language == "python":
+        return Signs(END)
+    if not dialect.juxtaposition and re.search(r"[;:$][ \t]*(?:\n|\Z)", code):
+        return Signs(JOIN)
+    outer = outermost(code) if "\n" in code.strip() else ""
+    sums = re.search(r"\n\s*[+*/]|[-+*/][ \t]*\n", outer)
+    separate = re.search(r"\w[ \t]*\n[ \t]*\w[^=\n]*(?:\n|\Z)", outer)
+    return Signs(GUESS, bool(sums), bool(separate), head.lstrip().startswith("(* ::Package::"))

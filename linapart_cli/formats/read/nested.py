@@ -1,0 +1,315 @@
+"""Statements, nested lists, rules and assignments: Mathematica, FIRE's tables, Maple, Maxima, Singular and Python."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...syntax.dialects import CLOSING, Dialect
+from ...syntax.lexer import STRING
+from ...syntax.names import PASTED
+from ..pieces import Cell, Item, Left, Piece, Role
+from ..source import Source
+from . import declarations, lines, prose
+from .brackets import blanked
+from .extent import Extent, Scanner, Span
+from .grammars import WRAPPERS, grammar_of
+from .numbers import RUN, Numbers
+
+BLANKS = " \t\n" + "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
+SPACE = re.compile(rf"(?:[\s{BLANKS}]|\\\n)*")
+LINE_START = re.compile(r'(?:[^\n"(]|\((?!\*)){0,500}')
+# Operators that bind more weakly than arithmetic, or that look at the form of an expression.
+CODE = re.compile(r"/[./@;:](?![0-9])|[@&#~<>=|!;]")
+PART = re.compile(r"\A\s*[\[(]|\[\[|\\\[Left")
+NAMED_STATEMENT = re.compile(r"(?:\w+[ \t]+)?\w+(?:\[[^]\n]*\])*[ \t]*:?=(?!=)")
+
+
+class _List(NamedTuple):
+    closer: str
+    line: int
+    column: int
+    left: Left | None
+    counted: bool  # whether it adds a level to the paths of its cells
+
+
+class NestedReader:
+    """With `tables`, quoted strings are the cells, as in FIRE's files."""
+
+    def __init__(
+        self,
+        source: Source,
+        dialect: Dialect,
+        signs: lines.Signs,
+        warn: Callable[[str, str], None],
+        tables: Dialect | None = None,
+    ) -> None:
+        self.source, self.dialect, self.signs, self.warn, self.tables = source, dialect, signs, warn, tables
+        self.grammar = grammar_of(dialect.language)
+        self.scanner = Scanner(source, self.grammar, dialect.language)
+        self.comment = re.compile("|".join(map(re.escape, self.grammar.comments)))
+        self.lists: list[_List] = []
+        self.path: list[int] = []
+        self.left: Left | None = None
+        self.named = False  # whether the current statement has had a left side
+        self.indented = False  # whether it starts on an indented line
+        self.signed = False  # whether the next cell may be read as part of the one before
+        self.after_list = False
+
+    def __iter__(self) -> Iterator[Item | Numbers]:
+        source = self.source
+        while True:
+            if space := source.span(SPACE):
+                self._pass(space)
+                yield Piece(Role.LAYOUT, _plain(source.take(len(space))))
+            if source.at_end():
+                break
+            closer = self.lists[-1].closer if self.lists else None
+            if mark := source.match(self.comment):
+                yield _comment(source.take(self.scanner.comment_end(0, mark[0])), mark[0])
+            elif closer and source.peek(0, len(closer)) == closer:
+                yield self._close()
+            elif mark := source.match(self.grammar.separator):
+                yield self._separator(mark[0])
+            elif self.after_list:
+                yield self._suffix()
+            elif self.lists and self.tables is None and not self.signed and (run := source.span(RUN)):
+                yield self._numbers(run)
+            elif not self.lists and (code := self._code()):
+                yield code
+            elif (mark := source.match(self.grammar.opening)) and self._is_table(mark[0]):
+                yield self._open(mark)
+            else:
+                yield from self._item()
+        if self.lists:
+            last = self.lists[-1]
+            raise InputError(
+                f"{source.name}:{last.line}:{last.column}: this list is never closed; the file is cut off, or lacks a "
+                f"'{last.closer}'"
+            )
+        if self.left is not None:
+            raise source.error(0, f"the right side of {self.left.text} is missing; the file is cut off")
+
+    def _pass(self, space: str) -> None:
+        """Note what white space means outside lists."""
+        if self.lists or self.left is not None:
+            return
+        if "\n" in space.replace("\\\n", "") and not (self.after_list and self._continues(len(space))):
+            self.after_list = self.named = False
+        if "\n" in space or self.source.column == 1:
+            self.indented = not space.endswith("\n")
+
+    def _open(self, mark: re.Match[str]) -> Piece:
+        source, head = self.source, mark[1] or ""
+        counted = not WRAPPERS.fullmatch(head)
+        self.left = self.left and self.left._replace(direct=False)
+        bracket = mark[0][mark.end(1) - mark.start() if head else 0]
+        self.lists.append(_List(CLOSING.get(bracket, "|>"), source.line, source.column, self.left, counted))
+        self.path += [1] * counted
+        source.check_nesting(len(self.lists))
+        return Piece(Role.OPEN, source.take(len(mark[0])), head, self.dialect, self.lists[-1].line)
+
+    def _close(self) -> Piece:
+        closed = self.lists.pop()
+        del self.path[len(self.path) - closed.counted :]
+        self.left, self.after_list = self.lists[-1].left if self.lists else None, True
+        return Piece(Role.CLOSE, self.source.take(len(closed.closer)))
+
+    def _separator(self, mark: str) -> Piece:
+        if self.lists and self.lists[-1].counted:
+            self.path[-1] += 1
+        # The ; of a list starts a row, and the comma in `a = b, c` makes a sequence. No other format can say either.
+        structural = mark != "," if self.lists else mark == "," and self.named
+        self.named = self.named and (bool(self.lists) or mark == ",")
+        self.left, self.after_list = self.lists[-1].left if self.lists else None, False
+        return self._piece(Role.CODE if structural else Role.LAYOUT, len(mark))
+
+    def _numbers(self, text: str) -> Numbers:
+        source, within = self.source, self.lists[-1]
+        if self.left != within.left:  # the first number is the right side of a rule
+            text = text.partition(",")[0]
+        first = Cell("", "", self.dialect, source.line, source.column, tuple(self.path), self.left)
+        numbers = Numbers(source.take(len(text)), first, within.counted)
+        if within.counted:
+            self.path[-1] += numbers.cells - 1
+        return numbers
+
+    def _piece(self, role: Role, length: int) -> Piece:
+        line = self.source.line
+        return Piece(role, self.source.take(length), "", self.dialect, line)
+
+    def _code(self) -> Piece | None:
+        """The statement or right side that starts here, if it is prose or has a keyword of its language."""
+        source, grammar, language = self.source, self.grammar, self.dialect.language
+        start = source.span(LINE_START)
+        block = language == "python" and self.indented and self.left is None
+        if not block and not (grammar.code and grammar.code.search(_before_end(start, language))):
+            if self.left is not None or not prose.is_sentence(start):
+                return None
+            whole = len(source.span(re.compile(r"(?:[^\n(]|\((?!\*))*")))
+            return self._piece(Role.OTHER, whole)
+        harmless = self.left is None and not block and grammar.harmless.match(start)
+        self.left = None
+        piece = self._piece(Role.OTHER if harmless else Role.CODE, max(self.scanner.code(), 1))
+        if language == "singular":
+            self.dialect = declarations.after_singular_statement(self.dialect, piece.text)
+        return piece
+
+    def _is_table(self, opening: str) -> bool:
+        """Whether the elements of the list that starts here may change their form, given what follows it."""
+        end = self.scanner.list_end(opening)
+        if end is None or self._ends_at(end):
+            return True
+        extent = self._extent()
+        suffix = blanked(self.source.peek(0, extent.length), extent.comments)[end:]
+        return not extent.operator and _is_arithmetic(suffix)
+
+    def _ends_at(self, at: int) -> bool:
+        """Whether nothing more belongs to the list that ends here."""
+        after = self._after_blanks(at)
+        if not self.lists and "\n" in self.source.peek(at, after):
+            return not self._continues(after)
+        following = self.source.peek(after, after + 2)
+        return following[:1] in ("", ",", ")", "]", "}") or following == "|>" or self._is_separator(after)
+
+    def _is_separator(self, at: int) -> bool:
+        return self.source.match(self.grammar.separator, at) is not None
+
+    def _continues(self, at: int) -> bool:
+        """Whether the line that starts here goes on with the list before it."""
+        first = self.source.peek(at, at + 1).translate(PASTED)
+        if not first or self.source.match(self.comment, at) or self.dialect.language == "python":
+            return False
+        return first in "*/^" or (first in "+-.[" and self.signs.rule == lines.JOIN and not self.dialect.juxtaposition)
+
+    def _suffix(self) -> Item:
+        """What is done to a list as a whole. Arithmetic stays right, since the elements have kept their values."""
+        self.after_list = False
+        extent = self._extent(operators=False)
+        text = blanked(self.source.peek(0, extent.length), extent.comments).rstrip(BLANKS)
+        if not text:
+            raise self._stray()
+        if _is_arithmetic(text):
+            return self._piece(Role.CODE, len(text))
+        obstacle = "it follows a list too long to look past, whose elements are decomposed; see that it suits them"
+        return self._cell(text, [], self.dialect._replace(obstacle=obstacle))
+
+    def _stray(self) -> InputError:
+        return self.source.error(0, f"'{self.source.peek(0, 1)}' closes nothing that is open here; check the brackets")
+
+    def _extent(self, operators: bool = True) -> Extent:
+        if self.lists:
+            return self.scanner.item(self.lists[-1].closer, None, operators)
+        return self.scanner.item("", self._line_ends, operators)
+
+    def _item(self) -> Iterator[Item]:
+        """Whatever stands before the next separator: a left side, or a cell."""
+        source, signed = self.source, self.signed
+        self.signed = False
+        length, spans, operator = self._extent()
+        text = blanked(source.peek(0, length), spans)
+        if operator and text.strip() and _is_left_side(text):
+            assigned = not self.lists and operator.endswith(("=", ":")) and operator != "=="
+            self.left, self.named = Left(_plain(text).strip(), not assigned, True), True
+            role, line, raw = Role.ASSIGN if assigned else Role.RULE, source.line, source.take(length + len(operator))
+            yield Piece(role, raw if spans else _plain(raw), self.left.text, self.dialect, line)
+            return
+        if operator:
+            length, spans, _ = self._extent(operators=False)
+            text = blanked(source.peek(0, length), spans)
+        text = text.rstrip(BLANKS)
+        if not text:
+            raise self._stray()
+        if self.tables is not None and re.fullmatch(STRING, text, re.DOTALL):
+            yield Piece(Role.LAYOUT, source.take(1))
+            yield self._cell(text[1:-1], [], self.tables)
+            yield Piece(Role.LAYOUT, source.take(1))
+        else:
+            cell = self._cell(text, [span for span in spans if span[0] < len(text)], self.dialect)
+            yield cell._replace(inert=self.tables is not None, signed=signed) if self.tables or signed else cell
+        if not self.lists:
+            self.left = None
+
+    def _cell(self, text: str, spans: list[Span], dialect: Dialect) -> Cell:
+        line, column = self.source.line, self.source.column
+        raw = self.source.take(len(text))
+        if dialect.name == "plain" and dialect.power != "**" and "**" in text:
+            dialect = dialect._replace(power="**")  # the first power came after the head of the file
+        if not spans:
+            return Cell(raw, raw, dialect, line, column, tuple(self.path), self.left)
+        comments = []
+        for begin, end in spans:
+            comment = _comment(raw[begin:end], "#" if raw[begin] == "#" else raw[begin : begin + 2])
+            comments.append(comment._replace(text=comment.text + (" " if raw[begin + 1 : begin + 2] == "*" else "\n")))
+        # In Python a comment that moves in front of the result would end the statement.
+        enclosed = dialect.language == "python" and not self.lists
+        return Cell(raw, text, dialect, line, column, tuple(self.path), self.left, tuple(comments), enclosed=enclosed)
+
+    def _after_blanks(self, at: int) -> int:
+        """The offset of the next character that is neither white space nor in a comment."""
+        at += len(self.source.span(SPACE, at))
+        while mark := self.source.match(self.comment, at):
+            at = self.scanner.comment_end(at, mark[0])
+            at += len(self.source.span(SPACE, at))
+        return at
+
+    def _line_ends(self, at: int, spans: list[Span]) -> bool:
+        """Whether the statement ends with the line that ends at `at`."""
+        source, before = self.source, at
+        for begin, end in reversed(spans):
+            if source.peek(end, before).strip():
+                break
+            before = begin
+        tail = source.peek(max(before - 200, 0), before).rstrip(BLANKS)[-30:].translate(PASTED)
+        if tail and not lines.is_complete(tail, self.dialect):
+            return False
+        after = self._after_blanks(at)
+        first = source.peek(after, after + 1).translate(PASTED)
+        if not first or self.dialect.language == "python":
+            return True
+        if first in "+-":
+            return not self._sign_joins(after, first)
+        if first in "*/^" or source.match(self.grammar.operator, after):
+            return False
+        if self.signs.rule == lines.JOIN and self.dialect.language in ("maple", "maxima", "singular"):
+            return source.match(NAMED_STATEMENT, after) is not None or self._is_separator(after)
+        return first != "." or source.peek(after + 1, after + 2).isdigit()
+
+    def _sign_joins(self, at: int, sign: str) -> bool:
+        joined = self.signs.joins(self.dialect, self.left is not None)
+        joining, parting = lines.flags(self.dialect)
+        if joined is None:
+            raise self.source.error(
+                at,
+                f"a line that starts with a sign has two readings: --from {joining} continues the line before, and "
+                f"--from {parting} starts a new expression",
+            )
+        if self.signs.rule == lines.GUESS:
+            reading, other = ("continuing the line before", "a new expression")[:: 1 if joined else -1]
+            where = self.source.error(at, "a line that starts with a sign is read as")
+            self.warn("newline", f"{where} {reading}; --from {parting if joined else joining} reads it as {other}")
+        # With its sign kept, the result is right under both readings.
+        self.signed = not joined and (sign == "+" or self.left is not None)
+        return joined
+
+
+def _before_end(line: str, language: str) -> str:
+    """The start of a line, as far as it surely belongs to one statement and is no comment."""
+    return re.split({"maple": r"[;#]|:(?!=)", "maxima": r"[;$]|/\*"}.get(language, "[;#]"), line, maxsplit=1)[0]
+
+
+def _is_left_side(text: str) -> bool:
+    return not CODE.search(text) or not CODE.search(lines.outermost(re.sub(STRING, "x", text)))
+
+
+def _is_arithmetic(suffix: str) -> bool:
+    return not CODE.search(suffix) and not PART.search(suffix)
+
+
+def _comment(text: str, mark: str) -> Piece:
+    return Piece(Role.COMMENT, text, text[len(mark) : -2 if mark[1:] == "*" else None])
+
+
+def _plain(text: str) -> str:
+    """With pasted spaces and minus signs in ASCII, so that the output loads where the input would not."""
+    return text if text.isascii() or '"' in text else text.translate(PASTED)

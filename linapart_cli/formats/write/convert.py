@@ -1,0 +1,73 @@
+"""Turn the items of a file into the text that a target writes around its cells, or refuse what it cannot carry."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from ..pieces import Cell, Item, Piece, Role
+from ..read.grammars import WRAPPERS
+from .target import Target, Translate
+from .writer import Unconvertible
+
+
+def converted(items: Iterable[Item], target: Target, translate: Translate) -> Iterator[str | Cell]:
+    writer = target.writer(translate)
+    for item in _unwrapped(items, target):
+        if isinstance(item, Cell):
+            yield from map(writer.comment, (comment.content for comment in item.comments))
+            if item.quoted and item.left:
+                writer.left = Piece(Role.RULE, "", item.left.text, item.dialect)
+            before, after = writer.cell(item)
+            yield from (before, item, after)
+        elif item.role == Role.COMMENT:
+            yield writer.comment(item.content)
+        elif item.role in (Role.OTHER, Role.CODE) and (statement := writer.code(item)):
+            yield statement
+        elif item.role == Role.CODE:
+            raise _refusal(item, target, "evaluate it before saving, or leave out --to")
+        elif item.role == Role.OTHER:
+            yield writer.other(item.text)
+        elif item.role == Role.OPEN:
+            yield writer.open()
+        elif item.role == Role.CLOSE:
+            yield writer.close()
+        elif item.role != Role.LAYOUT:
+            if writer.left is not None and writer.left.dialect is not None:
+                raise _refusal(item, target, "give each left side a statement of its own")
+            writer.left = item
+    yield writer.end()
+
+
+def _refusal(piece: Piece, target: Target, remedy: str) -> Unconvertible:
+    text = " ".join(piece.text[:60].split()) or piece.content
+    return Unconvertible(f"{text!r} affects a value, and has no counterpart in {target.name}; {remedy}", piece.line)
+
+
+def _unwrapped(items: Iterable[Item], target: Target) -> Iterator[Item]:
+    """Without heads such as Matrix(...) around a list. Any sizes in them must be those of that list."""
+    opened: list[tuple[Piece, list[list[int]]]] = []  # each open list, and the shapes of its elements so far
+    for item in items:
+        if isinstance(item, Piece) and item.role == Role.OPEN:
+            if item.content in ("SparseArray", "SeriesData", "Function", "table"):
+                raise _refusal(item, target, "save it as a plain list or expression, or leave out --to")
+            opened.append((item, []))
+            if WRAPPERS.fullmatch(item.content):
+                continue
+        elif isinstance(item, Piece) and item.role == Role.CLOSE:
+            head, shapes = opened.pop()
+            shape = [len(shapes), *(shapes[0] if shapes else [])]
+            if wrapper := WRAPPERS.fullmatch(head.content):
+                sizes, shape = list(map(int, re.findall(r"\b[0-9]+", head.text))), shape[1:]
+                if len(shapes) != 1 or not shape or sizes not in ([], shape):
+                    raise _refusal(head, target, "save its entries as a plain list of rows")
+            if opened:
+                _note(opened[-1][1], shape)
+            if wrapper:
+                continue
+        elif isinstance(item, Cell) and opened:
+            _note(opened[-1][1], [])
+        yield item
+
+
+def _note(shapes: list[list[int]], shape: list[int]) -> None:
+    """Only the first shape and their number matter, so a long list holds one object."""
+    shapes.append(shapes[0] if shapes else shape)

@@ -1,0 +1,53 @@
+"""Our own format for programs, as `formats/terms.py` reads it: the letters and terms of each cell."""
+
+import json
+from collections.abc import Iterable
+
+from ...algebra.result import Result
+from ...collect.sums import Functions
+from ...printing.flat import Printer
+from ...printing.whole import PrintedSum
+from ...syntax.dialects import QUOTED, Dialect
+from ..pieces import Cell
+from ..read import terms
+from .target import Target, Translate
+from .writer import FlatWriter, Writer
+
+
+class _TermsWriter(FlatWriter):
+    def statement(self, cell: Cell, left: str | None) -> tuple[str, str]:
+        return terms.record_start(self.cells, cell, left), "}\n"
+
+
+class TermRecords(Target):
+    name, extension, own_dialect = "terms", ".jsonl", QUOTED
+    quotes = holds_equations = True
+    has_comments = writes_expressions = False
+    refused, why_refused = ("--compact", "--abbreviate"), "lists each term apart"
+
+    def sums(self, printer: Printer, results: Iterable[tuple[int, Functions, Result]]) -> list[PrintedSum]:
+        """The whole record, since its terms refer to one list of letters."""
+        rows = [row for _, functions, result in results for row in printer.rows(functions, result)]
+        place = {letter: position for position, letter in enumerate(printer.first)}
+        letters = sorted(
+            {letter for _, powers in rows for letter in powers},
+            key=lambda letter: (place.get(letter, len(place)), letter.key),
+        )
+        printer.letters = {letter: printer.letter_text(letter) for letter in letters}
+        table = [(coefficient, [powers.get(letter, 0) for letter in letters]) for coefficient, powers in rows]
+        return [PrintedSum(0, "", terms.record_body(list(printer.letters.values()), table))]
+
+    def written(self, cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
+        return sums[0].terms
+
+    def expression_in(self, cell: Cell, written: str) -> str:
+        return terms.expression(json.loads(f"{{{written}}}"))
+
+    def unchanged(self, cell: Cell) -> str:
+        return terms.unchanged_body(cell.text)
+
+    def writer(self, translate: Translate) -> Writer:
+        return _TermsWriter(translate)
+
+
+TARGET = TermRecords()

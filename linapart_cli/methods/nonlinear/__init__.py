@@ -1,0 +1,1 @@
+"""The normal form for denominators of any degree, by chains of ideals."""

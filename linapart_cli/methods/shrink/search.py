@@ -1,0 +1,196 @@
+"""The candidates of `shrink` for one coefficient: equal sums of terms, each of which may be the shortest.
+
+Nothing is printed here. A candidate is weighed by its monomials, and dropped as soon as it is far heavier than another.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from ...algebra.fraction import Fraction, Powers, irreducible_parts, size_of_total, total
+from ...algebra.lazy import settled
+from ...algebra.letters import groups, variables_of
+from ...algebra.poles import true_poles
+from ...algebra.result import Layout, Partial, Poles, Term
+from ...algebra.ring import Factor, Poly, Ring, is_number
+from ...errors import LimitExceeded
+from .. import Budget, Options, OverBudget
+from ..nonlinear.normal_form import Splitter, in_order
+
+# All of these are heuristics, and change the bytes.
+MONOMIAL_BYTES, TERM_BYTES = 3, 4  # what a nested monomial and a term take, apart from their digits
+MARGIN = 1.5  # a candidate that seems this much longer than another is not printed
+DEEPER = 1.2  # after a depth that seems this much longer than another candidate, no greater one is tried
+FEWEST_MONOMIALS = 3  # a fraction with a shorter numerator is not split
+COMBINED_GROWTH = 30  # a sum is put over one denominator if that has at most this many times its monomials
+WORK_PER_MONOMIAL, LEAST_WORK = 2500, 20_000  # for one candidate
+WORTH_OTHER_ORDERS = 1000  # bytes
+
+
+class Candidate(NamedTuple):
+    form: str  # in words, for the report
+    terms: list[Term]
+    weight: float  # about its bytes
+
+
+class Depth(NamedTuple):
+    """Where chains of ideals stop."""
+
+    words: str
+    deepest: int | None
+    additive: bool
+
+
+DEPTHS = Depth(" to depth 1", 1, False), Depth(" to depth 2", 2, True), Depth("", None, True)
+
+
+class Search:
+    def __init__(self, terms: list[Fraction], options: Options, longest: int) -> None:
+        """No candidate can win with more than `longest` bytes."""
+        self.terms, self.options, self.ring = terms, options, terms[0].ring
+        self.lightest = float(longest)
+        self.monomials = sum(len(term.top) + len(term.factors) for term in terms)
+        self.found: list[Candidate] = []
+
+    def candidates(self) -> list[Candidate]:
+        """Those that are worth printing."""
+        source = self.terms
+        if len(source) > 1:
+            self._keep("term by term", list(map(_as_term, source)))
+            if size_of_total(source) <= COMBINED_GROWTH * self.monomials:
+                source = [fraction for fraction in [total(source).canonical()] if fraction]
+        if len(source) < 2:
+            self._keep("factored", list(map(_as_term, source)))
+        if len(source) > 1 or (
+            source and sum(len(part) - 1 for part, _ in irreducible_parts(self.ring, source[0].top)) >= FEWEST_MONOMIALS
+        ):
+            orders = {pole: order for pole, order in true_poles(source).items() if not pole.opaque}
+            self._splits(source, orders)
+        lightest = min(candidate.weight for candidate in self.found)
+        return [candidate for candidate in self.found if candidate.weight <= MARGIN * lightest]
+
+    def _splits(self, source: list[Fraction], orders: Powers) -> None:
+        separate = groups(in_order(orders, self.options))
+        flat = [group for group in separate if all(pole.linear for pole in group)]
+        curved = [group for group in separate if group not in flat]
+        whole: list[Partial] = [{(): fraction} for fraction in source]
+        # The small groups, such as that of d, are split once. What they leave is the source of the other candidates.
+        main, small = curved or separate[:1], flat if curved else flat[1:]
+        units = self._split(whole, small, DEPTHS[-1]) if small else None
+        if units is not None:
+            self._add(f"split in {self._names(small)}", units)
+        start = whole if units is None else [{poles: part} for partial in units for poles, part in partial.items()]
+        done = main if units is None else separate
+        depth = self._by_depth(start, main, done) if main else None
+        if depth is not None and units is not None:
+            alone = self._split(whole, main, depth)
+            self._add(f"split in {self._names(main)}{depth.words}", alone)
+        if curved and self.lightest > WORTH_OTHER_ORDERS:
+            self._by_order(start, _other_orders(main, orders), self._names(done), depth or DEPTHS[0])
+
+    def _by_order(
+        self, start: list[Partial], others: Iterator[tuple[str, list[list[Factor]]]], names: str, first: Depth
+    ) -> None:
+        """Try each order to the depth `first`, and deeper for as long as that gives the lightest candidate."""
+        for words, other in others:
+            for depth in DEPTHS[DEPTHS.index(first) :]:
+                lightest = self.lightest
+                if self._add(f"split in {names}{depth.words}, {words}", self._split(start, other, depth)) >= lightest:
+                    break
+
+    def _by_depth(self, start: list[Partial], main: list[list[Factor]], done: list[list[Factor]]) -> Depth | None:
+        """Try each depth, and the best of them for each part of `start`. Returns the best depth."""
+        curved = any(not pole.linear for group in main for pole in group)
+        mixes = len(start) > 1 and len(done) > len(main)
+        columns = [
+            [self._terms([part]) for part in start if mixes]
+        ]  # for each way of splitting, the terms of each part
+        best: tuple[Depth | None, float] = None, float("inf")
+        for depth in DEPTHS if curved else DEPTHS[-1:]:
+            if (parts := self._split(start, main, depth)) is None:
+                break
+            columns.append([self._terms([part]) for part in parts if mixes])
+            weight = self._add(f"split in {self._names(done)}{depth.words}", parts)
+            best = (depth, weight) if weight < best[1] else best
+            if weight > DEEPER * self.lightest:
+                break
+        if mixes and len(columns) > 1:
+            mixed = [term for row in zip(*columns) for term in min(row, key=self._weight)]
+            self._keep(f"split in {self._names(done)}, in part", mixed)
+        return best[0]
+
+    def _split(self, parts: list[Partial], separate: list[list[Factor]], depth: Depth) -> list[Partial] | None:
+        """Each part split in these groups; None if that cannot win."""
+        budget = Budget(LEAST_WORK + WORK_PER_MONOMIAL * self.monomials, int(MARGIN * self.lightest / MONOMIAL_BYTES))
+        options = self.options._replace(deepest=depth.deepest, additive=depth.additive, budget=budget)
+        splitter = Splitter(separate, options)
+        with suppress(OverBudget, LimitExceeded):
+            return [dict(_split_part(splitter, part)) for part in parts]
+        return None
+
+    def _terms(self, parts: Sequence[Partial]) -> list[Term]:
+        sums: dict[frozenset[tuple[Factor, int]], list[Fraction]] = {}
+        for part in parts:
+            for poles, fraction in part.items():
+                sums.setdefault(frozenset(poles), []).append(fraction)
+        finished = ((poles, settled(fractions)) for poles, fractions in sums.items())
+        terms = [_as_term(fraction.times(dict(poles), -1)) for poles, fraction in finished if fraction]
+        letters = sorted({pole for term in terms for pole, _ in term.poles}, key=lambda pole: pole.key)
+        return Layout(letters).sorted(terms)
+
+    def _add(self, form: str, parts: list[Partial] | None) -> float:
+        return float("inf") if parts is None else self._keep(form, self._terms(parts))
+
+    def _keep(self, form: str, terms: list[Term]) -> float:
+        self.found.append(Candidate(form, terms, self._weight(terms)))
+        self.lightest = min(self.lightest, self.found[-1].weight)
+        return self.found[-1].weight
+
+    def _weight(self, terms: list[Term]) -> float:
+        """Each denominator counts in full where it first stands, and by a part in each further term, by nesting."""
+        letters = {factor for term in terms for factor in (*dict(term.poles), *term.numerator.factors)}
+        weight = sum(5.0 * len(letter.poly) for letter in letters if hasattr(letter, "poly"))
+        for numerator, poles in terms:
+            weight += TERM_BYTES + 3 * min((len(pole.poly) for pole, _ in poles), default=0)
+            weight += _bytes(numerator.top, self.ring)
+        return weight
+
+    def _names(self, separate: list[list[Factor]]) -> str:
+        return ",".join(
+            self.ring.generators[i].label for i in variables_of(pole for group in separate for pole in group)
+        )
+
+
+def _split_part(splitter: Splitter, part: Partial) -> Iterator[tuple[Poles, Fraction]]:
+    for poles, fraction in part.items():
+        # The kernels know nothing of denominators such as x + Log[x].
+        carried = {pole: power for pole, power in fraction.poles().items() if pole.opaque}
+        for more, coefficient in splitter.in_curved_groups(splitter.in_flat_groups(fraction.times(carried))).items():
+            yield poles + more, coefficient.times(carried, -1)
+
+
+def _other_orders(separate: list[list[Factor]], orders: Powers) -> Iterator[tuple[str, list[list[Factor]]]]:
+    """The linear denominators stay first."""
+    rules = {
+        "highest powers first": lambda pole: (not pole.linear, -orders[pole]),
+        "lowest degrees first": lambda pole: (pole.degree, len(pole.poly)),
+        "longest first": lambda pole: (not pole.linear, -len(pole.poly) * (not pole.linear)),
+    }
+    tried = [separate]
+    for words, key in rules.items():
+        if (other := [sorted(group, key=key) for group in separate]) not in tried:
+            tried.append(other)
+            yield words, other
+
+
+def _as_term(fraction: Fraction) -> Term:
+    poles = fraction.poles()
+    return Term(fraction.times(poles), tuple(sorted(poles.items(), key=lambda pole: pole[0].key)))
+
+
+def _bytes(poly: Poly, ring: Ring) -> float:
+    """About the length of a numerator, factored and nested. A bit is 0.3 digits, and nesting takes some of them out."""
+    if is_number(poly):
+        return 0.3 * poly.leading_coefficient().height_bits()
+    parts = [part for part, _ in irreducible_parts(ring, poly)]
+    return sum(len(part) * (MONOMIAL_BYTES + 0.2 * part.coefficient(len(part) // 2).height_bits()) for part in parts)

@@ -1,0 +1,235 @@
+"""The way of one expression through the algebra: from its program to the result for each product of functions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..algebra.fraction import Fraction
+from ..algebra.letters import squares, variables_of
+from ..algebra.poles import FixedSum, true_poles
+from ..algebra.result import Result
+from ..algebra.ring import Factor, Ring, natural_key
+from ..collect import splitting, textual
+from ..collect.atoms import unified
+from ..collect.collector import Collected, Collector
+from ..collect.hidden_zeros import Guard
+from ..collect.sums import Functions
+from ..collect.symbols import Variables, default_variables
+from ..errors import UsageError
+from ..methods import WHOLE, Options
+from ..syntax.dialects import Dialect
+from ..syntax.program import reachable
+from . import cost, quick
+from .outcome import Note
+from .parsed import Parsed
+from .quick import QuickReading
+from .settings import Settings
+from .variables import variables_from
+
+if TYPE_CHECKING:
+    from ..families.splitting import Integrals
+
+LONG_SUM = 3  # terms; a heuristic
+
+
+@dataclass(frozen=True)
+class Problem:
+    reading: Parsed | QuickReading
+    settings: Settings
+    ring: Ring
+    products: list[tuple[Functions, FixedSum]]  # each product of functions with its coefficient, in printing order
+    letters: dict[str, list[Factor]]  # the denominators in each item of --order
+    scales: dict[Factor, Fraction]  # by what such an item differs from our own spelling of its letter
+    options: Options
+    guard: Guard | None  # None if no atom can hide a zero
+    notes: tuple[Note, ...] = ()  # on its integrals
+
+    def poles(self) -> dict[Factor, int]:
+        """Every denominator that depends on the variables, with its highest power."""
+        highest: dict[Factor, int] = {}
+        for _, terms in self.products:
+            for term in terms:
+                highest.update({pole: m for pole, m in term.poles().items() if m > highest.get(pole, 0)})
+        return highest
+
+    def is_carried(self, pole: Factor) -> bool:
+        return self.settings.algorithm.carries(pole, self.options)
+
+    @cached_property
+    def seconds(self) -> list[float]:
+        """A rough prediction for each product."""
+        return [cost.seconds_of_sum(terms) for _, terms in self.products]
+
+    def parts(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, FixedSum, tuple[int, int]]]:
+        """For share (i, n), the i-th n-th of the work: whole light products, and that share of the heavy ones."""
+        divisible = share != WHOLE and self.settings.divides_coefficients
+        fair = sum(self.seconds) / share[1] if divisible else 0.0
+        for position, (functions, terms) in enumerate(self.products):
+            if terms and divisible and self.seconds[position] > fair:
+                yield position, functions, terms, share
+            elif terms and position % share[1] == share[0]:
+                yield position, functions, terms, WHOLE
+
+    def result(self, terms: FixedSum, share: tuple[int, int] = WHOLE) -> Result:
+        result = self.settings.algorithm.load()(terms, self.options._replace(share=share))
+        return self.guard.checked(result) if self.guard else result
+
+    def results(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, Result]]:
+        return (
+            (position, functions, self.result(terms, part)) for position, functions, terms, part in self.parts(share)
+        )
+
+
+class _Inputs(NamedTuple):
+    """The nodes of all that must live in one ring. Those of options are listed by their text."""
+
+    cell: int
+    order: dict[str, int]  # the inverse of each item
+    extension: dict[str, int]
+
+
+def problem_of(parsed: Parsed, settings: Settings) -> Problem:
+    parsed.require_scalars()
+    inputs = _inputs(parsed, settings)
+    sources = [inputs.cell, *(inputs.order.values() if settings.algorithm.adopts_order else ())]
+    return _with_variables(
+        lambda variables: _in_variables(parsed, settings, inputs, variables),
+        variables_from(settings.variables, parsed.dialect),
+        lambda: default_variables(parsed.nodes, sources, parsed.speller),
+    )
+
+
+def quick_problem(text: str, dialect: Dialect, settings: Settings) -> Problem:
+    """The same for a text that needs no parser. Raises Unsuitable for any other."""
+    source = quick.source_of(text, dialect, settings)
+
+    def in_variables(variables: Variables) -> Problem:
+        collector = textual.TextCollector(source, textual.ring_for(source, dialect, variables), settings.limits)
+        sums = collector.collect()
+        products = _products(dict(zip(sums, _refined(list(sums.values()), [], factor=True))))
+        reading = QuickReading(text, dialect, source, collector.polynomials)
+        return Problem(reading, settings, collector.ring, products, {}, {}, _options(settings, (), variables), None)
+
+    given = variables_from(settings.variables, dialect)
+    if settings.families:
+        from ..families.splitting import quick_products
+
+        ring, products, notes = quick_products(source, dialect, settings)
+        reading = QuickReading(text, dialect, source, {})
+        return Problem(reading, settings, ring, products, {}, {}, _options(settings, (), given), None, notes)
+    return _with_variables(in_variables, given, lambda: textual.default_variables(source, dialect))
+
+
+def _with_variables(
+    in_variables: Callable[[Variables], Problem], given: Variables, candidates: Callable[[], Variables]
+) -> Problem:
+    problem = in_variables(given or candidates())
+    if given:
+        return problem
+    # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
+    poles = [pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order]
+    used = variables_of([*poles, *(problem.options.order if problem.settings.algorithm.adopts_order else ())])
+    squared = squares(poles)[0] if problem.settings.shrink else set()
+    if len(used) == problem.ring.n and not squared:
+        return problem
+    return in_variables({problem.ring.generators[i].key: 1 + (i in squared) for i in used})
+
+
+def _inputs(parsed: Parsed, settings: Settings) -> _Inputs:
+    inverses = [parsed.builder.power(parsed.option(text), -1) for text in settings.order]
+    cell, *inverses = unified(parsed.speller, [parsed.root, *inverses])
+    return _Inputs(
+        cell, dict(zip(settings.order, inverses)), {text: parsed.option(text) for text in settings.extension}
+    )
+
+
+def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables) -> Problem:
+    integrals = _integrals(parsed, settings, inputs.cell, variables)
+    collector = _collector(parsed, settings, inputs, variables, integrals.nodes() if integrals else [])
+    sums = collector.collect(inputs.cell)
+    ordered = {text: collector.collect(index).get((), []) for text, index in inputs.order.items()}
+    # The letters of --order are refined along with those of the cell, so that both have the same factors.
+    refined = _refined([*sums.values(), *ordered.values()], _adjoined(collector, inputs.extension), settings.factor)
+    sums, ordered = dict(zip(sums, refined)), dict(zip(ordered, refined[len(sums) :]))
+
+    letters = {text: sorted(terms[-1].poles(), key=lambda pole: pole.key) for text, terms in ordered.items() if terms}
+    first = tuple(dict.fromkeys(pole for poles in letters.values() for pole in poles))
+    scales = _scales([inverse for terms in ordered.values() for inverse in terms])
+    guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
+    options = _options(settings, first, variables)
+    products, notes = integrals.products(sums, integrals.by_label, collector) if integrals else (_products(sums), ())
+    return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard, notes)
+
+
+def _integrals(parsed: Parsed, settings: Settings, root: int, variables: Variables) -> "Integrals | None":
+    if not settings.families:
+        return None
+    from ..families.splitting import Integrals
+
+    return Integrals(parsed, root, settings.families, variables)
+
+
+def _products(sums: Collected) -> list[tuple[Functions, FixedSum]]:
+    products = [(functions, _prepared(terms)) for functions, terms in sums.items()]
+    if len(products) > 1:
+        products.sort(key=lambda product: [(natural_key(label), power) for label, power in product[0]])
+    return products
+
+
+def _prepared(terms: list[Fraction]) -> FixedSum:
+    """The terms of a long sum keep their spectators in the numerator, so that they merge on their way."""
+    return FixedSum(filter(None, map(Fraction.cancelled if len(terms) > LONG_SUM else Fraction.canonical, terms)))
+
+
+def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables) -> Options:
+    return Options(
+        first,
+        settings.order_by,
+        len(variables) == 1,
+        settings.iterative,
+        settings.engine,
+        settings.limits,
+        nonlinear=settings.nonlinear,
+        largest_basis=settings.largest_basis,
+        factored=settings.factor,
+    )
+
+
+def _collector(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables, more: list[int]) -> Collector:
+    # FORM tells a symbol inside rat from the same one outside it, so one that stands only outside stays there.
+    uses_rat = parsed.speller.target.rat_numerators
+    inside = set(reachable(parsed.nodes, parsed.builder.ratio_arguments)) if uses_rat else None
+    nodes = [inputs.cell, *inputs.order.values(), *inputs.extension.values(), *more]
+    return Collector(parsed.nodes, nodes, parsed.speller, variables, settings.limits, settings.factor, inside)
+
+
+def _adjoined(collector: Collector, extension: dict[str, int]) -> list[int]:
+    """The generators of the roots that --extension names."""
+    ring, adjoined = collector.ring, []
+    for text, index in extension.items():
+        terms = collector.collect(index).get((), [])
+        found = [i for i in ring.roots if i not in ring.opaque and any(term.top.degrees()[i] > 0 for term in terms)]
+        if not found:
+            raise UsageError(f"--extension: {text!r} holds no root that can be adjoined; give one such as Sqrt[3]")
+        adjoined += found
+    return adjoined
+
+
+def _refined(sums: list[list[Fraction]], adjoined: list[int], factor: bool) -> list[list[Fraction]]:
+    """With denominators that are coprime, whatever roots they hold."""
+    ring = next((terms[0].ring for terms in sums if terms), None)
+    if ring is None or (factor and not ring.roots):
+        return sums
+    sums = splitting.join_conjugates(sums)
+    return splitting.split_over_roots(sums, adjoined) if factor else splitting.make_coprime(sums)
+
+
+def _scales(inverses: list[Fraction]) -> dict[Factor, Fraction]:
+    """For each item of --order that is one letter times a constant other than 1, that constant."""
+    scales: dict[Factor, Fraction] = {}
+    for inverse in inverses:
+        poles = inverse.poles()
+        if list(poles.values()) == [1] and not any(inverse.top.degrees()[: inverse.ring.n]):
+            scales.setdefault(next(iter(poles)), inverse.times(poles).inverse().canonical())
+    return {pole: scale for pole, scale in scales.items() if scale.factors or not scale.top.is_one()}

@@ -1,0 +1,125 @@
+"""Everything that a user can ask of the decomposition of one cell."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..errors import UsageError
+from ..families.notation import Family
+from ..formats.write import target_named
+from ..formats.write.target import Target
+from ..limits import Limits
+from ..methods import LARGEST_BASIS, METHODS, Method
+from ..syntax.dialects import Dialect
+
+# A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.
+EXPANSION, LEAST_EXPANSION = 30, 20_000
+
+Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
+
+
+class Settings(NamedTuple):
+    variables: tuple[str, ...] = ()  # as the user wrote them; none means all symbols of the denominators
+    order: tuple[str, ...] = ()
+    order_by: str = "default"
+    method: str = "residue"
+    iterative: bool = True
+    extension: tuple[str, ...] = ()
+    factor: bool = True
+    compact: bool = False
+    target: str | None = None
+    den_name: str | None = None
+    abbreviate: bool = False
+    prefix: str = "q"
+    nonlinear: str = "carry"
+    largest_basis: int = LARGEST_BASIS
+    shrink: bool = False  # whether to search for the shortest form, rather than decompose
+    check: bool = False  # of every result, with its form
+    verify: bool = True  # the value of each result that is quick to read back
+    engine: str = "embedded"
+    limits: Limits = Limits()
+    points: int = 1
+    seed: int = 0
+    definitions: Definitions = ()
+    families: tuple[Family, ...] = ()
+    scalar_products: Definitions = ()  # what dot products stand for where there are families
+    rules: bool = False  # whether FIRE's tables are written as rules
+
+    @property
+    def algorithm(self) -> Method:
+        return METHODS[self.method]
+
+    @property
+    def to(self) -> Target:
+        return target_named(self.target)
+
+    @property
+    def divides_coefficients(self) -> bool:
+        """Whether workers can share one coefficient. A compact text needs all its terms at once."""
+        return self.algorithm.shareable and not (self.compact or self.shrink or self.families)
+
+    def bounded(self, text: str) -> "Settings":
+        """For `shrink`: with limits under which nothing is expanded that is short already."""
+        terms = min(self.limits.terms, LEAST_EXPANSION + EXPANSION * len(text))
+        return self._replace(limits=self.limits._replace(terms=terms))
+
+    def output_dialect(self, source: Dialect) -> Dialect:
+        return self.to.dialect(source, self.den_name)
+
+    def decisive(self) -> dict[str, object]:
+        """The settings that a journal and the parts of a run must agree in, under the names that they store."""
+        values = self._replace(variables=tuple(sorted(self.variables)))._asdict()
+        values["scalar_products"] = tuple(definition[:2] for definition in self.scalar_products)
+        later = {name: flag for name, flag in LATER.items() if values[name] != self._field_defaults[name]}
+        return {flag: values[name] for name, flag in (DECISIVE | later).items()}
+
+
+# Every field of Settings is in one of these three. The first holds those of release 0.1.0, which are always stored.
+DECISIVE = {
+    "variables": "-v",
+    "order": "--order",
+    "order_by": "--order-by",
+    "method": "--method",
+    "iterative": "--iterative",
+    "extension": "--extension or --gaussian",
+    "factor": "--no-factor",
+    "compact": "--compact",
+    "target": "--to",
+    "den_name": "--den-name",
+    "abbreviate": "--abbreviate",
+    "check": "--check",
+}
+# These are stored only where they differ from their default, which must be what earlier releases did.
+LATER = {
+    "prefix": "--prefix",
+    "nonlinear": "--nonlinear",
+    "largest_basis": "--max-basis",
+    "shrink": "shrink",
+    "families": "--family or --families",
+    "scalar_products": "the kinematics of --families",
+    "rules": "--rules",
+}
+# These do not change the bytes of a finished cell, so a resumed run may change them.
+FREE = ("verify", "engine", "limits", "points", "seed", "definitions")
+
+
+def listed(texts: Iterable[str], what: str, spaces_separate: bool = False) -> tuple[str, ...]:
+    """The items of lists as people type them: `x,y`, `x, y`, `{x,y}`, or one to each use of a flag."""
+    items = []
+    for text in texts:
+        text = text.strip()
+        if text[:1] + text[-1:] == "{}" or (
+            text[:1] + text[-1:] in ("[]", "()") and "," in text and text.count(text[0]) == 1
+        ):
+            text = text[1:-1]
+        depth = start = count = 0
+        for mark in re.finditer(r"[()\[\]{},;\s]|\Z", text):
+            depth += (mark[0] in ("(", "[", "{")) - (mark[0] in (")", "]", "}"))
+            if not mark[0] or (not depth and (mark[0] in ",;" or (spaces_separate and mark[0].isspace()))):
+                if item := text[start : mark.start()].strip():
+                    items.append(item)
+                    count += 1
+                start = mark.end()
+        if not count:
+            raise UsageError(f"{what} is empty; list its items with commas, as in x,y")
+    return tuple(dict.fromkeys(items))

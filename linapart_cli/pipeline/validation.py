@@ -1,0 +1,115 @@
+"""Turn what a user asked for into Settings, refusing before any work what could never succeed."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..errors import ParseError, Refused, UsageError
+from ..families.notation import Family, declared
+from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
+from ..syntax.dialects import PLAIN
+from .parsed import Parsed
+from .problem import problem_of
+from .settings import Definitions, Settings, listed
+from .variables import variables_from
+
+
+class Configuration(NamedTuple):
+    """What the files of Kira or Reduze declare."""
+
+    families: tuple[Family, ...] = ()
+    variables: tuple[str, ...] = ()  # the scalar products that hold a loop momentum
+    scalar_products: Definitions = ()  # all the others, through the variables and the invariants
+
+
+def settings_from(
+    variables: Iterable[str] = (),
+    order: Iterable[str] = (),
+    extension: Iterable[str] = (),
+    gaussian: bool = False,
+    engine: str = "auto",
+    family: Iterable[str] = (),
+    configuration: Configuration = Configuration(),  # noqa: B008
+    **others: Any,
+) -> Settings:
+    settings = Settings(
+        tuple(dict.fromkeys([*configuration.variables, *listed(variables, "-v", spaces_separate=True)])),
+        listed(order, "--order"),
+        extension=listed([*extension, *["Sqrt[-1]"] * gaussian], "--extension"),
+        families=configuration.families,
+        scalar_products=configuration.scalar_products,
+        **others,
+    )
+    if settings.rules:
+        settings = settings._replace(target=settings.target or "mathematica")
+        if settings.to.rules is None:
+            raise UsageError(f"--rules cannot be written in {settings.target}; use --to mathematica or --to form")
+    for value, choices in (
+        (settings.method, METHODS),
+        (settings.order_by, ORDER_RULES),
+        (engine, ENGINES),
+        (settings.nonlinear, NONLINEAR),
+    ):
+        if value not in list(choices):
+            raise UsageError(f"{value!r} is not one of {', '.join(choices)}")
+    if settings.order_by != "default" and not settings.algorithm.sorts_letters:
+        raise UsageError("--order-by applies to the residue and elimination methods; use --order with the others")
+    if settings.nonlinear != "carry" and not settings.algorithm.splits_on_request:
+        raise UsageError(f"--nonlinear applies to the default method; leave it out with --method {settings.method}")
+    if settings.extension and not settings.factor:
+        raise UsageError("--no-factor contradicts --gaussian and --extension; drop one of them")
+    given = {"--compact": settings.compact, "--abbreviate": settings.abbreviate, "--check": settings.check}
+    if any(given[flag] for flag in settings.to.refused):
+        flags = " nor ".join(settings.to.refused)
+        raise UsageError(f"--to {settings.target} {settings.to.why_refused}, and takes neither {flags}")
+    if settings.shrink and "--compact" in settings.to.refused:
+        raise UsageError(f"--to {settings.target} {settings.to.why_refused}; use linapart decompose for it")
+    variables_from(settings.variables)
+    settings = _with_families(settings, family)
+    for flag, texts in (("--order", settings.order), ("--extension", settings.extension)):
+        for text in texts:
+            only = Settings(settings.variables, (text,)) if flag == "--order" else Settings(extension=(text,))
+            try:
+                problem_of(Parsed("1", PLAIN, PLAIN, settings.limits), only)
+            except (ParseError, Refused) as error:
+                raise UsageError(f"{flag}: cannot use {text!r}: {error}") from None
+    return settings._replace(engine=_engine(engine) if settings.algorithm.needs_engine else "embedded")
+
+
+def _with_families(settings: Settings, declarations: Iterable[str]) -> Settings:
+    """With those of --family beside any that it has. A scalar product among the variables is then symmetric."""
+    families = tuple(dict.fromkeys([*settings.families, *map(declared, declarations)]))
+    if not families:
+        return settings
+    if not settings.variables:
+        raise UsageError("--family needs -v with the scalar products that hold a loop momentum, as in -v k.k,k.p")
+    if settings.extension or not settings.factor:
+        raise UsageError("a family has linear propagators; leave out --no-factor, --gaussian and --extension")
+    titles = [family.title for family in families]
+    for family in families:
+        if titles.count(family.title) > 1:
+            raise UsageError(f"there are two families {family.title}; rename one")
+        try:
+            _try_family(settings._replace(families=(family,), order=()))
+        except (ParseError, Refused) as error:
+            raise UsageError(f"cannot use the family {family.title}: {error}") from None
+    dots = [key.split(".") for key in variables_from(settings.variables, PLAIN) if re.fullmatch(r"\w+\.\w+", key)]
+    known = {name for name, _, _ in settings.scalar_products} | {".".join(dot) for dot in dots}
+    mirrored = [(f"{b}.{a}", f"{a}.{b}", PLAIN) for a, b in dots if f"{b}.{a}" not in known]
+    return settings._replace(families=families, scalar_products=(*settings.scalar_products, *mirrored))
+
+
+def _try_family(settings: Settings) -> None:
+    """A cell with a variable needs every family, so the problem of one reads all the propagators."""
+    parsed = Parsed("0", PLAIN, PLAIN, settings.limits)
+    parsed.root = parsed.option(settings.variables[0])
+    problem_of(parsed, settings)
+
+
+def _engine(wanted: str) -> str:
+    import shutil
+
+    installed = shutil.which("Singular") is not None
+    if wanted == "singular" and not installed:
+        raise UsageError("Singular is not on PATH; install it (apt-get install singular), or use --engine embedded")
+    return "singular" if installed and wanted != "embedded" else "embedded"
