@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from .errors import LimitExceeded
 
+# A term that is a Python object counts as this many monomials of FLINT, in memory and in work. It changes the bytes.
+TERM_WEIGHT = 30
+
 
 class Limits(NamedTuple):
     """The defaults are heuristics, far above what real tables need: see docs/limits.md."""

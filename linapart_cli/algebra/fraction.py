@@ -17,6 +17,13 @@ class Fraction:
 
     Canonical form (see `canonical`): `top` is reduced, no denominator divides it, and it has no divisor made of
     spectators alone; only factors free of the variables have positive powers. Equal functions then have equal fields.
+
+    >>> ring = Ring.of_names("x y", spectators="m")
+    >>> first, second = Fraction.of_texts(ring, "m", "x*y"), Fraction.of_texts(ring, "-m", "x*(x+y)")
+    >>> first + second
+    x*m * (x)^-1 * (x+y)^-1 * (y)^-1
+    >>> (first + second).canonical()
+    1 * (m)^1 * (x+y)^-1 * (y)^-1
     """
 
     __slots__ = ("factors", "ring", "top")
@@ -26,6 +33,16 @@ class Fraction:
         self.top = top
         self.factors = factors or {}
 
+    @classmethod
+    def of_texts(cls, ring: Ring, top: str, bottom: str = "1") -> "Fraction":
+        """For examples and tests: see `Ring.poly`."""
+        return cls(ring, ring.poly(top)) * reciprocal(ring, ring.poly(bottom))
+
+    def __repr__(self) -> str:
+        powers = sorted(f"({factor!r})^{power}" for factor, power in self.factors.items())
+        top = self.ring.text(self.top)
+        return " * ".join([f"({top})" if powers and len(self.top) > 1 else top, *powers])
+
     def __bool__(self) -> bool:
         return bool(self.top)
 
@@ -34,6 +51,9 @@ class Fraction:
         if self.ring.roots and not (is_number(self.top) or is_number(other.top)):
             top = self.ring.reduce(top)
         return Fraction(self.ring, top, merged(self.factors, other.factors))
+
+    def __rmul__(self, number: int) -> "Fraction":
+        return Fraction(self.ring, self.top * number, self.factors)
 
     def __pow__(self, exponent: int) -> "Fraction":
         if exponent < 0:

@@ -28,6 +28,9 @@ class Bracket(Factor):
         self.pole = self.opaque = self.algebraic = False
         self.residue = sum(map(fingerprint, terms)) % PRIME
 
+    def __repr__(self) -> str:
+        return " + ".join(map(repr, self.terms))
+
 
 def sample(poly: Poly, ring: Ring) -> fmpq:
     """The value at a pseudo-random point of 255-bit integers, which depends on the names of the symbols alone."""

@@ -39,7 +39,7 @@ def natural_key(text: str) -> tuple[Any, ...]:
 
 
 def is_number(poly: Poly) -> bool:
-    """The length settles it for a long polynomial, without a look at its terms."""
+    """The length decides it for a long polynomial, without a look at its terms."""
     return len(poly) < 2 and poly.is_constant()
 
 
@@ -91,6 +91,26 @@ class Ring:
         self.labels = {g.name: g.label for g in generators if g.name != g.label}
         self.factors: dict[str, Factor] = {}
         self.caches: dict[object, dict[Hashable, object]] = {}  # one for each function that is `remembered`
+
+    @classmethod
+    def of_names(cls, variables: str, spectators: str = "") -> "Ring":
+        """A ring of plain symbols, for examples and tests.
+
+        >>> ring = Ring.of_names("x y", spectators="m")
+        >>> ring.text(ring.poly("(x+m)^2"))
+        'x^2+2*x*m+m^2'
+        """
+        generators = [Generator(name, name, name, variable=True) for name in variables.split()]
+        return cls((*generators, *(Generator(name, name, name) for name in spectators.split())))
+
+    def poly(self, text: str) -> Poly:
+        """Never for a user's text: FLINT's parser aborts the process on 1/0."""
+        return Poly(text, self.context)
+
+    def relation(self, root: int) -> Poly:
+        """The polynomial that vanishes because this generator is a root."""
+        degree, radicand = self.roots[root]
+        return self.gens[root] ** degree - radicand
 
     def reduce(self, poly: Poly) -> Poly:
         if not self.roots:
@@ -189,6 +209,9 @@ class Factor:
         self.pole = bool(self.variables) or self.opaque
         self.algebraic = any(degrees[i] for i in ring.roots) and not self.opaque
         self.numeric = not any(degrees[ring.n :])
+
+    def __repr__(self) -> str:
+        return self.text
 
     @cached_property
     def degree(self) -> int:

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linapart_cli.algebra.fraction import Fraction, reciprocal
-from linapart_cli.algebra.ideals.blocks import BlockRing, groebner_basis, remainder
+from linapart_cli.algebra.ideals.blocks import BlockRing, Reducer
+from linapart_cli.algebra.ideals.buchberger import groebner_basis
 from linapart_cli.algebra.poles import true_poles
 from linapart_cli.algebra.ring import Generator, Ring
 from linapart_cli.methods.residue.bases import admissible_bases
@@ -79,4 +80,4 @@ def test_buchberger_agrees_with_sympy(seed):
     assert sorted(map(ring.leading, ours)) == sorted(p.monoms(order="grevlex")[0] for p in theirs)
     for element in theirs:
         table = {monomial: int(c) for monomial, c in element.clear_denoms()[1].as_dict().items()}
-        assert not remainder(ring.poly(table), ring.vector(ours))
+        assert not Reducer(ring, ours).remainder(ring.poly(table))

@@ -1,87 +1,106 @@
-"""Polynomials in a block order, which FLINT lacks, and Buchberger's algorithm on them.
+"""Polynomials in a block order, which FLINT lacks, and their division.
 
-Degrevlex on (e_1..e_k) is lex on the partial sums (e_1+..+e_k, ..., e_1+e_2, e_1). So each monomial is stored as the
-partial sums of all blocks followed by its exponents, in a lex ring of twice the size. Products, leading terms and
+Degrevlex on (e_1..e_k) is lex on the partial sums (e_1+..+e_k, ..., e_1+e_2, e_1). So each block of a monomial is
+stored as its partial sums followed by its exponents, in a larger ring with lex order. Products, leading terms and
 divisibility there are those of the block order, and FLINT does all reductions.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from operator import sub
 
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from .pairs import Monomial, Pairs
-
-Coefficients = Mapping[Monomial, fmpz | int]
+Monomial = tuple[int, ...]
 
 
 class BlockRing:
-    """Z[symbols] with one degrevlex block after another, the largest first."""
+    """Z[parameters][symbols], with the symbols in one degrevlex block after another, the largest first.
 
-    def __init__(self, blocks: Sequence[int]) -> None:
+    A `Monomial` has the exponents of the symbols. The parameters belong to the coefficients, and are stored last.
+
+    >>> ring = BlockRing([1, 2])
+    >>> ring.stored((5, 2, 1))
+    (5, 3, 2, 1)
+    >>> t, x, y = map(ring.gen, range(3))
+    >>> ring.leading(x**2 + y**3), ring.leading(t + y**3)
+    ((0, 0, 3), (1, 0, 0))
+    """
+
+    def __init__(self, blocks: Sequence[int], parameters: int = 0) -> None:
         self.blocks = [size for size in blocks if size]
-        self.size = sum(blocks)
-        self.context = fmpz_mpoly_ctx.get(("b", 2 * self.size), "lex")
-
-    def stored(self, monomial: Sequence[int]) -> Monomial:
-        sums, start = [], 0  # type: list[int], int
+        self.size, self.parameters = sum(blocks), parameters
+        self._slices = [slice(end - size, end) for size, end in zip(self.blocks, accumulate(self.blocks))]
+        self.places: list[int] = []  # where the exponent of each symbol is stored
+        self.width = 0  # how many stored exponents come before those of the parameters
         for size in self.blocks:
-            sums += reversed(list(accumulate(monomial[start : start + size])))
-            start += size
-        return (*sums, *monomial)
+            self.width += 2 * size - 1
+            self.places += range(self.width - size, self.width)
+        self.context = fmpz_mpoly_ctx.get(("b", self.width + parameters), "lex")
+        self._no_parameters = (0,) * parameters
 
-    def poly(self, terms: Coefficients) -> fmpz_mpoly:
-        return self.context.from_dict({self.stored(monomial): number for monomial, number in terms.items()})
+    def stored(self, monomial: Monomial) -> Monomial:
+        """Monomials sort by this as the block order does."""
+        stored: list[int] = []
+        for block in self._slices:
+            exponents = monomial[block]
+            if len(exponents) > 1:
+                stored += reversed(list(accumulate(exponents))[1:])
+            stored += exponents
+        return tuple(stored)
 
-    def term(self, monomial: Sequence[int], number: fmpz | int = 1) -> fmpz_mpoly:
-        return self.context.term(number, self.stored(monomial))
+    def monomial(self, monomial: Monomial) -> fmpz_mpoly:
+        return self.context.term(1, self.stored(monomial) + self._no_parameters)
 
     def gen(self, position: int) -> fmpz_mpoly:
-        return self.term([int(i == position) for i in range(self.size)])
+        return self.monomial(tuple(int(i == position) for i in range(self.size)))
+
+    def poly(self, terms: Mapping[Monomial, fmpz | int]) -> fmpz_mpoly:
+        return self.context.from_dict({self.stored(m) + self._no_parameters: number for m, number in terms.items()})
 
     def terms(self, poly: fmpz_mpoly) -> dict[Monomial, fmpz]:
-        """In descending order."""
-        return {tuple(map(int, monomial[self.size :])): number for monomial, number in poly.terms()}
+        """In descending order, for a polynomial without parameters."""
+        return {tuple([int(stored[i]) for i in self.places]): number for stored, number in poly.terms()}
 
     def leading(self, poly: fmpz_mpoly) -> Monomial:
-        return tuple(map(int, poly.monomial(0)[self.size :]))
+        stored = poly.monomial(0)
+        return tuple([int(stored[i]) for i in self.places])
 
-    def vector(self, polys: Iterable[fmpz_mpoly]) -> fmpz_mpoly_vec:
-        return fmpz_mpoly_vec(list(polys), self.context)
+    def leads_with_parameters(self, poly: fmpz_mpoly) -> bool:
+        """Whether its leading coefficient is no number."""
+        return self.parameters > 0 and any(poly.monomial(0)[self.width :])
+
+    def leading_coefficient(self, poly: fmpz_mpoly) -> fmpz_mpoly | fmpz:
+        if self.leads_with_parameters(poly):
+            return poly // self.monomial(self.leading(poly))
+        return poly.leading_coefficient()
+
+    def primitive(self, poly: fmpz_mpoly) -> fmpz_mpoly:
+        """Without a divisor that is free of the symbols, and with a positive leading coefficient."""
+        if self.leads_with_parameters(poly):
+            poly = poly / poly.gcd(poly // self.monomial(self.leading(poly)))
+        poly = poly.primitive()[1]
+        return poly if poly.leading_coefficient() > 0 else -poly
 
 
-def remainder(poly: fmpz_mpoly, divisors: fmpz_mpoly_vec) -> fmpz_mpoly:
-    """Up to a numerical factor."""
-    return poly.reduction_primitive_part(divisors)  # type: ignore[attr-defined]
+class Reducer:
+    """Division by several polynomials. A leading coefficient that holds parameters counts as a unit."""
 
+    def __init__(self, ring: BlockRing, polys: list[fmpz_mpoly]) -> None:
+        self.ring, self.polys = ring, polys
+        self.vector = fmpz_mpoly_vec(sorted(polys, key=len), ring.context)
+        symbolic = filter(ring.leads_with_parameters, polys) if ring.parameters else ()
+        self.symbolic = [(poly, ring.monomial(ring.leading(poly))) for poly in symbolic]
 
-def groebner_basis(ring: BlockRing, generators: Iterable[fmpz_mpoly], marked: bool = False) -> list[fmpz_mpoly]:
-    """A minimal Groebner basis, by Buchberger's algorithm with the sugar strategy and Gebauer-Moeller's criteria.
-
-    With `marked`, the first symbol marks the part of a polynomial that counts, and the rest only records how it was
-    made: an element that has lost the mark is dropped. The search ends at the first element that is a constant.
-    """
-    polys: list[fmpz_mpoly] = []
-    pairs = Pairs(ring.stored)
-    waiting = [(poly, sum(ring.leading(poly))) for poly in generators]
-    reducers = ring.vector([])
-    while waiting or pairs.waiting:
-        if waiting:
-            poly, sugar = waiting.pop()
-        else:
-            sugar, _, i, j, common = pairs.pop()
-            left = ring.term(list(map(sub, common, pairs.heads[i])), polys[j].leading_coefficient())
-            right = ring.term(list(map(sub, common, pairs.heads[j])), polys[i].leading_coefficient())
-            poly = polys[i] * left - polys[j] * right
-        if poly and polys:
-            poly = remainder(poly, reducers)
-        if not poly or (marked and not ring.leading(poly)[0]):
-            continue
-        head = ring.leading(poly)
-        if sum(head) == marked:
-            return [poly]
-        polys.append(poly)
-        pairs.add(head, sugar)
-        reducers = ring.vector(sorted((polys[i] for i in pairs.active), key=len))
-    return [polys[i] for i in pairs.active]
+    def remainder(self, poly: fmpz_mpoly) -> fmpz_mpoly:
+        """Up to a factor that is free of the symbols."""
+        while poly and self.polys:
+            poly = poly.reduction_primitive_part(self.vector)  # type: ignore[attr-defined]
+            # FLINT divides by such a leading term only where its coefficient divides too. The rest is done here.
+            parts = [(part, divisor, head) for divisor, head in self.symbolic if (part := poly // head)]
+            if not parts:
+                break
+            part, divisor, head = max(parts, key=lambda item: (item[0].monomial(0), item[2].monomial(0)))
+            lead = divisor // head
+            common = lead.gcd(part)
+            poly = poly * (lead / common) - part / common * divisor
+        return poly

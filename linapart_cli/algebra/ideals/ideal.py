@@ -6,9 +6,8 @@ from itertools import compress
 from flint import fmpz, fmpz_mpoly
 
 from ..ring import Factor, Poly
-from . import blocks
-from .blocks import BlockRing
-from .pairs import Monomial
+from .blocks import BlockRing, Monomial
+from .buchberger import groebner_basis
 
 # A heuristic: up to this many generators, Singular is not worth starting.
 FEWEST_FOR_SINGULAR = 2
@@ -33,7 +32,7 @@ class Ideal:
         self.inner = variables + roots
         self.parametric = bool(spectators)
         self.new = [self.ring.gen(place) for place, origin in enumerate(self.origins) if origin is None]
-        self.relations = [self.embed(source.gens[i] ** source.roots[i][0] - source.roots[i][1]) for i in roots]
+        self.relations = [self.embed(source.relation(i)) for i in roots]
 
     def embed(self, poly: Poly) -> fmpz_mpoly:
         """For a polynomial with integer coefficients in the symbols that are used."""
@@ -58,4 +57,4 @@ class Ideal:
             from . import singular
 
             return singular.groebner_basis(self.ring, generators)
-        return blocks.groebner_basis(self.ring, generators)
+        return groebner_basis(self.ring, generators)

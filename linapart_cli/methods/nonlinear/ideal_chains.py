@@ -11,30 +11,30 @@ from flint.utils.flint_exceptions import DomainError
 
 from ...algebra.fraction import Fraction
 from ...algebra.ideals.graded import Quotient
-from ...algebra.ideals.links import Link, Variety, lattice_of
+from ...algebra.ideals.saturation import Saturation, Variety, varieties_of
 from ...algebra.letters import variables_of
 from ...algebra.pairwise import in_pairs
 from ...algebra.result import Partial, Poles
 from ...algebra.ring import Factor
+from ...limits import TERM_WEIGHT
 from .. import Options
 
-STEP_WORK = 30  # what a step counts beside its terms
-DIVISOR_TERMS = 30  # for each so many terms of the divisors, a division counts once more
+DIVISOR_TERMS = 30  # for each so many terms of the divisors, a division counts once more; it changes the bytes
 Orders = tuple[int, ...]  # the power of each denominator of the group, earliest first
 
 
-class Over(NamedTuple):
+class OverLetters(NamedTuple):
     """A numerator over powers of the denominators."""
 
     numerator: Quotient
     powers: Orders
 
 
-class Below(NamedTuple):
+class Subvariety(NamedTuple):
     """The zeros of one denominator on a variety, without those parts that lie in the zeros of an earlier one."""
 
     variety: Variety
-    link: Link
+    saturation: Saturation
     saturating: list[int]  # the earlier denominators that took a part away
 
 
@@ -44,23 +44,33 @@ class IdealChains:
     def __init__(self, letters: list[Factor], options: Options) -> None:
         ring, self.letters, self.options = letters[0].ring, letters, options
         roots = tuple(i for i in ring.roots if any(letter.degrees[i] for letter in letters))
-        self.lattice = lattice_of(ring, tuple(variables_of(letters)), roots, options.largest_basis, options.factored)
-        self.polys = [self.lattice.letter(letter) for letter in letters]
+        self.varieties = varieties_of(
+            ring, tuple(variables_of(letters)), roots, options.largest_basis, options.factored
+        )
+        self.polys = [self.varieties.letter(letter) for letter in letters]
         # Once the denominators from here on are gone, the rest is for the linear kernels.
         self.first = next(i for i, letter in enumerate(letters) if not letter.linear)
-        self._below: dict[tuple[Variety, tuple[int, ...]], Below | None] = {}
+        self._below: dict[tuple[Variety, tuple[int, ...]], Subvariety | None] = {}
         self.stopped = False  # whether a basis has cost too much
         self._paid: set[tuple[Variety, int]] = set()
 
     def expand(self, fraction: Fraction) -> tuple[Partial, Fraction]:
-        """The terms that have a non-linear denominator, and what is left of `fraction` without them."""
-        ring, graded = fraction.ring, self.lattice.ring
+        """The terms that have a non-linear denominator, and what is left of `fraction` without them.
+
+        >>> from ...algebra.ring import Ring
+        >>> fraction = Fraction.of_texts(Ring.of_names("x y"), "1", "x*y*(x+y^2)")
+        >>> IdealChains(sorted(fraction.poles(), key=lambda pole: pole.key), Options()).expand(fraction)
+        ({((x, 2), (x+y^2, 1)): -y}, 1 * (x)^-2 * (y)^-1)
+        """
+        ring, graded = fraction.ring, self.varieties.ring
         powers = tuple(-fraction.factors.get(letter, 0) for letter in self.letters)
         if not any(powers[self.first :]):
             return {}, fraction
         scale = Fraction(ring, ring.one, fraction.factors).times(dict(zip(self.letters, powers)))
-        terms: list[Over] = []
-        rest = self._walk(self.lattice.whole, Over(graded.embedded(fraction.top), powers), len(powers), terms, 0)
+        terms: list[OverLetters] = []
+        rest = self._walk(
+            self.varieties.whole, OverLetters(graded.embedded(fraction.top), powers), len(powers), terms, 0
+        )
         partial: Partial = {}
         for term in terms:
             poles: Poles = tuple((letter, m) for letter, m in zip(self.letters, term.powers) if m)
@@ -68,10 +78,13 @@ class IdealChains:
         left = (graded.restored(rest.numerator) * scale).times(dict(zip(self.letters, rest.powers)), -1)
         return partial, left
 
-    def _walk(self, variety: Variety, value: Over, end: int, terms: list[Over], depth: int) -> Over:
+    def _walk(
+        self, variety: Variety, value: OverLetters, end: int, terms: list[OverLetters], depth: int
+    ) -> OverLetters:
         """Move the terms of `value`, whose denominators come before `end`, to `terms`. Returns what is left."""
-        value = self._cancelled(variety, value._replace(numerator=variety.reducer.reduced(value.numerator)), range(end))
-        for latest in reversed(range(0 if depth else self.first, end)):
+        value = self._cancelled(variety, value._replace(numerator=variety.reduced(value.numerator)), range(end))
+        start = self.first if depth == 0 else 0
+        for latest in reversed(range(start, end)):
             while value.powers[latest] and value.numerator.top:
                 below = self._step_down(variety, latest, value, depth)
                 if below is None:
@@ -80,38 +93,43 @@ class IdealChains:
         return value
 
     def _subtracted(
-        self, variety: Variety, below: Below, value: Over, latest: int, terms: list[Over], depth: int
-    ) -> Over:
+        self, variety: Variety, below: Subvariety, value: OverLetters, latest: int, terms: list[OverLetters], depth: int
+    ) -> OverLetters:
         """`value` without its terms with the highest power of the denominator `latest`."""
-        quotient, remainder = self._divided(below.link, value.numerator)
+        quotient, remainder = self._divided(below.saturation, value.numerator)
         power, earlier = value.powers[latest], value.powers[:latest]
         lowered = (*earlier, power - 1, *value.powers[latest + 1 :])
         if not remainder.top:
-            return Over(quotient, lowered)
-        found: list[Over] = []
+            return OverLetters(quotient, lowered)
+        found: list[OverLetters] = []
         if not below.variety.empty:
-            rest = self._walk(below.variety, Over(remainder, earlier), latest, found, depth + 1)
-            found += [rest] * bool(rest.numerator.top)
+            rest = self._walk(below.variety, OverLetters(remainder, earlier), latest, found, depth + 1)
+            if rest.numerator.top:
+                found.append(rest)
             if self.options.budget:
                 self.options.budget.keep(len(rest.numerator.top))
         padding = (0,) * (len(value.powers) - latest - 1)
-        terms += [Over(term.numerator, (*term.powers, power, *padding)) for term in found]
+        terms += [OverLetters(term.numerator, (*term.powers, power, *padding)) for term in found]
         # The difference vanishes on the variety below. Times the letters that saturated it, it is a multiple of D.
-        lifted = [Over(term.numerator.times(-1), term.powers) for term in found]
-        difference = self._sum(variety, [Over(remainder, earlier), *lifted], latest)
-        while (division := self._divided(below.link, difference.numerator))[1].top:
+        lifted = [OverLetters(term.numerator.times(-1), term.powers) for term in found]
+        difference = self._sum(variety, [OverLetters(remainder, earlier), *lifted], latest)
+        while (division := self._divided(below.saturation, difference.numerator))[1].top:
             assert below.saturating, "a residue was not removed"
-            raised = tuple(m + (i in below.saturating) for i, m in enumerate(difference.powers))
-            factor = prod((self.polys[i] for i in below.saturating), start=self.lattice.ring.one)
-            difference = Over(variety.reducer.reduced(difference.numerator.times(factor)), raised)
-        total = self._sum(variety, [Over(quotient, earlier), Over(division[0], difference.powers)], latest)
-        return self._cancelled(variety, Over(total.numerator, (*total.powers, power - 1, *padding)), range(latest))
+            raised = tuple(m + 1 if i in below.saturating else m for i, m in enumerate(difference.powers))
+            factor = prod((self.polys[i] for i in below.saturating), start=self.varieties.ring.one)
+            difference = OverLetters(variety.reduced(difference.numerator.times(factor)), raised)
+        total = self._sum(
+            variety, [OverLetters(quotient, earlier), OverLetters(division[0], difference.powers)], latest
+        )
+        return self._cancelled(
+            variety, OverLetters(total.numerator, (*total.powers, power - 1, *padding)), range(latest)
+        )
 
-    def _sum(self, variety: Variety, summands: list[Over], end: int) -> Over:
-        """Over the common denominator, by Horner's scheme in one denominator after the other."""
+    def _sum(self, variety: Variety, summands: list[OverLetters], end: int) -> OverLetters:
+        """OverLetters the common denominator, by Horner's scheme in one denominator after the other."""
         highest = tuple(map(max, zip(*(summand.powers for summand in summands)))) if end else ()
 
-        def numerator(terms: list[Over], position: int) -> Quotient:
+        def numerator(terms: list[OverLetters], position: int) -> Quotient:
             while position >= 0 and all(term.powers[position] == highest[position] for term in terms):
                 position -= 1
             if position < 0:
@@ -121,19 +139,20 @@ class IdealChains:
             for power, following in zip(powers, [*powers[1:], highest[position]]):
                 part = numerator([term for term in terms if term.powers[position] == power], position - 1)
                 total = part if total is None else total.plus(part)
-                total = total.times(self.polys[position] ** (following - power)) if following > power else total
+                if following > power:
+                    total = total.times(self.polys[position] ** (following - power))
             assert total is not None
             self._spend(len(total.top))
             return total
 
-        return Over(variety.reducer.reduced(numerator(summands, end - 1)), highest)
+        return OverLetters(variety.reduced(numerator(summands, end - 1)), highest)
 
-    def _cancelled(self, variety: Variety, value: Over, among: range) -> Over:
+    def _cancelled(self, variety: Variety, value: OverLetters, among: range) -> OverLetters:
         numerator, powers = value.numerator, list(value.powers)
         for i in reversed(among):
             while powers[i] and numerator.top and (quotient := self._exact(variety, numerator, i)) is not None:
                 numerator, powers[i] = quotient, powers[i] - 1
-        return Over(numerator, tuple(powers))
+        return OverLetters(numerator, tuple(powers))
 
     def _exact(self, variety: Variety, numerator: Quotient, position: int) -> Quotient | None:
         """The numerator over one denominator, if that is a polynomial on the variety."""
@@ -142,52 +161,53 @@ class IdealChains:
                 return Quotient(numerator.top / self.polys[position], numerator.bottom)
             except DomainError:
                 return None
-        link = self._link(variety, position)
-        if link is None or link.saturated is not variety:
+        saturation = self._saturation(variety, position)
+        if saturation is None or saturation.variety is not variety:
             return None
-        quotient, remainder = self._divided(link, numerator)
+        quotient, remainder = self._divided(saturation, numerator)
         return None if remainder.top else quotient
 
-    def _divided(self, link: Link, numerator: Quotient) -> tuple[Quotient, Quotient]:
-        self._spend(len(numerator.top) * (1 + link.size // DIVISOR_TERMS))
-        return link.divided(numerator)
+    def _divided(self, saturation: Saturation, numerator: Quotient) -> tuple[Quotient, Quotient]:
+        self._spend(len(numerator.top) * (1 + saturation.size // DIVISOR_TERMS))
+        return saturation.divided(numerator)
 
-    def _step_down(self, variety: Variety, latest: int, value: Over, depth: int) -> Below | None:
+    def _step_down(self, variety: Variety, latest: int, value: OverLetters, depth: int) -> Subvariety | None:
         """None where the chain stops: at its greatest depth, or at a basis that costs too much."""
         if self.options.deepest is not None and depth >= self.options.deepest:
             return None
         inverted = [i for i in range(latest) if self.options.additive or value.powers[i]]
         key = variety, (*inverted, latest)
         if key not in self._below:
-            self._below[key] = self._saturated(variety, latest, inverted)
-        self.stopped |= self._below[key] is None
+            self._below[key] = self._subvariety(variety, latest, inverted)
+        if self._below[key] is None:
+            self.stopped = True
         return self._below[key]
 
-    def _saturated(self, variety: Variety, latest: int, inverted: list[int]) -> Below | None:
-        link = self._link(variety, latest)
-        if link is None or link.saturated is not variety:
+    def _subvariety(self, variety: Variety, latest: int, inverted: list[int]) -> Subvariety | None:
+        saturation = self._saturation(variety, latest)
+        if saturation is None or saturation.variety is not variety:
             return None
-        zeros = link.meet
+        zeros = saturation.zeros
         saturating: list[int] = []
         for i in inverted:
             if zeros.empty:
                 break
             if zeros.is_prime and zeros.reducer.remainder(self.polys[i]):
                 continue
-            if (other := self._link(zeros, i)) is None:
+            if (other := self._saturation(zeros, i)) is None:
                 return None
-            if other.saturated is not zeros:
-                zeros, saturating = other.saturated, [*saturating, i]
-        return Below(zeros, link, saturating)
+            if other.variety is not zeros:
+                zeros, saturating = other.variety, [*saturating, i]
+        return Subvariety(zeros, saturation, saturating)
 
-    def _link(self, variety: Variety, position: int) -> Link | None:
-        """A budget pays for each link once, whether it is in the cache or not."""
-        link = variety.link(self.letters[position])
+    def _saturation(self, variety: Variety, position: int) -> Saturation | None:
+        """A budget pays for each saturation once, whether it is in the cache or not."""
+        saturation = variety.saturation(self.letters[position])
         if self.options.budget and (variety, position) not in self._paid:
             self._paid.add((variety, position))
-            self._spend(link.work if link else self.lattice.bound)
-        return link
+            self._spend(saturation.work if saturation else self.varieties.bound)
+        return saturation
 
     def _spend(self, work: int) -> None:
         if self.options.budget:
-            self.options.budget.spend(work + STEP_WORK)
+            self.options.budget.spend(work + TERM_WEIGHT)

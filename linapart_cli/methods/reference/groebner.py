@@ -11,9 +11,8 @@ from operator import add, le, sub
 from flint import fmpz_mpoly
 
 from ...algebra.fraction import Fraction, reciprocal
-from ...algebra.ideals.blocks import remainder
+from ...algebra.ideals.blocks import Monomial, Reducer
 from ...algebra.ideals.ideal import Ideal
-from ...algebra.ideals.pairs import Monomial
 from ...algebra.letters import groups, ordered
 from ...algebra.poles import true_poles
 from ...algebra.result import Layout, Poles, Result
@@ -49,23 +48,23 @@ def _polynomial_denominators(terms: list[Fraction], options: Options) -> Result:
 
 
 @remembered
-def _reducer(ring: Ring, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> "_InverseBasis":
-    return _InverseBasis(group, false, engine)
+def _reducer(ring: Ring, group: tuple[Factor, ...], spurious: tuple[Factor, ...], engine: str) -> "_InverseBasis":
+    return _InverseBasis(group, spurious, engine)
 
 
 class _InverseBasis:
     """The basis of one group of denominators. Those that are no poles form the first block, and so disappear."""
 
-    def __init__(self, group: tuple[Factor, ...], false: tuple[Factor, ...], engine: str) -> None:
+    def __init__(self, group: tuple[Factor, ...], spurious: tuple[Factor, ...], engine: str) -> None:
         def block(pole: Factor) -> tuple[int, tuple[int, ...]]:
-            return (len(pole.ring.gens) + 1, ()) if pole in false else (len(pole.variables), pole.variables)
+            return (len(pole.ring.gens) + 1, ()) if pole in spurious else (len(pole.variables), pole.variables)
 
         self.poles = sorted(group, key=block)[::-1]
-        # The last symbol belongs to no relation. Reducing p + mark shows by which number FLINT scaled the remainder.
+        # The last symbol belongs to no relation. Reducing p + tag shows by which number FLINT scaled the remainder.
         self.ideal = ideal = Ideal(self.poles, [len(list(same)) for _, same in groupby(self.poles, block)], after=1)
-        *self.inverses, self.mark = ideal.new
+        *self.inverses, self.tag = ideal.new
         basis = ideal.basis([q * ideal.embed(pole.poly) - 1 for q, pole in zip(self.inverses, self.poles)], engine)
-        self.basis = ideal.ring.vector(sorted(basis, key=len))
+        self.basis = Reducer(ideal.ring, basis)
         self.rules = [self._rule(poly) for poly in sorted(basis, key=len)] if ideal.parametric else []
 
     def reduce(self, numerator: Fraction, powers: list[int], iterative: bool) -> dict[Poles, Fraction]:
@@ -90,9 +89,9 @@ class _InverseBasis:
             for step in steps:
                 for i in step:
                     poly *= self.inverses[i]
-                marked = remainder(poly + self.mark, self.basis)
-                unit = marked[self.mark.monomial(0)]
-                poly, content = marked - unit * self.mark, content / unit
+                tagged = self.basis.remainder(poly + self.tag)
+                unit = tagged[self.tag.monomial(0)]
+                poly, content = tagged - unit * self.tag, content / unit
             factor = source.monomial(unused, outer) * content
             parts += [(key[:-1], Fraction(source, value * factor)) for key, value in ideal.restore(poly).items()]
         return parts
@@ -125,9 +124,11 @@ class _InverseBasis:
         while waiting:
             monomial = heappop(waiting)[1]
             value = terms.pop(monomial).cancelled()
-            rule = next((rule for rule in self.rules if all(map(le, rule[0], monomial))), None) if value else None
+            if not value:
+                continue
+            rule = next((rule for rule in self.rules if all(map(le, rule[0], monomial))), None)
             if rule is None:
-                done.update({monomial: value} if value else {})
+                done[monomial] = value
                 continue
             shift = tuple(map(sub, monomial, rule[0]))
             for other, ratio in rule[1]:

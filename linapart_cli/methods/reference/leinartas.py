@@ -11,7 +11,7 @@ from itertools import combinations
 from flint import fmpq_mpoly_ctx
 
 from ...algebra.fraction import Fraction, reciprocal, total
-from ...algebra.ideals.blocks import groebner_basis
+from ...algebra.ideals.buchberger import groebner_basis
 from ...algebra.ideals.ideal import Ideal
 from ...algebra.letters import groups, ordered, variables_of
 from ...algebra.matrix import echelon, null_vector
@@ -133,7 +133,9 @@ def _linear_relation(poles: Subset, engine: str) -> One | None:
     tables = [ring.by_monomial(poly, range(ring.n)) for poly in [ring.one, *(pole.poly for pole in poles)]]
     monomials = sorted({monomial for table in tables for monomial in table})
     relation = null_vector(ring, [[table.get(monomial, ring.one * 0) for monomial in monomials] for table in tables])
-    return relation and _solved([({poles[i - 1]: 1} if i else {}, a) for i, a in relation.items()], poles) or None
+    if relation is None:
+        return None
+    return _solved([({poles[i - 1]: 1} if i else {}, a) for i, a in relation.items()], poles) or None
 
 
 def _certificate(poles: Subset, engine: str) -> One | None:
@@ -144,8 +146,8 @@ def _certificate(poles: Subset, engine: str) -> One | None:
     ideal = Ideal(poles, [1], after=len(poles))
     ring, (mark, *names) = ideal.ring, ideal.new
     recorded = [mark * ideal.embed(pole.poly) - name for name, pole in zip(names, poles)]
-    basis = groebner_basis(ring, [*reversed(recorded), *(mark * relation for relation in ideal.relations)], marked=True)
-    for poly in basis:
+    generators = [*reversed(recorded), *(mark * relation for relation in ideal.relations)]
+    for poly in groebner_basis(ring, generators, certificate=True):
         if not any(ring.leading(poly)[1 : 1 + len(variables_of(poles))]):
             relation = [
                 ({pole: 1 for pole, used in zip(poles, key[1:]) if used}, ideal.source.reduce(value))

@@ -1,0 +1,130 @@
+"""Saturation of an ideal J by a denominator D, and division by D modulo J, from one run of Buchberger's algorithm.
+
+Add t D - 1 to the basis of J, with t a variable that is larger than every monomial. An element t a - c then says that
+a = c D modulo J. So the elements that keep t give a basis of J + <D> with their cofactors, and one that loses it shows
+that D divides zero: it joins J, which ends as the saturation J : D^infinity.
+"""
+
+from functools import cached_property
+
+from flint import fmpz_mpoly
+
+from ..ring import Factor, Ring, remembered
+from .blocks import Reducer
+from .buchberger import Buchberger, divides
+from .graded import GradedRing, Quotient
+
+
+class Variety:
+    """An ideal with its reduced Groebner basis. Equal ideals are one object, so chains share their work."""
+
+    def __init__(self, varieties: "Varieties", basis: list[fmpz_mpoly]) -> None:
+        self.varieties, self.ring, self.basis = varieties, varieties.ring, basis
+        self.reducer = Reducer(self.ring, basis)
+        self.empty = any(not any(self.ring.leading(poly)) for poly in basis)
+        self._saturations: dict[Factor, Saturation | None] = {}
+
+    def reduced(self, value: Quotient) -> Quotient:
+        return self.ring.reduced(value, self.reducer)
+
+    def saturation(self, letter: Factor) -> "Saturation | None":
+        """None if it takes more work than the bound allows.
+
+        The zeros of x+y^2 and x+y are the points (0, 0) and (-1, 1). Saturating by y removes the first. At the other
+        x = -1 * y, so dividing x by y leaves nothing.
+
+        >>> ring = Ring.of_names("x y")
+        >>> varieties = Varieties(GradedRing(ring, (0, 1), ()), bound=10_000, irreducible=True)
+        >>> def shown(value):
+        ...     return varieties.ring.restored(value)
+        >>> parabola, line, y = (ring.intern(ring.poly(text)) for text in ("x+y^2", "x+y", "y"))
+        >>> points = varieties.whole.saturation(parabola).zeros.saturation(line).zeros
+        >>> step = points.saturation(y)
+        >>> [shown(Quotient(poly, varieties.ring.one)) for poly in step.variety.basis]
+        [y-1, x+1]
+        >>> [shown(part) for part in step.divided(varieties.ring.embedded(ring.poly("x")))]
+        [-1, 0]
+        """
+        if letter not in self._saturations:
+            self._saturations[letter] = self._saturated(self.varieties.letter(letter))
+        return self._saturations[letter]
+
+    def _saturated(self, letter: fmpz_mpoly) -> "Saturation | None":
+        """The work is counted from the reduced basis alone, so it is the same whatever was computed before."""
+        run = Buchberger(self.reducer)
+        run.extend([(self.ring.t * letter - 1, 0)], self.varieties.bound)
+        if run.work > self.varieties.bound:
+            return None
+        with_t = [run.polys[i] for i in run.active if run.heads[i][0] > 0]
+        without_t = [run.polys[i] for i in run.active if run.heads[i][0] == 0]
+        grown = any(head[0] == 0 for head in run.heads[len(self.basis) :])
+        return Saturation(self.varieties.of_basis(without_t) if grown else self, with_t, run.work)
+
+    @cached_property
+    def is_prime(self) -> bool:
+        """True only where that is plain: for linear polynomials, or for one irreducible denominator."""
+        if self.ring.relations:
+            return False
+        if all(sum(self.ring.leading(poly)) == 1 for poly in self.basis):
+            return True
+        letters = self.varieties.letters.values()
+        is_letter = len(self.basis) == 1 and any(self.basis[0] in (poly, -poly) for poly in letters)
+        return is_letter and self.varieties.irreducible
+
+
+class Saturation:
+    def __init__(self, variety: Variety, with_t: list[fmpz_mpoly], work: int) -> None:
+        self.variety = variety  # J : D^infinity. What follows holds for that in the place of J.
+        self.ring, self.with_t, self.work = variety.ring, with_t, work
+        self.size = sum(map(len, with_t))
+
+    @cached_property
+    def zeros(self) -> Variety:
+        """J + <D>: the zeros of D on the variety."""
+        return self.variety.varieties.of_basis([*(poly // self.ring.t for poly in self.with_t), *self.variety.basis])
+
+    @cached_property
+    def _reducer(self) -> Reducer:
+        return Reducer(self.ring, self.with_t + self.variety.basis)
+
+    def divided(self, value: Quotient) -> tuple[Quotient, Quotient]:
+        """(c, r) with value = c D + r modulo J, and r reduced modulo J + <D>."""
+        top, bottom = self.ring.reduced(value.times(self.ring.t), self._reducer)
+        rest, cofactor = divmod(top, self.ring.t)
+        return Quotient(cofactor, bottom), Quotient(rest, bottom)
+
+
+class Varieties:
+    """The ideals that the denominators of one group of variables make."""
+
+    def __init__(self, ring: GradedRing, bound: int, irreducible: bool) -> None:
+        self.ring, self.bound = ring, bound
+        self.irreducible = irreducible  # whether the denominators are
+        self.letters: dict[Factor, fmpz_mpoly] = {}
+        self._known: dict[tuple[str, ...], Variety] = {}
+        self.whole = self.of_basis(ring.relations)
+
+    def letter(self, letter: Factor) -> fmpz_mpoly:
+        if letter not in self.letters:
+            self.letters[letter] = self.ring.embedded(letter.poly).top
+        return self.letters[letter]
+
+    def of_basis(self, basis: list[fmpz_mpoly]) -> Variety:
+        """For any Groebner basis."""
+        ring = self.ring
+        reduced: list[fmpz_mpoly] = []
+        for poly in sorted(basis, key=lambda poly: ring.stored(ring.leading(poly))):
+            head = ring.leading(poly)
+            if not any(divides(ring.leading(earlier), head) for earlier in reduced):
+                reduced.append(ring.primitive(Reducer(ring, reduced[:]).remainder(poly)))
+        key = tuple(map(str, reduced))
+        if key not in self._known:
+            self._known[key] = Variety(self, reduced)
+        return self._known[key]
+
+
+@remembered
+def varieties_of(
+    ring: Ring, variables: tuple[int, ...], roots: tuple[int, ...], bound: int, irreducible: bool
+) -> Varieties:
+    return Varieties(GradedRing(ring, variables, roots), bound, irreducible)
