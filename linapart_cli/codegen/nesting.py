@@ -1,16 +1,15 @@
 """Arithmetic on products of operations. A sum is nested by Horner's rule, its most frequent factor first."""
 
 from collections.abc import Hashable, Iterable
-from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from flint import fmpq
 
+from ..algebra.horner import common_factors
 from ..errors import DivisionByZero
 from .graph import Graph, sign_of
 
 Factors = tuple[tuple[int, int], ...]  # operations with their exponents, sorted
-Shared = tuple[int, bool]  # an operation, and whether its exponent is positive
 
 
 class Scaled(NamedTuple):
@@ -21,7 +20,8 @@ class Scaled(NamedTuple):
 
 
 def product_of(values: Iterable[Scaled]) -> Scaled:
-    number, powers = fmpq(1), {}  # type: fmpq, dict[int, int]
+    number = fmpq(1)
+    powers: dict[int, int] = {}
     for value in values:
         number *= value.number
         for base, exponent in value.factors:
@@ -88,7 +88,7 @@ class Nesting:
             else:
                 operands = [self.operand(Scaled(term.number / size, term.factors)) for term in group]
                 parts.append(product_of([Scaled(size), single(self.graph.sum(operands))]))
-        return single(self.graph.sum(map(self.operand, parts))) if parts[1:] else parts[0]
+        return single(self.graph.sum(map(self.operand, parts))) if len(parts) > 1 else parts[0]
 
 
 def _combined(values: Iterable[Scaled]) -> list[Scaled]:
@@ -100,23 +100,13 @@ def _combined(values: Iterable[Scaled]) -> list[Scaled]:
 
 def _take_brackets(terms: list[Scaled]) -> list[tuple[Scaled, list[Scaled]]]:
     """Remove the terms that share a factor, and return each such factor with what it multiplies."""
-    holders: dict[Shared, list[int]] = {}
-    for position, term in enumerate(terms):
-        for base, exponent in term.factors:
-            holders.setdefault((base, exponent > 0), []).append(position)
-    queue = [(-len(positions), shared) for shared, positions in holders.items() if positions[1:]]
-    heapify(queue)
-    taken: set[int] = set()
-    brackets = []
-    while queue:
-        count, shared = heappop(queue)
-        positions = holders[shared] = [position for position in holders[shared] if position not in taken]
-        if len(positions) == -count:
-            taken.update(positions)
-            brackets.append(_bracket([terms[position] for position in positions], shared[0]))
-        elif positions[1:]:
-            heappush(queue, (-len(positions), shared))
-    terms[:] = [term for position, term in enumerate(terms) if position not in taken]
+    if len(terms) < 2:
+        return []
+    # A factor above the line is not the same as that factor below it.
+    factors = [[(base, exponent > 0) for base, exponent in term.factors] for term in terms]
+    shared, left = common_factors(factors, cost=lambda factor: 1)
+    brackets = [_bracket([terms[i] for i in positions], base) for (base, _), positions in shared]
+    terms[:] = [terms[i] for i in left]
     return brackets
 
 

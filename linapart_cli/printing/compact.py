@@ -10,6 +10,7 @@ from itertools import groupby
 from flint import fmpq
 
 from ..algebra.fraction import Fraction, Held, irreducible_parts
+from ..algebra.horner import common_factors
 from ..algebra.letters import groups
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
 from ..algebra.ring import Factor, Poly, Ring, is_atomic, rational_content
@@ -21,15 +22,27 @@ ABOVE, BELOW, POLE = range(3)
 Product = tuple[fmpq, dict[tuple[int, str], int]]  # a number, and the positive power of each (place, text)
 NumberRows = list[tuple[Poles, fmpq]]
 
-# These three change the bytes. Longer sums of numbers over letters than this are nested in the order of their letters,
+# All of these change the bytes. Longer sums of numbers over letters than this are nested in the order of their letters,
 # without the greedy search. Swept by scripts/thresholds.py.
 LONGEST_SEARCH = 1000
 LONGEST_COMPARED = 100  # a heuristic: up to this many terms, the flat text is taken if it is shorter
 # FORM reads parentheses 100 deep, and Python 200. A term, a factor in it and a function around it may each nest.
 DEEPEST = 30
+LONGEST_DOUBTFUL = 3  # up to this many terms, a bracket is kept only if it is shorter
+SPARE_BITS = 30  # by which a common denominator may be longer than the square of the first
 
 
 class CompactPrinter(Printer):
+    """Prints a sum nested.
+
+    >>> from ..syntax.dialects import PLAIN
+    >>> ring = Ring.of_names("x y", spectators="m")
+    >>> x, y, both = (ring.intern(ring.poly(text)) for text in ("x", "y", "x+y+1"))
+    >>> top = Fraction.of_texts(ring, "m^2-1")
+    >>> joined(CompactPrinter(PLAIN, {}).sum([Term(top, ((x, 1), (both, 1))), Term(top, ((y, 2), (both, 1)))]))
+    '(m^2-1)*(1/x + 1/y^2)/(x+y+1)'
+    """
+
     def __init__(self, dialect: Dialect, scales: Mapping[Factor, Fraction], abbreviate: bool = False) -> None:
         super().__init__(dialect, scales, abbreviate)
         self._polynomials: dict[Held, str] = {}
@@ -58,7 +71,7 @@ class CompactPrinter(Printer):
 
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
         powers = [(self._polynomial(ring, part), power) for part, power in irreducible_parts(ring, poly)]
-        whole = [(self._polynomial(ring, poly), 1)] if powers[1:] else powers
+        whole = [(self._polynomial(ring, poly), 1)] if len(powers) > 1 else powers
         return min(sorted(powers), whole, key=lambda parts: sum(len(self.raised(*part)) + 1 for part in parts))
 
     def _polynomial(self, ring: Ring, poly: Poly) -> str:
@@ -141,17 +154,15 @@ class CompactPrinter(Printer):
     def _nested(self, items: list[Product], depth: int = 0) -> str:
         """Bracket the terms with the factor that saves most, and go on with the others."""
         texts = []
-        while len(items) > 1 and depth < DEEPEST:
-            counts = Counter([key for _, factors in items for key in factors])
-            saving, key = max(
-                (((count - 1) * (len(key[1]) + 1), key) for key, count in counts.items()), default=(0, None)
-            )
-            if not saving:
-                break
-            inside = [item for item in items if key in item[1]]
-            items = [item for item in items if key not in item[1]]
-            text = self._print(self._bracketed(inside, depth))
-            texts.append(min(text, "".join(map(self._print, inside)), key=len) if len(inside) < 4 else text)
+        if len(items) > 1 and depth < DEEPEST:
+            shared, left = common_factors([factors for _, factors in items], _printed_length, greatest_first=True)
+            for _, positions in shared:
+                inside = [items[i] for i in positions]
+                text = self._print(self._bracketed(inside, depth))
+                if len(inside) <= LONGEST_DOUBTFUL:
+                    text = min(text, "".join(map(self._print, inside)), key=len)
+                texts.append(text)
+            items = [items[i] for i in left]
         texts += map(self._print, items)
         # A sum that starts with a plus saves the sign.
         first = next((i for i, text in enumerate(texts) if text[1] == "+"), 0)
@@ -165,7 +176,9 @@ class CompactPrinter(Printer):
         for _, factors in items[1:]:
             shared = {key: min(power, factors[key]) for key, power in shared.items() if key in factors}
         numbers = [number for number, _ in items]
-        common = _common(numbers) * (-1 if all(number < 0 for number in numbers) else 1)
+        common = _common(numbers)
+        if all(number < 0 for number in numbers):
+            common = -common
         if common != 1 and _length([common, *(number / common for number in numbers)]) >= _length(numbers) + 1:
             common = fmpq(1)
         rest = [
@@ -176,9 +189,14 @@ class CompactPrinter(Printer):
         return common, {**shared, inner: shared.get(inner, 0) + 1}
 
 
+def _printed_length(factor: tuple[int, str]) -> int:
+    """With the operator before it."""
+    return len(factor[1]) + 1
+
+
 def _common(numbers: list[fmpq]) -> fmpq:
     """Their gcd, or 1 as soon as its denominator is far longer than that of the first: no one wants it taken out."""
-    common, longest = abs(numbers[0]), 2 * numbers[0].q.bit_length() + 30
+    common, longest = abs(numbers[0]), 2 * numbers[0].q.bit_length() + SPARE_BITS
     for number in numbers:
         common = common.gcd(number)
         if common.q.bit_length() > longest:
