@@ -5,6 +5,7 @@ from typing import Any
 
 from flint import fmpq
 
+from .chance import drawn
 from .fraction import Fraction, size_of_total, total
 from .ring import Factor, Poly, Ring, is_number, remembered
 
@@ -46,19 +47,13 @@ def _sample_point(ring: Ring) -> list[fmpq]:
     wanted = [i for i, (degree, _) in ring.roots.items() if degree == 2 and i not in ring.opaque]
     symbolic = any(not is_number(ring.roots[i][1]) for i in wanted)
     for attempt in range(MOST_POINTS if symbolic else 1):
-        point = [fmpq(_drawn(generator.key + " " * attempt)) for generator in ring.generators]
+        point = [fmpq(drawn("sample", generator.key, attempt) % PRIME) for generator in ring.generators]
         roots = {i: root for i in wanted if (root := _square_root(ring.roots[i][1](*point)))}
         if len(roots) > best[0]:
             best = len(roots), [fmpq(roots.get(index, number)) for index, number in enumerate(point)]
         if len(roots) == len(wanted):
             break
     return best[1]
-
-
-def _drawn(seed: str) -> int:
-    from hashlib import shake_256
-
-    return int.from_bytes(shake_256(seed.encode(errors="replace")).digest(40)) % PRIME
 
 
 def _square_root(number: fmpq) -> int | None:
@@ -69,8 +64,7 @@ def _square_root(number: fmpq) -> int | None:
 @remembered
 def is_sampled_root(ring: Ring, index: int) -> bool:
     """Whether the sample value of a root obeys its relation modulo PRIME."""
-    degree, radicand = ring.roots[index]
-    return sample(ring.gens[index] ** degree - radicand, ring).p % PRIME == 0
+    return sample(ring.relation(index), ring).p % PRIME == 0
 
 
 @remembered

@@ -6,17 +6,20 @@ shows there is certain. One that hides there by chance (below 1e-9) changes the 
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import lcm, prod
 
-from flint import fmpq_mpoly_ctx, fmpz, nmod_poly
+from flint import fmpq_mpoly_ctx, nmod_poly
 
+from .chance import drawn, drawn_primes
 from .fraction import Fraction, Powers, lowest_powers
 from .pairwise import in_pairs
 from .ring import Factor, Poly, Ring, is_number
 
 # Each further root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
 MOST_PRIMES = 20_000
+LONGEST_STEP = 2**45  # between primes; a longer one would leave too few of them
+LINE_BITS = 42  # of the numbers that give the line, which FLINT substitutes over the rationals
 
 
 class FixedSum(list[Fraction]):
@@ -28,7 +31,13 @@ class FixedSum(list[Fraction]):
 
 
 def true_poles(terms: Sequence[Fraction]) -> Powers:
-    """The order of the sum's pole at each denominator of its cancelled terms; 0 where the pole cancels."""
+    """The order of the sum's pole at each denominator of its cancelled terms; 0 where the pole cancels.
+
+    >>> ring = Ring.of_names("x y")
+    >>> orders = true_poles([Fraction.of_texts(ring, "1", "x*y"), Fraction.of_texts(ring, "-1", "x*(x+y)")])
+    >>> sorted((pole.text, order) for pole, order in orders.items())
+    [('x', 0), ('x+y', 1), ('y', 1)]
+    """
     return terms.orders if len(terms) > 1 and isinstance(terms, FixedSum) else _orders(terms)
 
 
@@ -45,13 +54,9 @@ def _orders(terms: Sequence[Fraction]) -> Powers:
     ring = terms[0].ring
     roots = [i for i in ring.roots if i not in ring.opaque and any(factor.degrees[i] for factor in denominators)]
     step = _step_between_primes(ring, roots)
-    prime = (2**62 - 3**31) // step * step + 1 if roots else 2**62 - 3**31
-    for _ in range(MOST_PRIMES):
-        prime += step
-        while not fmpz(prime).is_probable_prime():
-            prime += step
+    for attempt in range(MOST_PRIMES):
         try:
-            line = _Line(ring, prime, roots)
+            line = _Line(ring, _prime(step, attempt), roots)
             bottom = line.denominator(relevant)
         except ZeroDivisionError:
             continue
@@ -63,11 +68,22 @@ def _orders(terms: Sequence[Fraction]) -> Powers:
     return highest
 
 
+@lru_cache(maxsize=256)
+def _prime(step: int, attempt: int) -> int:
+    return next(drawn_primes(("poles", attempt), step))
+
+
+@lru_cache(maxsize=256)
+def _base_and_slope(index: int) -> tuple[int, int]:
+    """Of one generator along the line."""
+    return divmod(drawn("line", index) % 4**LINE_BITS, 2**LINE_BITS)
+
+
 def _step_between_primes(ring: Ring, roots: list[int]) -> int:
     """Modulo a prime that is 1 modulo 4 n, the integer n has a square root. As many roots are served so as fit."""
     step = 8 if roots else 2
     for radicand in (ring.roots[index][1] for index in roots):
-        if is_number(radicand) and (longer := lcm(step, int(radicand.leading_coefficient().p))) < 2**45:
+        if is_number(radicand) and (longer := lcm(step, int(radicand.leading_coefficient().p))) < LONGEST_STEP:
             step = longer
     return step
 
@@ -80,9 +96,11 @@ class _Line:
         self.context = fmpq_mpoly_ctx.get(("t",), "lex")
         self.factors: dict[Factor, nmod_poly] = {}
         self.generators: dict[int, nmod_poly] = {}
-        numbers = [pow(5 + i, 2**40 + 15, prime) >> 20 for i in range(2 * len(ring.gens))]
-        moving = [g.variable or g.opaque for g in ring.generators]
-        self.images = [self.context.gen(0) * numbers.pop() * moves + numbers.pop() for moves in moving]
+        self.images = []
+        for index, generator in enumerate(ring.generators):
+            base, slope = _base_and_slope(index)
+            moves = generator.variable or generator.opaque
+            self.images.append(self.context.gen(0) * slope + base if moves else self.context.constant(base))
         for index in roots:
             degree, radicand = ring.roots[index]
             found = (nmod_poly([0] * degree + [1], prime) - self.of(radicand)).roots()
@@ -112,7 +130,7 @@ class _Line:
     def of_factor(self, factor: Factor) -> nmod_poly:
         if factor not in self.factors:
             self.factors[factor] = self.of(factor.poly)
-            if self.factors[factor].degree() < factor.pole:
+            if not self.factors[factor] or (factor.pole and self.factors[factor].degree() < 1):
                 raise ZeroDivisionError
         return self.factors[factor]
 
