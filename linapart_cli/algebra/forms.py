@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq_mat
 
-from ..limits import Limits
+from ..limits import TERM_WEIGHT, Limits
 from .fraction import Fraction, Powers, lowest_powers, merged, reciprocal
 from .matrix import coordinates, echelon, unit_row
 from .ring import Factor, Poly, Ring, is_number
@@ -92,7 +92,7 @@ class LinearForms:
         """One member of a relation through the others, times the product `shift`."""
         divisor = reciprocal(self.ring, -relation[member].top).times(relation[member].factors, -1)
         terms = [
-            (tuple(index - (j == i) for j, index in enumerate(shift)), (multiple * divisor).cancelled())
+            (tuple(index - 1 if j == i else index for j, index in enumerate(shift)), (multiple * divisor).cancelled())
             for i, multiple in relation.items()
             if i != member
         ]
@@ -107,7 +107,7 @@ class LinearForms:
     def _power(self, basis: Indices, position: int, exponent: int) -> Combination:
         """A power of one form, written in a basis."""
         form = self._solved(self.relation(basis, position), position, self.zero)
-        self.limits.check_terms(30 * comb(exponent + len(form.terms) - 1, exponent), exponent)
+        self.limits.check_terms(TERM_WEIGHT * comb(exponent + len(form.terms) - 1, exponent), exponent)
         power = form
         for _ in range(exponent - 1):
             product: FormSum = {}

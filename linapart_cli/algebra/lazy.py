@@ -109,7 +109,7 @@ def bracketed(fractions: Iterable[Fraction]) -> list[Fraction]:
     return [Fraction(ring, ring.one, {**shared, bracket: 1})] if bracket.residue else []
 
 
-def settled(fractions: Sequence[Fraction], unexpanded: bool = False) -> Fraction | None:
+def as_coefficient(fractions: Sequence[Fraction], unexpanded: bool = False) -> Fraction | None:
     """The sum as a finished coefficient, or None for zero: one canonical fraction if that is affordable.
 
     Where coefficients may stay `unexpanded`, it must also be shorter than the sum.

@@ -52,5 +52,8 @@ def squares(poles: Iterable[Factor]) -> tuple[set[int], set[int]]:
         gens = pole.ring.gens
         for i in set(pole.variables) - odd:
             mirrored = pole.poly.compose(*[-gen if j == i else gen for j, gen in enumerate(gens)])
-            (even if any(other.poly in (mirrored, -mirrored) for other in sums) else odd).add(i)
+            if any(other.poly in (mirrored, -mirrored) for other in sums):
+                even.add(i)
+            else:
+                odd.add(i)
     return even - odd, odd

@@ -13,7 +13,8 @@ def echelon(ring: Ring, rows: Sequence[Row]) -> tuple[list[list[Poly]], list[int
 
     Entries are minors, computed with the roots as free symbols so that Bareiss's divisions are exact.
     """
-    matrix, pivots, previous = [list(row) for row in rows], [], ring.one  # type: list[list[Poly]], list[int], Poly
+    matrix, previous = [list(row) for row in rows], ring.one
+    pivots: list[int] = []
     for column in range(len(matrix[0]) if matrix else 0):
         rank = len(pivots)
         found = next((i for i in range(rank, len(matrix)) if ring.reduce(matrix[i][column])), None)
@@ -46,7 +47,7 @@ def null_vector(ring: Ring, rows: Sequence[Row]) -> dict[int, Poly] | None:
 
 def unit_row(ring: Ring, position: int) -> list[Poly]:
     """The row of a variable, or of the constant 1 for position n."""
-    return [ring.one * (i == position) for i in range(ring.n + 1)]
+    return [ring.context.constant(1 if i == position else 0) for i in range(ring.n + 1)]
 
 
 def null_relations(letters: Sequence[Factor]) -> list[tuple[Factor, ...]]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from .fraction import Fraction
-from .lazy import settled
+from .lazy import as_coefficient
 from .letters import groups
 from .ring import Factor, Poly
 
@@ -65,7 +65,7 @@ class Layout:
 
     def terms(self, coefficients: Mapping[Poles, Sequence[Fraction]], unexpanded: bool = False) -> list[Term]:
         """One term for each non-zero sum of coefficients."""
-        sums = ((poles, settled(fractions, unexpanded)) for poles, fractions in coefficients.items())
+        sums = ((poles, as_coefficient(fractions, unexpanded)) for poles, fractions in coefficients.items())
         return self.sorted(Term(numerator, poles) for poles, numerator in sums if numerator is not None)
 
     def sorted(self, terms: Iterable[Term]) -> list[Term]:

@@ -48,7 +48,7 @@ class C(Language):
         name = self.interface.name
         yield from self.comment()
         yield f"#include <{'complex' if self.interface.is_complex else 'math'}.h>"
-        if self.parts[1:]:
+        if len(self.parts) > 1:
             yield from ("", *NOT_INLINED)
             for number, part in enumerate(self.parts, 1):
                 yield from self.function(f"static LINAPART_PART void {name}_part{number}", part.arrays, self.body(part))
@@ -59,13 +59,16 @@ class C(Language):
         yield from ("/*", *(f" * {line}".rstrip() for line in self.listing()), " */")
 
     def function(self, head: str, arrays: list[str], body: Iterator[str]) -> Iterator[str]:
-        parameters = ", ".join(f"{'const ' * (array in ('in', 'c'))}{self.type} *{array}" for array in arrays)
+        parameters = ", ".join(map(self._parameter, arrays))
         yield from ("", f"{head}({parameters})", "{", *(f"    {line}" for line in body), "}")
+
+    def _parameter(self, array: str) -> str:
+        return f"const {self.type} *{array}" if array in ("in", "c") else f"{self.type} *{array}"
 
     def body(self, part: Routine) -> Iterator[str]:
         local = set(part.variables)
         for target, text in part.assignments:
-            yield f"{f'const {self.type} ' * (target in local)}{target} = {text};"
+            yield f"const {self.type} {target} = {text};" if target in local else f"{target} = {text};"
 
     def main(self, parts_name: str) -> Iterator[str]:
         if not any("in" in part.arrays for part in self.parts):

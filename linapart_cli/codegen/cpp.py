@@ -76,13 +76,13 @@ class Cpp(C):
         if with_quadmath:
             yield from ("", *QUADMATH, *self._quadruple_functions(), "#endif", "#endif")
         yield from self._table()
-        for number, part in enumerate(self.parts, 1) if self.parts[1:] else ():
-            yield from self.function(
-                f"template <typename T> LINAPART_PART void part{number}", part.arrays, self.body(part)
-            )
+        if len(self.parts) > 1:
+            for number, part in enumerate(self.parts, 1):
+                head = f"template <typename T> LINAPART_PART void part{number}"
+                yield from self.function(head, part.arrays, self.body(part))
         yield from ("", "}  // namespace", "#undef LINAPART_PART")
         table = [f"static const std::vector<T> table = {name}_detail::all_rounded<T>();", "const T *c = table.data();"]
-        body = chain(table * bool(self.constants), self.main(f"{name}_detail::part"))
+        body = chain(table if self.constants else [], self.main(f"{name}_detail::part"))
         yield from self.function(f"template <typename T> void {name}", ["in", "out"], body)
         yield from ("", "#endif")
 
@@ -96,7 +96,8 @@ class Cpp(C):
     def _quadruple_functions(self) -> Iterator[str]:
         for name, count in sorted(self.called.items()):
             parameters, args = ", ".join(f"__float128 {x}" for x in "xy"[:count]), ", ".join("xy"[:count])
-            yield f"inline __float128 {name.title()}({parameters}) {{ return {'f' * (name == 'abs')}{name}q({args}); }}"
+            function = "fabsq" if name == "abs" else f"{name}q"
+            yield f"inline __float128 {name.title()}({parameters}) {{ return {function}({args}); }}"
 
     def _table(self) -> Iterator[str]:
         if self.constants:

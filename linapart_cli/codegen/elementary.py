@@ -6,6 +6,7 @@ from .graph import Op
 from .nesting import Nesting, Scaled, power_of, product_of, single
 
 CONSTANT_BITS = 400  # more than any language gets
+EXPONENT_BITS = 16  # a longer exponent is left to pow
 CONSTANTS = {
     "Pi": arb.pi,
     "E": arb.const_e,
@@ -45,24 +46,26 @@ class Elementary:
 
     def raised(self, base: Scaled, exponent: Scaled) -> Scaled:
         """All rational powers of one base are powers of its roots."""
-        if exponent.factors or exponent.number.height_bits() > 16:
+        if exponent.factors or exponent.number.height_bits() > EXPONENT_BITS:
             return self._call("exp", exponent) if base == constant("E") else self._call("pow", base, exponent)
         p, q = int(exponent.number.p), int(exponent.number.q)
-        root = base if q == 1 else self._call("sqrt", base) if q == 2 else self._call("pow", base, Scaled(fmpq(1, q)))
+        if q == 1:
+            return power_of(base, p)
+        root = self._call("sqrt", base) if q == 2 else self._call("pow", base, Scaled(fmpq(1, q)))
         return power_of(root, p)
 
     def function(self, name: str, args: list[Scaled]) -> Scaled:
+        if len(args) == 2 and name == "Log":
+            return self._over(self._call("log", args[1]), self._call("log", args[0]))
         if len(args) == 2:
-            return (
-                self._over(self._call("log", args[1]), self._call("log", args[0]))
-                if name == "Log"
-                else self._angle(*args)
-            )
+            return self._angle(*args)
         (z,) = args
         if name in INVERSES:
             return power_of(self._call(INVERSES[name], z), -1)
+        if name in PARTS and self.is_complex:
+            return self._call(PARTS[name], z)
         if name in PARTS:
-            return self._call(PARTS[name], z) if self.is_complex else Scaled(fmpq(0)) if name == "Im" else z
+            return Scaled(fmpq(0)) if name == "Im" else z
         if name in ARCS:
             return self._by_logarithms(name, z) if self.is_complex else self._call("a" + name[3:].lower(), z)
         return self._call(name.lower(), z)

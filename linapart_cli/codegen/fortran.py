@@ -46,8 +46,9 @@ class Fortran(Language):
         """A recursive one keeps its variables on the stack, so threads can share it."""
         lengths = {"in": len(self.interface.inputs), "out": len(self.interface.outputs), "w": self.schedule.work}
         yield from ("", f"recursive subroutine {name}({', '.join(arrays)})", "  implicit none")
+        written = "out" if name == self.interface.name else "inout"
         for array in arrays:
-            intent = "in" if array == "in" else "out" if name == self.interface.name else "inout"
+            intent = "in" if array == "in" else written
             yield f"  {self._type}, intent({intent}) :: {array}({lengths[array]})"
         yield from (f"  {line}" for line in body)
         yield f"end subroutine {name}"

@@ -14,7 +14,7 @@ from ..errors import Refused, UsageError
 from .graph import Op
 from .statements import Schedule, Statement
 
-COMMENT_WIDTH = 100
+COMMENT_WIDTH, NARROWEST_COMMENT = 100, 40
 
 
 class Interface(NamedTuple):
@@ -151,7 +151,7 @@ def harmless(text: str) -> str:
 
 def _wrapped(start: str, text: str) -> Iterator[str]:
     """No line ends in a backslash, which would join it to the next."""
-    width = max(COMMENT_WIDTH - len(start), 40)
+    width = max(COMMENT_WIDTH - len(start), NARROWEST_COMMENT)
     for at in range(0, max(len(text), 1), width):
         line = ((" " * len(start) if at else start) + text[at : at + width]).rstrip()
-        yield line + " ." * line.endswith("\\")
+        yield f"{line} ." if line.endswith("\\") else line

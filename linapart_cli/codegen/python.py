@@ -31,6 +31,7 @@ def _all_parts(*inputs):
         out = [value + zeros for value in out]
     return _builtins.tuple(out)
 """
+LONGEST_NAME = 60
 IN_NUMPY = {"pow": "power"} | {f"a{name}": f"arc{name}" for name in "sin cos tan tan2 sinh cosh tanh".split()}
 WITHOUT_NUMPY = {
     "abs": "_builtins.abs",
@@ -48,7 +49,8 @@ class Python(Language):
     def parameters(self) -> list[str]:
         """Each input under its own name as far as that is a free one: s[1,2] becomes s_1_2, and lambda lambda_."""
         labels = list(self.interface.inputs.values())
-        names = [re.sub(r"[^A-Za-z0-9]+", "_", spelled(label).replace("-", "m")).strip("_")[:60] for label in labels]
+        names = [re.sub(r"[^A-Za-z0-9]+", "_", spelled(label).replace("-", "m")).strip("_") for label in labels]
+        names = [name[:LONGEST_NAME] for name in names]
         names = [label if re.fullmatch(r"[A-Za-z]\w*", label, re.ASCII) else name for label, name in zip(labels, names)]
         taken = set(self.reserved)
         for position in sorted(range(len(names)), key=lambda i: names[i] != labels[i]):

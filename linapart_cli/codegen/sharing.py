@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
 from itertools import combinations
 
 from .graph import Graph, Op, sign_of
@@ -20,7 +19,8 @@ def in_pairs_of_operands(graph: Graph, roots: Sequence[int]) -> tuple[Graph, lis
     for _, args, data in (graph[number] for number in used if graph[number].op is Op.POWER):
         exponents.setdefault(args[0], set()).add(data)
 
-    binary, new = Graph(), {}  # type: Graph, dict[int, int]
+    binary = Graph()
+    new: dict[int, int] = {}
     powers: dict[int, dict[int, int]] = {}
     for number in graph.in_order(roots):
         op, args, data = graph[number]
@@ -30,7 +30,10 @@ def in_pairs_of_operands(graph: Graph, roots: Sequence[int]) -> tuple[Graph, lis
                 powers[args[0]] = _powers(binary, operands[0], exponents[args[0]])
             new[number] = powers[args[0]][data]
         elif op in (Op.SUM, Op.PRODUCT):
-            new[number] = reduce(lambda *pair: (binary.sum if op is Op.SUM else binary.product)(pair), operands)  # noqa: B023
+            combine = binary.sum if op is Op.SUM else binary.product
+            new[number] = operands[0]
+            for operand in operands[1:]:
+                new[number] = combine((new[number], operand))
         else:
             new[number] = binary.add(op, tuple(operands), data)
     return binary, [sign_of(root) * new[abs(root)] for root in roots]
@@ -51,7 +54,8 @@ def _share_pairs(graph: Graph, numbers: list[int], joined: Callable[[Operands], 
                     operands[operands.index(b)] = joined((a, b))
                     changed = True
             graph.operations[number] = graph[number]._replace(args=tuple(operands))
-            hopeful += [number] * bool(frequent)
+            if frequent:
+                hopeful.append(number)
         numbers = hopeful if changed else []
 
 

@@ -36,7 +36,8 @@ def scheduled(graph: Graph, roots: Sequence[int]) -> Schedule:
     outputs: dict[int, list[Statement]] = {}
     for position, root in enumerate(roots):
         outputs.setdefault(abs(root), []).append(Statement(root, position))
-    statements, widths = [], {}  # type: list[Statement], dict[int, int]
+    statements: list[Statement] = []
+    widths: dict[int, int] = {}
     for number in order:
         op, args, _ = graph[number]
         width = NUMBER_WIDTH if op is Op.NUMBER else sum(widths[abs(arg)] for arg in args) + OPERATOR_WIDTH

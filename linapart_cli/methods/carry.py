@@ -54,12 +54,12 @@ def with_true_poles_only(terms: list[Fraction]) -> list[Fraction]:
 def without_false_poles(terms: list[Fraction], among: Callable[[Factor], bool]) -> list[Fraction]:
     """The same sum, with the terms combined in which a denominator has a higher power than its pole."""
     orders = true_poles(terms)
-    false = {pole for term in terms for pole, power in term.poles().items() if among(pole) and power > orders[pole]}
-    holding = [term for term in terms if not false.isdisjoint(term.factors)]
+    spurious = {pole for term in terms for pole, power in term.poles().items() if among(pole) and power > orders[pole]}
+    holding = [term for term in terms if not spurious.isdisjoint(term.factors)]
     if not holding or size_of_total(holding) > LARGEST_COMBINED:
         return terms
     combined = total(holding).canonical()
-    return [term for term in terms if false.isdisjoint(term.factors)] + ([combined] if combined else [])
+    return [term for term in terms if spurious.isdisjoint(term.factors)] + ([combined] if combined else [])
 
 
 def _under(term: Term, powers: Powers) -> Term:

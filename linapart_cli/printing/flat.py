@@ -18,6 +18,8 @@ from ..syntax.spelling import exact_ratio
 from .whole import PrintedSum, joined, whole_text
 
 Parts = list[str]
+# Longer numbers are converted by FLINT: Python is quadratic at that, and refuses past 4,300 digits.
+SHORT_DIGITS, SHORT_NUMBER = 100, 10**18
 # FORM's rat takes polynomials in symbols: no function, dot product or built-in object such as i_.
 NOT_POLYNOMIAL = re.compile(r"[\w\]][(.]|_(?!\w)|\^[-(a-zA-Z]|/")
 
@@ -28,7 +30,14 @@ def grouped(text: str) -> str:
 
 
 class Printer:
-    """`scales` gives, for a letter that the user wrote, the factor by which that spelling differs from ours."""
+    """`scales` gives, for a letter that the user wrote, the factor by which that spelling differs from ours.
+
+    >>> from ..syntax.dialects import PLAIN
+    >>> ring = Ring.of_names("x y", spectators="m")
+    >>> x, both = ring.intern(ring.poly("x")), ring.intern(ring.poly("x+y"))
+    >>> Printer(PLAIN, {}).sum([Term(Fraction.of_texts(ring, "-m", "2"), ((x, 2), (both, 1)))])
+    ' - m/(2*x^2*(x+y))'
+    """
 
     def __init__(self, dialect: Dialect, scales: Mapping[Factor, Fraction], abbreviate: bool = False) -> None:
         self.dialect, self.scales, self.abbreviate = dialect, scales, abbreviate
@@ -183,8 +192,8 @@ class Printer:
             dialect.numbers_first and above and (self.abbreviate or above[-1].rpartition(dialect.power)[2].isdigit())
         )
         if dialect.den or dialect.rat or (bottom and not below and ends_in_power):
-            number = [f"{top}/{bottom[0]}"] if bottom else [top] * (top != "1" or not above)
-            return sign + "*".join(number + above)
+            number = f"{top}/{bottom[0]}" if bottom else top
+            return sign + "*".join(above if number == "1" and above else [number, *above])
         if dialect.rational is not None and bottom and not above and not below:
             return sign + exact_ratio(top, bottom[0], dialect)
         text = dialect.times.join(above if top == "1" and above else [top, *above])
@@ -221,11 +230,8 @@ class Printer:
         scales = [self.scales.get(letter) for letter in grid.letters]
         # With a single letter, the parentheses around the denominator depend on the coefficient.
         short = len(grid.poly) == 1 or len(grid.letters) == 1
-        if (
-            short
-            or (self.dialect.rat and not self.inverts)
-            or any(s and (s.factors or not is_number(s.top)) for s in scales)
-        ):
+        symbolic = any(scale and (scale.factors or not is_number(scale.top)) for scale in scales)
+        if short or symbolic or (self.dialect.rat and not self.inverts):
             return "".join(map(self.term, grid.terms()))
         poly, context = grid.poly, grid.poly.context()
         if any(scales):
@@ -276,8 +282,8 @@ def _argument(parts: Parts) -> str:
 
 
 def _integer(text: str) -> int:
-    return int(text) if len(text) < 100 else int(fmpz(text))
+    return int(text) if len(text) < SHORT_DIGITS else int(fmpz(text))
 
 
 def _digits(number: int) -> str:
-    return str(number) if number < 10**18 else str(fmpz(number))
+    return str(number) if number < SHORT_NUMBER else str(fmpz(number))

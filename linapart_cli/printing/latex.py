@@ -39,7 +39,14 @@ def escaped(text: str) -> str:
 
 
 def typeset(text: str) -> str:
-    pieces, closers, exponent = [], [], False  # type: list[str], list[str], bool
+    r"""A polynomial or a label.
+
+    >>> print(typeset("eps^2*s12+mt"))
+    \epsilon^{2} s_{12}+\mathrm{mt}
+    """
+    pieces: list[str] = []
+    closers: list[str] = []
+    exponent = False
     for token in TOKEN.findall(text):
         if token in ("(", "^("):
             closers.append(")" if token == "(" else "}")
@@ -64,8 +71,13 @@ def _name(name: str) -> str:
     stem = name.rstrip("0123456789")
     index, stem = name[len(stem) :], stem.rstrip("_")
     letter = re.fullmatch(r"\\\[(\w+)\]", stem)
-    command = COMMANDS.get(letter[1] if letter[1].startswith("Capital") else letter[1].lower()) if letter else None
-    text = (
-        command or COMMANDS.get(stem) or (stem if len(stem) == 1 and stem.isalpha() else rf"\mathrm{{{escaped(stem)}}}")
-    )
+    key = stem
+    if letter:
+        key = letter[1] if letter[1].startswith("Capital") else letter[1].lower()
+    if key in COMMANDS:
+        text = COMMANDS[key]
+    elif len(stem) == 1 and stem.isalpha():
+        text = stem
+    else:
+        text = rf"\mathrm{{{escaped(stem)}}}"
     return f"{text}_{{{index}}}" if index else text

@@ -9,7 +9,7 @@ from ..algebra.result import Term
 from ..algebra.ring import Factor, Poly, is_atomic
 from ..collect.sums import Functions
 from ..syntax.lexer import STRING
-from .compact import ABOVE, BELOW, POLE, CompactPrinter, Product
+from .compact import ABOVE, BELOW, CompactPrinter, Product
 from .flat import Parts, grouped
 from .whole import joined
 
@@ -18,6 +18,17 @@ SQUARE = re.compile(r"\(([^\W\d]\w*)(?:\^|\*\*)([0-9]+)\)")
 
 
 class ShortestPrinter(CompactPrinter):
+    """Prints a whole cell at once.
+
+    >>> from ..algebra.fraction import Fraction
+    >>> from ..algebra.ring import Ring
+    >>> from ..syntax.dialects import PLAIN
+    >>> ring, printer = Ring.of_names("x y"), ShortestPrinter(PLAIN, {})
+    >>> x, y = map(ring.intern, ring.gens)
+    >>> printer.cell([printer.coefficient([Term(Fraction.of_texts(ring, "x^2-y^2"), ((x, 1), (y, 2)))])])
+    '(x^2-y^2)/x/y^2'
+    """
+
     def nests(self, poly: Poly) -> bool:
         return 1 < len(poly) <= LONGEST_NESTED and not self.dialect.rat_numerators
 
@@ -59,12 +70,10 @@ class ShortestPrinter(CompactPrinter):
     def _whole_sum(self, product: Product) -> str | None:
         """The sum inside the parentheses, if the product is nothing else."""
         number, factors = product
-        (((place, text), power), *others) = factors.items() or [((POLE, ""), 0)]
-        return (
-            text[1:-1]
-            if number == 1 and not others and (place, power, text[:1]) == (ABOVE, 1, "(") and is_atomic(text)
-            else None
-        )
+        if number != 1 or len(factors) != 1:
+            return None
+        (place, text), power = next(iter(factors.items()))
+        return text[1:-1] if place == ABOVE and power == 1 and text.startswith("(") and is_atomic(text) else None
 
 
 def without_spaces(text: str) -> str:

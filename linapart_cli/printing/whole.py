@@ -29,7 +29,12 @@ def joined(terms: str) -> str:
 
 
 def whole_text(sums: Iterable[PrintedSum], dialect: Dialect) -> str:
-    """The stretches of one product must come in their order."""
+    """The stretches of one product must come in their order.
+
+    >>> from ..syntax.dialects import PLAIN
+    >>> whole_text([PrintedSum(0, "", " - 1/x"), PrintedSum(1, "f(1)", " + 1/x"), PrintedSum(1, "f(1)", " - y")], PLAIN)
+    '-1/x + f(1)*(1/x - y)'
+    """
     parts: list[str] = []
     printed = sorted((item for item in sums if item.terms), key=lambda item: item.position)
     for (_, functions), stretches in groupby(printed, key=lambda item: item[:2]):
@@ -64,5 +69,6 @@ def _grouped(tokens: list[list[str]]) -> str:
     terms = ["".join(term) for term in tokens]
     while len(terms) > 2 * LONGEST_PYTHON_SUM:
         groups = ("".join(terms[i : i + LONGEST_PYTHON_SUM]) for i in range(0, len(terms), LONGEST_PYTHON_SUM))
-        terms = [f"{' + ' * bool(i)}({group.lstrip(' +')})" for i, group in enumerate(groups)]
+        first, *others = (f"({group.lstrip(' +')})" for group in groups)
+        terms = [first, *(f" + {group}" for group in others)]
     return "".join(terms)

@@ -16,8 +16,14 @@ from .ideal_chains import IdealChains
 
 def in_order(orders: Powers, options: Options) -> list[Factor]:
     """Those of --order first; then the linear denominators, the others, and last those that cancel."""
-    letters = ordered(orders, options.order, options.order_by)
-    return sorted(letters, key=lambda pole: (not orders[pole], pole not in options.order and (1 + (not pole.linear))))
+
+    def rank(pole: Factor) -> tuple[bool, int]:
+        cancels = orders[pole] == 0
+        if pole in options.order:
+            return cancels, 0
+        return cancels, 1 if pole.linear else 2
+
+    return sorted(ordered(orders, options.order, options.order_by), key=rank)
 
 
 class Splitter:
@@ -25,14 +31,14 @@ class Splitter:
 
     def __init__(self, separate: list[list[Factor]], options: Options) -> None:
         self.options = options._replace(share=WHOLE)
-        self.flat = [arrangement_of(*group) for group in separate if all(pole.linear for pole in group)]
-        self.curved = [IdealChains(group, options) for group in separate if not all(pole.linear for pole in group)]
+        self.linear = [arrangement_of(*group) for group in separate if all(pole.linear for pole in group)]
+        self.nonlinear = [IdealChains(group, options) for group in separate if not all(pole.linear for pole in group)]
 
-    def in_flat_groups(self, fraction: Fraction) -> Partial:
-        return {poles: c.cancelled() for poles, c in linear.expand(fraction, self.flat, self.options).items()}
+    def in_linear_groups(self, fraction: Fraction) -> Partial:
+        return {poles: c.cancelled() for poles, c in linear.expand(fraction, self.linear, self.options).items()}
 
-    def in_curved_groups(self, partial: Partial) -> Partial:
-        for chains in self.curved:
+    def in_nonlinear_groups(self, partial: Partial) -> Partial:
+        for chains in self.nonlinear:
             partial = {poles + more: c for poles, part in partial.items() for more, c in self._split(chains, part)}
         return partial
 
@@ -57,18 +63,18 @@ def decompose(terms: list[Fraction], options: Options) -> Result:
     layout = Layout(letters, main=leading)
     parts: dict[Poles, list[Fraction]] = {}
     for term in terms:
-        for poles, fraction in splitter.in_flat_groups(term).items():
+        for poles, fraction in splitter.in_linear_groups(term).items():
             parts.setdefault(poles, []).append(fraction)
     units = layout.in_order(parts)
     # A denominator that cancels may have joined or added a group. Then the units are not the stretches of the result.
-    if leading == {letter for group in splitter.flat for letter in group.letters}:
+    if leading == {letter for group in splitter.linear for letter in group.letters}:
         units = list(stretch(units, options.share))
     elif options.share[0]:
         return []
     coefficients: dict[Poles, list[Fraction]] = {}
     for unit in units:
         for fraction in parts[unit]:
-            for poles, coefficient in splitter.in_curved_groups({unit: fraction}).items():
+            for poles, coefficient in splitter.in_nonlinear_groups({unit: fraction}).items():
                 coefficients.setdefault(layout.arranged(poles), []).append(coefficient)
     result = layout.terms(coefficients)
-    return Unfinished(result) if any(chains.stopped for chains in splitter.curved) else result
+    return Unfinished(result) if any(chains.stopped for chains in splitter.nonlinear) else result

@@ -1,7 +1,7 @@
 """Letters restricted to the zero set of one of them: one step down the lattice of flats."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpz_mat
 
@@ -50,8 +50,8 @@ class Lift(NamedTuple):
     """1 / form = scale / (letter - shift * H), for the earliest letter that restricts to the form on H."""
 
     letter: Factor
-    scale: Fraction
-    shift: Fraction
+    scale: Any  # a Fraction, or an fmpq from `numeric_lift`
+    shift: Any
 
 
 class Arrangement:
@@ -62,6 +62,11 @@ class Arrangement:
         self.position = {letter: position for position, letter in enumerate(letters)}
         self._below: dict[Factor, tuple[Arrangement, dict[Factor, Factor]]] = {}
         self._lifts: dict[tuple[Factor, Factor], Lift] = {}
+        self._numeric_lifts: dict[tuple[Factor, Factor], Lift | None] = {}
+
+    def weight(self, term: Fraction) -> int:
+        """How many of these letters the term has below, counted with their powers."""
+        return -sum([power for factor, power in term.factors.items() if factor in self.position])
 
     def reached_by(self, poles: list[Factor]) -> "Arrangement":
         """Enough letters for the normal form of a term with these poles: it holds only linear combinations of them."""
@@ -99,6 +104,14 @@ class Arrangement:
             self._lifts[form, plane] = Lift(letter, scale, Fraction(ring, restriction.slope) * over_lead)
         return self._lifts[form, plane]
 
+    def numeric_lift(self, form: Factor, plane: Factor) -> Lift | None:
+        """The same with plain numbers, for numeric letters."""
+        if (form, plane) not in self._numeric_lifts:
+            if lift := self.lift(form, plane):
+                lift = Lift(lift.letter, lift.scale.top.leading_coefficient(), lift.shift.top.leading_coefficient())
+            self._numeric_lifts[form, plane] = lift
+        return self._numeric_lifts[form, plane]
+
     @cached_property
     def variables(self) -> list[int]:
         return variables_of(self.letters)
@@ -134,5 +147,6 @@ def arrangement_of(*letters: Factor) -> Arrangement:
 def _form_along(letter: Factor, flag: list[Factor]) -> Factor | None:
     form: Factor | None = letter
     for plane in flag:
-        form = form and form_on(form, plane)
+        if form is not None:
+            form = form_on(form, plane)
     return form

@@ -20,15 +20,18 @@ from .arrangement import arrangement_of, image_on
 from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
 from .series import Index, Series, box_of, divided_by_distant, product, quotient, step_in
 
-# These four are heuristics, and change the bytes. A longer numerator is left to `chains` if it may cancel there.
+# All of these are heuristics, and change the bytes. A longer numerator is left to `chains` if it may cancel there.
 LONGEST_NUMERATOR = 300
 # Predicted monomials in an expanded coefficient, above which it stays unexpanded.
 LARGEST_EXPANDED = 20_000
-# With five or more spectators, or with roots, the expanded ones are several times longer well before that.
+# With many spectators, or with roots, the expanded ones are several times longer well before that.
 LARGEST_WITH_MANY = 2500
-# In one variable an unexpanded coefficient grows only linearly with the letters, so with four or more spectators
+# In one variable an unexpanded coefficient grows only linearly with the letters, so with many spectators
 # the bound is lower.
 LARGEST_IN_ONE_VARIABLE = 100
+MANY_SPECTATORS, MANY_IN_ONE_VARIABLE = 5, 4
+# For `_may_cancel`: the fewest letters that are tested, and the most spectators that a long numerator may lack.
+FEWEST_CANCELLING, MOST_MISSING = 4, 2
 
 
 def is_needed(poles: Powers) -> bool:
@@ -37,8 +40,10 @@ def is_needed(poles: Powers) -> bool:
         return False
     ring, rank = next(iter(poles)).ring, len(variables_of(poles))
     roots = [i for i in ring.roots if any(pole.degrees[i] for pole in poles)]
-    tilted = rank > 1 and any(slope.degrees()[i] > 0 for i in roots for pole in poles for slope in pole.row[:-1])
-    if tilted or not all(is_sampled_root(ring, i) for i in roots):
+    roots_in_slopes = rank > 1 and any(
+        slope.degrees()[i] > 0 for i in roots for pole in poles for slope in pole.row[:-1]
+    )
+    if roots_in_slopes or not all(is_sampled_root(ring, i) for i in roots):
         return False  # the sample point would not show which minors and sums vanish
     spectators = sum(any(pole.degrees[i] for pole in poles) for i in ring.spectators)
     slopes = max(int(slope.total_degree()) for pole in poles for slope in pole.row[:-1])
@@ -46,11 +51,15 @@ def is_needed(poles: Powers) -> bool:
     order = max(1, sum(sorted(poles.values())[-rank:]) - rank)
     degree = max(len(poles) - rank, 0) * order * max(minor, 1)
     if roots and spectators:  # the inverse of a minor has all its conjugates above
-        degree, spectators = degree * 2 ** min(len(roots), rank), spectators + len(roots) * (rank > 1)
+        degree *= 2 ** min(len(roots), rank)
+        if rank > 1:
+            spectators += len(roots)
     monomials = comb(degree + spectators, spectators)
-    if rank == 1 and spectators > 3:
+    if rank == 1 and spectators >= MANY_IN_ONE_VARIABLE:
         return monomials > LARGEST_IN_ONE_VARIABLE
-    return monomials > (LARGEST_WITH_MANY if spectators > 4 or (roots and rank > 1) else LARGEST_EXPANDED)
+    if spectators >= MANY_SPECTATORS or (roots and rank > 1):
+        return monomials > LARGEST_WITH_MANY
+    return monomials > LARGEST_EXPANDED
 
 
 def expand(fraction: Fraction, letters: list[Factor], options: Options) -> Partial | None:
@@ -117,11 +126,12 @@ def _may_cancel(top: Poly, poles: Powers) -> bool:
     A long one must have nearly the degree of the denominator, and hold its spectators. A short one is tested.
     """
     if len(top) <= LONGEST_NUMERATOR:
-        return len(top) >= len(poles) > 3 and _for_most(lambda plane: _cancels_on(plane, top, poles), poles)
+        worth_testing = len(top) >= len(poles) >= FEWEST_CANCELLING
+        return worth_testing and _for_most(lambda plane: _cancels_on(plane, top, poles), poles)
     degrees, ring = top.degrees(), next(iter(poles)).ring
     missing = sum(not degrees[i] and any(pole.degrees[i] for pole in poles) for i in ring.spectators)
     height = sum(power * int(pole.poly.total_degree()) for pole, power in poles.items())
-    return missing < 3 and 2 * int(top.total_degree()) > height
+    return missing <= MOST_MISSING and 2 * int(top.total_degree()) > height
 
 
 def _cancels_on(plane: Factor, top: Poly, poles: Powers) -> bool:
@@ -136,7 +146,8 @@ def _for_most(holds: Callable[[Any], bool], items: Collection[Any]) -> bool:
     """Whether it holds for more than half. It is tried on no more of them than decide that."""
     failures = 0
     for item in items:
-        failures += not holds(item)
+        if not holds(item):
+            failures += 1
         if 2 * failures >= len(items):
             return False
     return bool(items)
@@ -213,13 +224,14 @@ def _at_infinity(numerator: dict[Index, Fraction], poles: Powers, variable: int,
 
 
 def _factored(ring: Ring, poly: Poly, inverted: bool = False) -> Fraction:
-    return _factored_text(ring, str(poly))[inverted]
+    minor, inverse = _factored_text(ring, str(poly))
+    return inverse if inverted else minor
 
 
 @remembered
 def _factored_text(ring: Ring, text: str) -> tuple[Fraction, Fraction]:
     """A minor in its factors, and its inverse."""
-    poly = Poly(text, ring.context)
+    poly = ring.poly(text)
     if any(poly.degrees()[i] > 0 for i in ring.roots):
         return _kept_whole(Fraction(ring, poly)), _kept_whole(reciprocal(ring, poly))
     fraction = factorize(ring, poly)

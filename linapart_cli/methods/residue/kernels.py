@@ -1,14 +1,16 @@
-"""Choose which of three kernels computes the terms of a fraction. They all find the same terms.
+"""Choose which of five kernels computes the terms of a fraction. They all find the same terms.
 
 - `vertices`, for numeric letters under a numerator that is free of their variables, or small;
 - `factored`, for letters with so many spectators that coefficients must stay unexpanded;
+- `univariate`, for numeric letters in one variable;
+- `scalar_chains`, for a sum of constants over numeric letters;
 - `chains`, for everything else, and for what `factored` declines.
 """
 
 from ...algebra.fraction import Fraction
 from ...algebra.ring import Factor
 from .. import WHOLE, Options
-from . import factored, line, scalar_chains, vertices
+from . import factored, scalar_chains, univariate, vertices
 from .arrangement import Arrangement
 from .chains import PRUNING_SPAN
 
@@ -42,11 +44,11 @@ def is_scalar(term: Fraction, group: Arrangement, options: Options) -> bool:
     return plain and scalar_chains.applies(term, group)
 
 
-def is_on_line(term: Fraction, group: Arrangement, options: Options) -> bool:
-    """Whether the chains of a group are so short that a term can do without them. That counts no work either."""
-    return options.kernel is None and not options.budget and options.share == WHOLE and line.applies(term, group)
+def is_univariate(term: Fraction, group: Arrangement, options: Options) -> bool:
+    """Whether a term takes the textbook partial fraction. That counts no work either."""
+    plain = options.kernel is None and not options.budget and options.share == WHOLE
+    return plain and univariate.is_numeric(term, group)
 
 
 def _is_heavy(term: Fraction, group: Arrangement) -> bool:
-    weight = -sum(power for factor, power in term.factors.items() if factor in group.position)
-    return weight >= LEAST_WEIGHT and len(group.letters) > 1
+    return len(group.letters) > 1 and group.weight(term) >= LEAST_WEIGHT

@@ -7,7 +7,7 @@ from ...algebra.fraction import Fraction
 from ...algebra.result import Partial
 from ...algebra.ring import Factor
 from .. import WHOLE, Options
-from . import chains, kernels, line, scalar_chains, vertices
+from . import chains, kernels, scalar_chains, univariate, vertices
 from .arrangement import Arrangement
 
 # A longer numerator is first split in the small groups, such as d alone. Far more cancels from its parts than from the
@@ -50,9 +50,13 @@ def expand_sum(terms: list[Fraction], separate: list[Arrangement], options: Opti
         else:
             yield _in_other_groups(chains.expand([term], group, options), separate[1:], options)
     for others, fractions in alike.items():
-        scalar, general = [], []  # type: list[Fraction], list[Fraction]
+        scalar: list[Fraction] = []
+        general: list[Fraction] = []
         for term in fractions:
-            (scalar if kernels.is_scalar(term, group, options) else general).append(term)
+            if kernels.is_scalar(term, group, options):
+                scalar.append(term)
+            else:
+                general.append(term)
         if scalar:
             yield _in_other_groups(scalar_chains.expand(scalar, group, dict(others), options), separate[1:], options)
         if general:
@@ -60,7 +64,8 @@ def expand_sum(terms: list[Fraction], separate: list[Arrangement], options: Opti
 
 
 def _in_other_groups(partial: Partial, others: list[Arrangement], options: Options) -> Partial:
-    options = options._replace(share=WHOLE) if others and options.share != WHOLE else options
+    if others and options.share != WHOLE:
+        options = options._replace(share=WHOLE)
     for group in others:
         partial = {
             poles + more: coefficient
@@ -71,8 +76,8 @@ def _in_other_groups(partial: Partial, others: list[Arrangement], options: Optio
 
 
 def _expand_group(fraction: Fraction, group: Arrangement, options: Options) -> Partial:
-    if kernels.is_on_line(fraction, group, options):
-        return line.expand(fraction, group)
+    if kernels.is_univariate(fraction, group, options):
+        return univariate.expand_numeric(fraction, group)
     if kernels.choose(fraction, group, options, alone=False, unexpanded=False) == kernels.VERTICES:
         own, rest = vertices.split(fraction, group)
         return {

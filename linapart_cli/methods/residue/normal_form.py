@@ -10,7 +10,7 @@ from ...algebra.result import Grid, Layout, Partial, Poles, Result
 from ...algebra.ring import Factor, Ring, remembered
 from .. import WHOLE, Options
 from ..carry import carrying
-from . import factored, kernels, linear, vertices
+from . import factored, kernels, linear, univariate, vertices
 from .arrangement import Arrangement, arrangement_of
 
 # A bound on the partial sums in finding out whether a sum is one short fraction. A heuristic that changes the bytes.
@@ -20,12 +20,19 @@ LARGEST_HOPELESS_TRIAL = 30_000
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
-    curved = any(pole.degree > 1 for term in terms for pole in term.poles() if not pole.opaque)
-    if curved and options.one_variable:
-        from . import univariate
+    """The normal form of a sum of cancelled terms.
 
+    >>> for term in decompose([Fraction.of_texts(Ring.of_names("x y"), "x+2", "x*(x+y)*(x+y-1)")], Options()):
+    ...     print(term.numerator, term.poles)
+    -1 ((x+y, 1),)
+    -2 ((x, 1), (x+y, 1))
+    1 ((x+y-1, 1),)
+    2 ((x, 1), (x+y-1, 1))
+    """
+    has_nonlinear = any(pole.degree > 1 for term in terms for pole in term.poles() if not pole.opaque)
+    if has_nonlinear and options.one_variable:
         return univariate.decompose(terms, options)
-    if curved and options.nonlinear == "split":
+    if has_nonlinear and options.nonlinear == "split":
         return carrying(_any_degree, lambda pole: pole.opaque, terms, options)
     return carrying(_linear, lambda pole: not pole.linear, terms, options)
 
@@ -46,10 +53,7 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     unexpanded = kernels.stays_unexpanded(true, options)
     if unexpanded and len(terms) > 1 and (combined := _short_total(terms, true)):
         terms, (letters, separate, layout) = [combined], _arranged(combined.poles(), options)
-    # Shares follow the first group, so its true letters must be the main group of the result's order.
-    if options.share != WHOLE and (
-        unexpanded or not true or groups(true)[0] != [letter for letter in separate[0].letters if letter in true]
-    ):
+    if options.share != WHOLE and (unexpanded or not _is_main_group(separate, true)):
         if options.share[0]:
             return []
         options = options._replace(share=WHOLE)
@@ -57,7 +61,9 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
     partials: list[Partial] = []
     by_chains = []
     for term in terms:
-        kernel = separate and kernels.choose(term, separate[0], options, alone=len(terms) == 1, unexpanded=unexpanded)
+        kernel = None
+        if separate:
+            kernel = kernels.choose(term, separate[0], options, alone=len(terms) == 1, unexpanded=unexpanded)
         if kernel == kernels.VERTICES and len(terms) == 1:
             return _grids(term, separate, layout, options)
         if kernel == kernels.CHAINS and len(terms) > 1:
@@ -74,6 +80,11 @@ def _linear(terms: list[Fraction], options: Options) -> Result:
         return result
     present = {letter for term in result for letter, _ in term.poles}
     return Layout([letter for letter in letters if letter in true or letter in present]).sorted(result)
+
+
+def _is_main_group(separate: list[Arrangement], true: Powers) -> bool:
+    """Shares follow the first group, so its true letters must be the main group of the result's order."""
+    return bool(true) and groups(true)[0] == [letter for letter in separate[0].letters if letter in true]
 
 
 def _arranged(orders: Powers, options: Options) -> tuple[list[Factor], list[Arrangement], Layout]:
@@ -111,8 +122,10 @@ def _short_total(terms: list[Fraction], true: Powers) -> Fraction | None:
     by_poles = sorted(terms, key=lambda term: sorted((pole.key, power) for pole, power in term.poles().items()))
     cancels = any(power < -true.get(factor, 0) for factor, power in lowest_powers(terms).items())
     combined = total_within(by_poles, LARGEST_TRIAL if cancels else min(LARGEST_TRIAL, LARGEST_HOPELESS_TRIAL))
-    combined = combined and combined.canonical()
-    return combined if combined and len(combined.top) <= factored.LONGEST_NUMERATOR else None
+    if not combined:
+        return None
+    combined = combined.canonical()
+    return combined if len(combined.top) <= factored.LONGEST_NUMERATOR else None
 
 
 def _grids(term: Fraction, separate: list[Arrangement], layout: Layout, options: Options) -> Iterator[Grid]:

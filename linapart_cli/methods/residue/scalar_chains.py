@@ -12,11 +12,13 @@ from flint import fmpq
 from ...algebra.fraction import Fraction, Powers
 from ...algebra.result import Partial, Poles
 from ...algebra.ring import Factor, is_number, remembered
-from .. import WHOLE, Options
+from .. import Options
 from .arrangement import Arrangement, restrict
 from .bases import stretch
+from .chains import lifted_off
 
-HEAVIEST = 12  # poles of a term, counted with their powers; a heuristic
+# The most poles of a term, counted with their powers. Heavier ones go by `chains`, which holds them to the limits.
+HEAVIEST = 12
 
 Constant = Any  # a number, or a polynomial that is free of the letters' variables
 Constants = dict[frozenset[tuple[Factor, int]], Constant]
@@ -31,9 +33,10 @@ class _OnPlane(NamedTuple):
 
 
 def applies(term: Fraction, group: Arrangement) -> bool:
+    if group.rows is None or group.weight(term) > HEAVIEST:
+        return False
     degrees = term.top.degrees()
-    weight = -sum(power for factor, power in term.factors.items() if factor in group.position)
-    return group.rows is not None and weight <= HEAVIEST and not any(degrees[i] > 0 for i in group.variables)
+    return not any(degrees[i] > 0 for i in group.variables)
 
 
 def expand(terms: list[Fraction], group: Arrangement, others: Powers, options: Options) -> Partial:
@@ -46,8 +49,7 @@ def expand(terms: list[Fraction], group: Arrangement, others: Powers, options: O
         constants[poles] = constants.get(poles, 0) + top
     if options.share[0]:
         constants.pop(frozenset(), None)
-    planes = group.letters if options.share == WHOLE else stretch(group.letters, options.share)
-    result = _expand(constants, group, set(planes))
+    result = _expand(constants, group, set(stretch(group.letters, options.share)))
     return {poles: Fraction(ring, ring.one * constant, others) for poles, constant in result.items()}
 
 
@@ -65,10 +67,11 @@ def _expand(terms: Constants, arrangement: Arrangement, planes: Container[Factor
     for plane, part in parts.items():
         lifted = {}
         for order, coefficient in part.items():
-            below = arrangement.below(plane) if any(coefficient) else arrangement
+            has_poles = any(coefficient.keys())
+            below = arrangement.below(plane) if has_poles else arrangement
             for chain, constant in _expand(coefficient, below, below.position).items():
                 lifted[((plane, order), *chain)] = constant
-        result.update(_lift(lifted, arrangement, plane))
+        result.update(lifted_off(lifted, plane, arrangement.numeric_lift))
     return result
 
 
@@ -100,24 +103,3 @@ def _on_plane(letter: Factor, plane: Factor) -> _OnPlane:
     restriction = restrict(letter, plane)
     slope, inverse, lead = (p.leading_coefficient() for p in (restriction.slope, restriction.inverse.top, plane.lead))
     return _OnPlane(restriction.form, lead * inverse, -slope * inverse)
-
-
-def _lift(terms: dict[Poles, Constant], arrangement: Arrangement, plane: Factor) -> dict[Poles, Constant]:
-    """As in `chains`: the forms on the plane are replaced by their earliest letters, one position at a time."""
-    for position in range(1, max(map(len, terms), default=0)):
-        lifted: dict[Poles, Constant] = {}
-        for poles, constant in terms.items():
-            lift = arrangement.lift(poles[position][0], plane) if position < len(poles) else None
-            if lift is None:
-                lifted[poles] = lifted.get(poles, 0) + constant
-                continue
-            order, power = poles[0][1], poles[position][1]
-            constant = constant * lift.scale.top.leading_coefficient() ** power
-            for k in range(order):
-                key = ((plane, order - k), *poles[1:position], (lift.letter, power + k), *poles[position + 1 :])
-                value = (
-                    constant * (comb(power + k - 1, k) * lift.shift.top.leading_coefficient() ** k) if k else constant
-                )
-                lifted[key] = lifted.get(key, 0) + value
-        terms = lifted
-    return {poles: constant for poles, constant in terms.items() if constant}

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ...algebra.fraction import Fraction
 from ...algebra.lazy import bracketed, gathered
-from ...limits import Limits
+from ...limits import TERM_WEIGHT, Limits
 
 Index = tuple[int, ...]
 Series = dict[Index, list[Fraction]]  # exponents of the coordinates -> a sum of products
@@ -31,14 +31,17 @@ def product(left: Series, right: Series, box: Index | None = None) -> Series:
     for a, terms in left.items():
         for b, others in right.items():
             index = tuple(map(add, a, b))
-            if max(index) < 0 if box is None else all(map(le, index, box)):
+            wanted = max(index) < 0 if box is None else all(map(le, index, box))
+            if wanted:
                 result.setdefault(index, []).extend(term * other for term in terms for other in others)
     return {index: gathered(terms) for index, terms in result.items()}
 
 
 def quotient(series: Series, ratios: Ratios, power: int, level: int | None = None) -> Series:
     """The pole part of series / (1 + sum_i z_i w_i / w_level)^power; without a level, w_level is 1."""
-    for _ in range(power if ratios else 0):
+    if not ratios:
+        return series
+    for _ in range(power):
         series = {index: list(terms) for index, terms in series.items()}
         waiting = sorted(series)
         while waiting:
@@ -46,7 +49,11 @@ def quotient(series: Series, ratios: Ratios, power: int, level: int | None = Non
             terms = series[index] = gathered(series[index])
             for position, ratio in ratios.items():
                 if index[position] < -1:
-                    later = tuple(e + (i == position) - (i == level) for i, e in enumerate(index))
+                    moved = list(index)
+                    moved[position] += 1
+                    if level is not None:
+                        moved[level] -= 1
+                    later = tuple(moved)
                     if later not in series:
                         heappush(waiting, later)
                     series.setdefault(later, []).extend((term * ratio).scaled(-1) for term in terms)
@@ -61,13 +68,13 @@ def divided_by_distant(series: Series, letters: list[tuple[Ratios, int]], limits
     if not letters:
         return series
     # The k-th derivative is a sum over the ways to share k among the letters, or over the partitions of k of products
-    # of sums over the letters. The first is shorter for few letters. A term here takes the memory of about 30.
+    # of sums over the letters. The first is shorter for few letters.
     if len(letters) <= order + 1:
-        limits.check_terms(30 * prod(comb(depth + len(letters), depth) for depth in box))
+        limits.check_terms(TERM_WEIGHT * prod(comb(depth + len(letters), depth) for depth in box))
         for ratios, power in letters:
             series = quotient(series, ratios, power)
         return series
-    limits.check_terms(30 * len(letters) * 2**order)
+    limits.check_terms(TERM_WEIGHT * len(letters) * 2**order)
     return product(series, _exponential(letters, box))
 
 

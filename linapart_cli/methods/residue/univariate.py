@@ -1,17 +1,23 @@
 """The complete decomposition in one variable, with denominators of any degree and without their roots.
 
-The result is unique: a polynomial, plus P / Q^j with deg P < deg Q for each denominator Q.
+The result is unique: a polynomial, plus P / Q^j with deg P < deg Q for each denominator Q. The P are the digits, in
+base Q, of the numerator over the other denominators. With spectators they are found one at a time, since an inverse
+modulo a power of Q is long. For numeric letters, as those in d are, that inverse is short and is remembered: nearly
+every term of a table has one of few such denominators, and then costs one division for each digit.
 """
 
 from collections.abc import Iterator
+from math import prod
 
 from ...algebra import euclid
 from ...algebra.fraction import Fraction, reciprocal
 from ...algebra.letters import ordered
-from ...algebra.result import Layout, Poles, Result
-from ...algebra.ring import Factor, Poly, remembered
+from ...algebra.result import Layout, Partial, Poles, Result
+from ...algebra.ring import Factor, Poly, Ring, remembered
 from .. import WHOLE, Options
 from ..carry import carrying
+from .arrangement import Arrangement
+from .laurent import SAFE_ORDER
 
 
 def decompose(terms: list[Fraction], options: Options) -> Result:
@@ -74,3 +80,51 @@ def _inverse(factor: Factor, modulus: Factor) -> Fraction:
     reduced = _divide(Fraction(ring, factor.poly), modulus.poly)[1]
     cofactor, constant = euclid.invert(ring, reduced.top, modulus.poly, 0)
     return (Fraction(ring, cofactor) * reciprocal(ring, constant)).times(reduced.factors, -1).cancelled()
+
+
+def is_numeric(fraction: Fraction, group: Arrangement) -> bool:
+    """Whether `expand_numeric` applies. Higher powers go by chains, which hold them to the limits."""
+    if len(group.variables) > 1 or group.rows is None:
+        return False
+    weight = sum(power for _, power in _poles(fraction, group))
+    return max(weight, int(fraction.top.degrees()[group.variables[0]])) <= SAFE_ORDER
+
+
+def expand_numeric(fraction: Fraction, group: Arrangement) -> Partial:
+    """The same terms as `chains.expand` gives.
+
+    >>> fraction = Fraction.of_texts(Ring.of_names("d", spectators="s"), "s*d^3", "(d-4)^2*(d-3)")
+    >>> expand_numeric(fraction, Arrangement(sorted(fraction.poles(), key=lambda letter: letter.key)))
+    {(): s, ((d-3, 1),): 27*s, ((d-4, 2),): 64*s, ((d-4, 1),): -16*s}
+    """
+    ring, poles = fraction.ring, _poles(fraction, group)
+    others = {factor: power for factor, power in fraction.factors.items() if factor not in group.position}
+    denominator, inverses = _denominator(ring, poles)
+    whole, proper = divmod(fraction.top, denominator)
+    result: Partial = {(): Fraction(ring, whole, others)} if whole else {}
+    for (letter, order), (modulus, inverse) in zip(poles, inverses):
+        # The digits of this numerator in base `letter` are the coefficients of its powers, the highest first.
+        numerator = proper % modulus * inverse
+        for power in range(order, 0, -1):
+            numerator, digit = divmod(numerator, letter.poly)
+            if digit:
+                result[((letter, power),)] = Fraction(ring, digit, others).cancelled()
+    return result
+
+
+def _poles(fraction: Fraction, group: Arrangement) -> Poles:
+    return tuple([(letter, -fraction.factors[letter]) for letter in group.letters if letter in fraction.factors])
+
+
+@remembered
+def _denominator(ring: Ring, poles: Poles) -> tuple[Poly, list[tuple[Poly, Poly]]]:
+    """The product of the poles; and for each of them, its power with the inverse of the others modulo that."""
+    moduli = [letter.poly**order for letter, order in poles]
+    denominator, inverses = prod(moduli, start=ring.one), []
+    for (letter, order), modulus in zip(poles, moduli):
+        others = denominator / modulus
+        inverse = ring.one / (others % letter.poly)
+        for _ in range((order - 1).bit_length()):  # each of Newton's steps doubles the order
+            inverse = inverse * (2 - others * inverse) % modulus
+        inverses.append((modulus, inverse))
+    return denominator, inverses

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
 from ...algebra.fraction import Fraction
 from ...algebra.ring import Factor, Poly
-from ...limits import Limits
+from ...limits import TERM_WEIGHT, Limits
 from .. import Options
 from .arrangement import Arrangement
 from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_columns
@@ -23,6 +23,8 @@ from .bases import IntegerRow, admissible_bases, lightest_direction, pivot_colum
 # slow chains more than vertices, so the bound grows with the square of the mean power. It does not change the result.
 # Swept by scripts/thresholds.py.
 LARGEST_NUMERATOR = 150
+SAFE_DEGREE = 200  # up to this total power, the expansion at a vertex is not held to the limits
+BITS_PER_POWER = 4  # about what one power of a letter adds to a coefficient
 
 
 def applies(fraction: Fraction, group: Arrangement) -> bool:
@@ -55,7 +57,17 @@ def split(fraction: Fraction, group: Arrangement) -> tuple[Fraction, Fraction]:
 
 
 def expand(fraction: Fraction, group: Arrangement, options: Options) -> Iterator[tuple[tuple[Factor, ...], Poly]]:
-    """Each admissible basis, earliest letter first, with its terms as a polynomial in the inverse letters."""
+    """Each admissible basis, earliest letter first, with its terms as a polynomial in the inverse letters.
+
+    >>> from ...algebra.ring import Ring
+    >>> fraction = Fraction.of_texts(Ring.of_names("x y"), "1", "x^2*y*(x+y-1)")
+    >>> group = Arrangement(sorted(fraction.poles(), key=lambda letter: letter.key))
+    >>> for letters, poly in expand(fraction, group, Options()):
+    ...     print(letters, poly)
+    (x, y) -q0^2*q1 - q0*q1
+    (x, x+y-1) q0^2*q1 + q0*q1
+    (y, x+y-1) q0*q1
+    """
     rows, powers = group.rows or [], [-fraction.factors.get(letter, 0) for letter in group.letters]
     rank = len(rows[0]) - 1
     if all(map(all, rows)):  # such letters are most likely in general position, where every subset is a basis
@@ -74,7 +86,7 @@ def expand(fraction: Fraction, group: Arrangement, options: Options) -> Iterator
                 poly = vertex.multiplied(poly, fraction.top, group.variables)
             poly = (poly * vertex.corner).project_to_context(printed, vertex.reversal)
         if options.budget:
-            options.budget.spend(30 * (len(rows) + len(poly)))
+            options.budget.spend(TERM_WEIGHT * (len(rows) + len(poly)))
             options.budget.keep(len(poly))
         if poly:
             yield tuple([group.letters[i] for i in reversed(basis)]), poly
@@ -148,10 +160,10 @@ def _pole_part(vertex: _Vertex, powers: list[int], others: list[tuple[_Divisor, 
     for divisor, power in others:
         exponents[divisor.level] += power
         number *= divisor.unit**power
-    if others and sum(exponents) > 200:
+    if others and sum(exponents) > SAFE_DEGREE:
         moved = {i for divisor, _ in others for i, d in enumerate(divisor.poly.degrees()) if d and i != divisor.level}
         # Each power of a letter adds a few bits to every coefficient, and is one more pass over all of them.
-        bits = 4 * (sum(exponents) + sum(power for _, power in others))
+        bits = BITS_PER_POWER * (sum(exponents) + sum(power for _, power in others))
         limits.check_terms(prod(exponents[i] + 1 for i in moved), bits)
     poly = vertex.context.term(1, tuple(exponents[:-1]))
     # A letter lowers the powers before its level and raises the one at it. So in this order no lost pole comes back.

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...algebra.fraction import Fraction, Powers, irreducible_parts, size_of_total, total
-from ...algebra.lazy import settled
+from ...algebra.lazy import Bracket, as_coefficient
 from ...algebra.letters import groups, variables_of
 from ...algebra.poles import true_poles
 from ...algebra.result import Layout, Partial, Poles, Term
@@ -19,6 +19,8 @@ from ..nonlinear.normal_form import Splitter, in_order
 
 # All of these are heuristics, and change the bytes.
 MONOMIAL_BYTES, TERM_BYTES = 3, 4  # what a nested monomial and a term take, apart from their digits
+LETTER_BYTES = 5.0  # for each monomial of a denominator
+BIT_BYTES, NESTED_BIT_BYTES = 0.3, 0.2  # a bit is 0.3 digits, and nesting takes some of them out
 MARGIN = 1.5  # a candidate that seems this much longer than another is not printed
 DEEPER = 1.2  # after a depth that seems this much longer than another candidate, no greater one is tried
 FEWEST_MONOMIALS = 3  # a fraction with a shorter numerator is not split
@@ -61,21 +63,24 @@ class Search:
                 source = [fraction for fraction in [total(source).canonical()] if fraction]
         if len(source) < 2:
             self._keep("factored", list(map(_as_term, source)))
-        if len(source) > 1 or (
-            source and sum(len(part) - 1 for part, _ in irreducible_parts(self.ring, source[0].top)) >= FEWEST_MONOMIALS
-        ):
+        if self._is_worth_splitting(source):
             orders = {pole: order for pole, order in true_poles(source).items() if not pole.opaque}
             self._splits(source, orders)
         lightest = min(candidate.weight for candidate in self.found)
         return [candidate for candidate in self.found if candidate.weight <= MARGIN * lightest]
 
+    def _is_worth_splitting(self, source: list[Fraction]) -> bool:
+        if len(source) != 1:
+            return len(source) > 1
+        return sum(len(part) - 1 for part, _ in irreducible_parts(self.ring, source[0].top)) >= FEWEST_MONOMIALS
+
     def _splits(self, source: list[Fraction], orders: Powers) -> None:
         separate = groups(in_order(orders, self.options))
-        flat = [group for group in separate if all(pole.linear for pole in group)]
-        curved = [group for group in separate if group not in flat]
+        linear = [group for group in separate if all(pole.linear for pole in group)]
+        nonlinear = [group for group in separate if group not in linear]
         whole: list[Partial] = [{(): fraction} for fraction in source]
         # The small groups, such as that of d, are split once. What they leave is the source of the other candidates.
-        main, small = curved or separate[:1], flat if curved else flat[1:]
+        main, small = (nonlinear, linear) if nonlinear else (linear[:1], linear[1:])
         units = self._split(whole, small, DEPTHS[-1]) if small else None
         if units is not None:
             self._add(f"split in {self._names(small)}", units)
@@ -85,7 +90,7 @@ class Search:
         if depth is not None and units is not None:
             alone = self._split(whole, main, depth)
             self._add(f"split in {self._names(main)}{depth.words}", alone)
-        if curved and self.lightest > WORTH_OTHER_ORDERS:
+        if nonlinear and self.lightest > WORTH_OTHER_ORDERS:
             self._by_order(start, _other_orders(main, orders), self._names(done), depth or DEPTHS[0])
 
     def _by_order(
@@ -100,24 +105,25 @@ class Search:
 
     def _by_depth(self, start: list[Partial], main: list[list[Factor]], done: list[list[Factor]]) -> Depth | None:
         """Try each depth, and the best of them for each part of `start`. Returns the best depth."""
-        curved = any(not pole.linear for group in main for pole in group)
+        nonlinear = any(not pole.linear for group in main for pole in group)
         mixes = len(start) > 1 and len(done) > len(main)
-        columns = [
-            [self._terms([part]) for part in start if mixes]
-        ]  # for each way of splitting, the terms of each part
-        best: tuple[Depth | None, float] = None, float("inf")
-        for depth in DEPTHS if curved else DEPTHS[-1:]:
+        # For each way of splitting, the terms of each part.
+        columns = [[self._terms([part]) for part in start]] if mixes else []
+        best, best_weight = None, float("inf")
+        for depth in DEPTHS if nonlinear else DEPTHS[-1:]:
             if (parts := self._split(start, main, depth)) is None:
                 break
-            columns.append([self._terms([part]) for part in parts if mixes])
+            if mixes:
+                columns.append([self._terms([part]) for part in parts])
             weight = self._add(f"split in {self._names(done)}{depth.words}", parts)
-            best = (depth, weight) if weight < best[1] else best
+            if weight < best_weight:
+                best, best_weight = depth, weight
             if weight > DEEPER * self.lightest:
                 break
-        if mixes and len(columns) > 1:
+        if len(columns) > 1:
             mixed = [term for row in zip(*columns) for term in min(row, key=self._weight)]
             self._keep(f"split in {self._names(done)}, in part", mixed)
-        return best[0]
+        return best
 
     def _split(self, parts: list[Partial], separate: list[list[Factor]], depth: Depth) -> list[Partial] | None:
         """Each part split in these groups; None if that cannot win."""
@@ -133,7 +139,7 @@ class Search:
         for part in parts:
             for poles, fraction in part.items():
                 sums.setdefault(frozenset(poles), []).append(fraction)
-        finished = ((poles, settled(fractions)) for poles, fractions in sums.items())
+        finished = ((poles, as_coefficient(fractions)) for poles, fractions in sums.items())
         terms = [_as_term(fraction.times(dict(poles), -1)) for poles, fraction in finished if fraction]
         letters = sorted({pole for term in terms for pole, _ in term.poles}, key=lambda pole: pole.key)
         return Layout(letters).sorted(terms)
@@ -149,9 +155,9 @@ class Search:
     def _weight(self, terms: list[Term]) -> float:
         """Each denominator counts in full where it first stands, and by a part in each further term, by nesting."""
         letters = {factor for term in terms for factor in (*dict(term.poles), *term.numerator.factors)}
-        weight = sum(5.0 * len(letter.poly) for letter in letters if hasattr(letter, "poly"))
+        weight = sum(LETTER_BYTES * len(letter.poly) for letter in letters if not isinstance(letter, Bracket))
         for numerator, poles in terms:
-            weight += TERM_BYTES + 3 * min((len(pole.poly) for pole, _ in poles), default=0)
+            weight += TERM_BYTES + MONOMIAL_BYTES * min((len(pole.poly) for pole, _ in poles), default=0)
             weight += _bytes(numerator.top, self.ring)
         return weight
 
@@ -165,7 +171,8 @@ def _split_part(splitter: Splitter, part: Partial) -> Iterator[tuple[Poles, Frac
     for poles, fraction in part.items():
         # The kernels know nothing of denominators such as x + Log[x].
         carried = {pole: power for pole, power in fraction.poles().items() if pole.opaque}
-        for more, coefficient in splitter.in_curved_groups(splitter.in_flat_groups(fraction.times(carried))).items():
+        partial = splitter.in_linear_groups(fraction.times(carried))
+        for more, coefficient in splitter.in_nonlinear_groups(partial).items():
             yield poles + more, coefficient.times(carried, -1)
 
 
@@ -174,7 +181,7 @@ def _other_orders(separate: list[list[Factor]], orders: Powers) -> Iterator[tupl
     rules = {
         "highest powers first": lambda pole: (not pole.linear, -orders[pole]),
         "lowest degrees first": lambda pole: (pole.degree, len(pole.poly)),
-        "longest first": lambda pole: (not pole.linear, -len(pole.poly) * (not pole.linear)),
+        "longest first": lambda pole: (False, 0) if pole.linear else (True, -len(pole.poly)),
     }
     tried = [separate]
     for words, key in rules.items():
@@ -189,8 +196,9 @@ def _as_term(fraction: Fraction) -> Term:
 
 
 def _bytes(poly: Poly, ring: Ring) -> float:
-    """About the length of a numerator, factored and nested. A bit is 0.3 digits, and nesting takes some of them out."""
+    """About the length of a numerator, factored and nested."""
     if is_number(poly):
-        return 0.3 * poly.leading_coefficient().height_bits()
+        return BIT_BYTES * poly.leading_coefficient().height_bits()
     parts = [part for part, _ in irreducible_parts(ring, poly)]
-    return sum(len(part) * (MONOMIAL_BYTES + 0.2 * part.coefficient(len(part) // 2).height_bits()) for part in parts)
+    bits = [part.coefficient(len(part) // 2).height_bits() for part in parts]  # of a typical coefficient
+    return sum(len(part) * (MONOMIAL_BYTES + NESTED_BIT_BYTES * typical) for part, typical in zip(parts, bits))

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import arrangement, by_kernel, counting, decompose, fraction, same_terms, value
 
-from linapart_cli.methods.residue import factored, line, vertices
+from linapart_cli.methods.residue import factored, univariate, vertices
 
 
 @given(seed=st.integers(0, 2**32))
@@ -32,10 +32,10 @@ def test_letters_in_one_variable_give_the_bytes_of_chains(seed):
     letters = [f"({rng.randint(1, 3)}*d+{rng.randint(-4, 4)})^{rng.randint(1, 6)}" for _ in range(rng.randint(1, 4))]
     terms = [f"{rng.randint(1, 9)}*d^{rng.randint(0, 12)}*{rng.choice(['1', 'a', 'x', 'I', 'y^2'])}" for _ in range(4)]
     text = f"({'+'.join(terms)})/({'*'.join(letters)}*{rng.choice(['1', '(a+1)', 'x*(x+y)', '(x^2+y)'])})"
-    with counting(line, "expand") as taken:
+    with counting(univariate, "expand_numeric") as taken:
         quick = by_kernel(None, text, ["d", "x", "y"])
     assume(taken.returned)
-    with counting(line, "expand") as taken:
+    with counting(univariate, "expand_numeric") as taken:
         assert by_kernel("chains", text, ["d", "x", "y"]) == quick, text
     assert not taken.returned
 
