@@ -26,7 +26,6 @@ from linapart_cli.pipeline.problem import problem_of
 from linapart_cli.pipeline.settings import Settings
 from linapart_cli.printing import compact
 from linapart_cli.printing.flat import Printer
-from linapart_cli.syntax import runs
 from linapart_cli.syntax.dialects import PLAIN
 
 ROUNDS = 5
@@ -37,11 +36,6 @@ class Sweep(NamedTuple):
     values: list[int]
     cells: Callable[[random.Random], list[str]]
     settings: Settings = Settings()
-
-
-def small_coefficients(rng: random.Random) -> list[str]:
-    """The logarithm sends them to the parser."""
-    return [f"log(2)*{inputs.coefficient(rng, inputs.BOX, 'eps,s,t', rng.randint(1, 3))}" for _ in range(150)]
 
 
 def sums(rng: random.Random) -> list[str]:
@@ -59,8 +53,6 @@ def large_results(rng: random.Random) -> list[str]:
 
 
 SWEEPS = {
-    "SHORTEST_TEXT": Sweep(runs, [0, 100, 300, 1000, 10000], small_coefficients),
-    "FEWEST_TERMS": Sweep(runs, [2, 3, 6, 12, 50], small_coefficients),
     "LEAST_WEIGHT": Sweep(kernels, [2, 5, 8, 11, 100], sums),
     "LARGEST_NUMERATOR": Sweep(vertices, [0, 50, 150, 500, 5000], numerators),
     "LONGEST_SEARCH": Sweep(compact, [10, 100, 1000, 10000], large_results, Settings(compact=True, verify=False)),
@@ -88,8 +80,9 @@ def swept(name: str, sweep: Sweep) -> str:
         setattr(sweep.module, name, value)
         times[value] = min(times[value], timed(work))
     setattr(sweep.module, name, chosen)
-    remarks = {value: f" (size {size / sizes[chosen]:.2f})" * (size != sizes[chosen]) for value, size in sizes.items()}
-    figures = [f"{value}: {times[value] / times[chosen]:.2f}{remarks[value]}" for value in times if value != chosen]
+    remarks = {value: f" (size {size / sizes[chosen]:.2f})" for value, size in sizes.items() if size != sizes[chosen]}
+    others = [value for value in times if value != chosen]
+    figures = [f"{value}: {times[value] / times[chosen]:.2f}{remarks.get(value, '')}" for value in others]
     return f"| `{name}` | {chosen} | {'; '.join(figures)} |"
 
 

@@ -23,7 +23,7 @@ DIVISOR_TERMS = 30  # for each so many terms of the divisors, a division counts 
 Orders = tuple[int, ...]  # the power of each denominator of the group, earliest first
 
 
-class Ratio(NamedTuple):
+class ChainTerm(NamedTuple):
     """A numerator over powers of the denominators."""
 
     numerator: Quotient
@@ -67,8 +67,8 @@ class IdealChains:
         if not any(powers[self.first :]):
             return {}, fraction
         scale = Fraction(ring, ring.one, fraction.factors).times(dict(zip(self.letters, powers)))
-        terms: list[Ratio] = []
-        rest = self._walk(self.varieties.whole, Ratio(graded.embedded(fraction.top), powers), len(powers), terms, 0)
+        terms: list[ChainTerm] = []
+        rest = self._walk(self.varieties.whole, ChainTerm(graded.embedded(fraction.top), powers), len(powers), terms, 0)
         partial: Partial = {}
         for term in terms:
             poles: Poles = tuple((letter, m) for letter, m in zip(self.letters, term.powers) if m)
@@ -76,7 +76,7 @@ class IdealChains:
         left = (graded.restored(rest.numerator) * scale).times(dict(zip(self.letters, rest.powers)), -1)
         return partial, left
 
-    def _walk(self, variety: Variety, value: Ratio, end: int, terms: list[Ratio], depth: int) -> Ratio:
+    def _walk(self, variety: Variety, value: ChainTerm, end: int, terms: list[ChainTerm], depth: int) -> ChainTerm:
         """Move the terms of `value`, whose denominators come before `end`, to `terms`. Returns what is left."""
         value = self._cancelled(variety, value._replace(numerator=variety.reduced(value.numerator)), range(end))
         start = self.first if depth == 0 else 0
@@ -89,39 +89,39 @@ class IdealChains:
         return value
 
     def _subtracted(
-        self, variety: Variety, below: Subvariety, value: Ratio, latest: int, terms: list[Ratio], depth: int
-    ) -> Ratio:
+        self, variety: Variety, below: Subvariety, value: ChainTerm, latest: int, terms: list[ChainTerm], depth: int
+    ) -> ChainTerm:
         """`value` without its terms with the highest power of the denominator `latest`."""
         quotient, remainder = self._divided(below.saturation, value.numerator)
         power, earlier = value.powers[latest], value.powers[:latest]
         lowered = (*earlier, power - 1, *value.powers[latest + 1 :])
         if not remainder.top:
-            return Ratio(quotient, lowered)
-        found: list[Ratio] = []
+            return ChainTerm(quotient, lowered)
+        found: list[ChainTerm] = []
         if not below.variety.empty:
-            rest = self._walk(below.variety, Ratio(remainder, earlier), latest, found, depth + 1)
+            rest = self._walk(below.variety, ChainTerm(remainder, earlier), latest, found, depth + 1)
             if rest.numerator.top:
                 found.append(rest)
             if self.options.budget:
                 self.options.budget.keep(len(rest.numerator.top))
         padding = (0,) * (len(value.powers) - latest - 1)
-        terms += [Ratio(term.numerator, (*term.powers, power, *padding)) for term in found]
+        terms += [ChainTerm(term.numerator, (*term.powers, power, *padding)) for term in found]
         # The difference vanishes on the variety below. Times the letters that saturated it, it is a multiple of D.
-        lifted = [Ratio(term.numerator.times(-1), term.powers) for term in found]
-        difference = self._sum(variety, [Ratio(remainder, earlier), *lifted], latest)
+        lifted = [ChainTerm(term.numerator.times(-1), term.powers) for term in found]
+        difference = self._sum(variety, [ChainTerm(remainder, earlier), *lifted], latest)
         while (division := self._divided(below.saturation, difference.numerator))[1].top:
             assert below.saturating, "a residue was not removed"
             raised = tuple(m + 1 if i in below.saturating else m for i, m in enumerate(difference.powers))
             factor = prod((self.polys[i] for i in below.saturating), start=self.varieties.ring.one)
-            difference = Ratio(variety.reduced(difference.numerator.times(factor)), raised)
-        total = self._sum(variety, [Ratio(quotient, earlier), Ratio(division[0], difference.powers)], latest)
-        return self._cancelled(variety, Ratio(total.numerator, (*total.powers, power - 1, *padding)), range(latest))
+            difference = ChainTerm(variety.reduced(difference.numerator.times(factor)), raised)
+        total = self._sum(variety, [ChainTerm(quotient, earlier), ChainTerm(division[0], difference.powers)], latest)
+        return self._cancelled(variety, ChainTerm(total.numerator, (*total.powers, power - 1, *padding)), range(latest))
 
-    def _sum(self, variety: Variety, summands: list[Ratio], end: int) -> Ratio:
-        """Ratio the common denominator, by Horner's scheme in one denominator after the other."""
+    def _sum(self, variety: Variety, summands: list[ChainTerm], end: int) -> ChainTerm:
+        """ChainTerm the common denominator, by Horner's scheme in one denominator after the other."""
         highest = tuple(map(max, zip(*(summand.powers for summand in summands)))) if end else ()
 
-        def numerator(terms: list[Ratio], position: int) -> Quotient:
+        def numerator(terms: list[ChainTerm], position: int) -> Quotient:
             while position >= 0 and all(term.powers[position] == highest[position] for term in terms):
                 position -= 1
             if position < 0:
@@ -137,14 +137,14 @@ class IdealChains:
             self._spend(len(total.top))
             return total
 
-        return Ratio(variety.reduced(numerator(summands, end - 1)), highest)
+        return ChainTerm(variety.reduced(numerator(summands, end - 1)), highest)
 
-    def _cancelled(self, variety: Variety, value: Ratio, among: range) -> Ratio:
+    def _cancelled(self, variety: Variety, value: ChainTerm, among: range) -> ChainTerm:
         numerator, powers = value.numerator, list(value.powers)
         for i in reversed(among):
             while powers[i] and numerator.top and (quotient := self._exact(variety, numerator, i)) is not None:
                 numerator, powers[i] = quotient, powers[i] - 1
-        return Ratio(numerator, tuple(powers))
+        return ChainTerm(numerator, tuple(powers))
 
     def _exact(self, variety: Variety, numerator: Quotient, position: int) -> Quotient | None:
         """The numerator over one denominator, if that is a polynomial on the variety."""
@@ -163,7 +163,7 @@ class IdealChains:
         self._spend(len(numerator.top) * (1 + saturation.size // DIVISOR_TERMS))
         return saturation.divided(numerator)
 
-    def _step_down(self, variety: Variety, latest: int, value: Ratio, depth: int) -> Subvariety | None:
+    def _step_down(self, variety: Variety, latest: int, value: ChainTerm, depth: int) -> Subvariety | None:
         """None where the chain stops: at its greatest depth, or at a basis that costs too much."""
         if self.options.deepest is not None and depth >= self.options.deepest:
             return None

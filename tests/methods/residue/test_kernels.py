@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import arrangement, by_kernel, counting, decompose, fraction, same_terms, value
 
-from linapart_cli.methods.residue import factored, univariate, vertices
+from linapart_cli.methods.residue import chains, factored, univariate, vertices
 
 
 @given(seed=st.integers(0, 2**32))
@@ -109,3 +109,18 @@ def test_letters_of_the_order_keep_their_sign_and_scale():
     result = str(decompose(text, order="1-x-y,2*y-2*x"))
     assert "(1-x-y)" in result and "(2*y-2*x)" in result and "(x+y-1)" not in result
     assert value(result) == value(text)
+
+
+def test_pruning_keeps_a_term_that_the_numerator_just_reaches(monkeypatch):
+    """The degree of a numerator equals the power of the letters that it must divide out, and must not count as less."""
+    rng, variables = random.Random(3), list("uvwxyz")
+    letters = ["(" + "+".join(f"{rng.randint(1, 9)}*{x}" for x in [*variables, "1"]) + ")" for _ in range(7)]
+    for top in ("1", "z", "z*y+u"):
+        text = f"({top})/({'*'.join(letters)})"
+        with counting(chains, "_dies_out") as asked:
+            pruned = by_kernel("chains", text, variables)
+        assert asked.returned
+        assert value(pruned) == value(text)
+        with monkeypatch.context() as patch:
+            patch.setattr(chains, "PRUNING_SPAN", len(variables) + 1)
+            assert by_kernel("chains", text, variables) == pruned

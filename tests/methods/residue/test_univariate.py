@@ -1,6 +1,16 @@
+import random
+
 import pytest
 import symengine
+from hypothesis import given
+from hypothesis import strategies as st
 from support import decompose, value
+
+from linapart_cli.algebra.fraction import Fraction
+from linapart_cli.algebra.ring import Ring
+from linapart_cli.methods import Options
+from linapart_cli.methods.residue import univariate
+from linapart_cli.methods.residue.arrangement import Arrangement
 
 
 @pytest.mark.parametrize(
@@ -29,3 +39,14 @@ def test_no_factor_only_makes_denominators_coprime():
     result = decompose("1/((x^2-1)*(x-1)*(x^2+5*x+6))", factor=False)
     assert {str(letter) for _, poles in result.terms for letter, _ in poles} == {"-1 + x", "1 + x", "6 + 5*x + x**2"}
     assert value(result) == value("1/((x^2-1)*(x-1)*(x^2+5*x+6))")
+
+
+@given(seed=st.integers(0, 2**32))
+def test_numeric_letters_give_the_terms_of_the_general_way(seed):
+    rng = random.Random(seed)
+    top = "+".join(f"{rng.randint(1, 9)}*d^{rng.randint(0, 12)}*a^{rng.randint(0, 1)}" for _ in range(4))
+    letters = [f"({rng.randint(1, 3)}*d-{rng.randint(1, 4)})^{rng.randint(1, 6)}" for _ in range(3)]
+    fraction = Fraction.of_texts(Ring.of_names("d", spectators="a"), top, "*".join(letters)).cancelled()
+    numeric = univariate.expand_numeric(fraction, Arrangement(list(fraction.poles())))
+    general = {term.poles: repr(term.numerator) for term in univariate.decompose([fraction], Options())}
+    assert {poles: repr(coefficient.canonical()) for poles, coefficient in numeric.items()} == general

@@ -1,0 +1,22 @@
+from linapart_cli.algebra.fraction import Fraction, total
+from linapart_cli.algebra.ring import Ring
+from linapart_cli.methods import Options
+from linapart_cli.methods.shrink.search import Search
+
+
+def test_another_order_can_win():
+    """The third denominator is the sum of the others, so the default order splits the heavy term into many."""
+    ring = Ring.of_names("x y z", spectators="a b")
+    first, second, third = "(x^2+z)", "(y^2+z+1)", "(x^2+y^2+2*z+1)"
+    terms = [
+        Fraction.of_texts(ring, "(a+2*b+3)^22+x", f"{second}^3*{third}^2"),
+        Fraction.of_texts(ring, "1", first),
+    ]
+    function = total(terms).canonical()
+    search = Search([function], Options(), longest=10**6)
+    best = min(search.candidates(), key=lambda candidate: candidate.weight)
+    assert best.form.endswith("highest powers first")
+    in_default_order = [candidate for candidate in search.found if not candidate.form.endswith("first")]
+    assert 1.5 * best.weight < min(candidate.weight for candidate in in_default_order)
+    parts = [numerator.times(dict(poles), -1) for numerator, poles in best.terms]
+    assert not total([*parts, function.scaled(-1)])
