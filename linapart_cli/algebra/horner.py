@@ -22,13 +22,16 @@ def common_factors(
     holders: dict[Key, list[int]] = {}
     for position, factors in enumerate(terms):
         for factor in factors:
-            holders.setdefault(factor, []).append(position)
+            if factor in holders:
+                holders[factor].append(position)
+            else:
+                holders[factor] = [position]
     shared = sorted([factor for factor, positions in holders.items() if len(positions) > 1], reverse=greatest_first)
     queue = [((1 - len(holders[factor])) * cost(factor), rank) for rank, factor in enumerate(shared)]
     heapify(queue)
     taken: set[int] = set()
     brackets = []
-    while queue:
+    while queue and len(taken) < len(terms) - 1:
         rank = heappop(queue)[1]
         factor = shared[rank]
         free = [position for position in holders[factor] if position not in taken]

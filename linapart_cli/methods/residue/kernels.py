@@ -5,6 +5,12 @@
 - `univariate`, for numeric letters in one variable;
 - `scalar_chains`, for a sum of constants over numeric letters;
 - `chains`, for everything else, and for what `factored` declines.
+
+`univariate` and `scalar_chains` exist for speed alone. Without each, by `chains`, reading, decomposing and printing
+take this many times the instructions (counted by cachegrind, without verification):
+
+    univariate      1.23 for kira_topo7.m, 1.14 for canonica_vv.m, 1.08 for kira_box.m
+    scalar_chains   2.50 for the first 1,000 terms of sum_10000.m, 1.13 for gravity_six_point.m, 0.99 for aajamp.txt
 """
 
 from ...algebra.fraction import Fraction

@@ -9,7 +9,6 @@ from .arrangement import Restriction, restrict
 
 # Up to this order an expansion is left to run: the bounds below are for dense polynomials, too gloomy for real ones.
 SAFE_ORDER = 60
-LONG_NUMERATOR = 2000  # terms; a heuristic
 
 
 def polynomial_part(fraction: Fraction, poles: Powers, limits: Limits) -> Fraction | None:
@@ -52,8 +51,6 @@ def pole_part(fraction: Fraction, plane: Factor, poles: Powers, limits: Limits) 
         top, leads = top * lead**degree, leads - degree
     if not lead.is_one():
         scale *= factorize(ring, lead) ** leads
-    if order > 2 and len(top) > LONG_NUMERATOR:
-        top %= plane.poly**order  # one pass over it, and what is left is far shorter
     series = []
     for _ in range(order):
         top, remainder = divmod(top, plane.poly)

@@ -10,7 +10,7 @@ from support import arrangement, by_kernel, counting, decompose, through, value
 
 from linapart_cli import check
 from linapart_cli.methods.residue import arrangement as arrangements
-from linapart_cli.methods.residue import laurent, linear, scalar_chains
+from linapart_cli.methods.residue import linear, scalar_chains
 
 PLANE = "(x+a)^2*(y+b)^2*(x+y+c)^2*(x-y+d)^2*(x+2*y+e)^2*(2*x+y+f)^2*(x+3*y+g)^2"
 LINE = "*".join(f"(x+{name})^3" for name in "abcdefg")
@@ -91,7 +91,6 @@ def test_long_numerators_take_the_small_groups_first(monkeypatch):
     text = "(x+y+w+1)^7/(x^3*(x+y)^4*(y-1)*(w-3)^2*(w-4))"
     usual = str(decompose(text))
     monkeypatch.setattr(linear, "LONG_NUMERATOR", 0)
-    monkeypatch.setattr(laurent, "LONG_NUMERATOR", 0)
     with counting(linear, "_in_small_groups") as taken:
         assert str(decompose(text)) == usual
     assert taken.returned
