@@ -1,5 +1,6 @@
 """How many cores a job may use: by its affinity mask, the quota of its cgroup, and what Slurm gave it."""
 
+import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,13 +21,14 @@ def _quotas(root: str) -> Iterator[int]:
             with suppress(ValueError, ZeroDivisionError):  # "max" is no limit, and neither is a missing file
                 quota, period = map(int, " ".join(_read(folder, name) for name in names).split())
                 if quota > 0:
-                    yield -(-quota // period)
+                    yield math.ceil(quota / period)
 
 
 def _folders(root: str) -> Iterator[str]:
     """A container may show only its own cgroup, at the top of the mount, so the top is tried too."""
     for line in _read(root, "proc/self/cgroup").splitlines() or ["0::/"]:
-        _, controllers, path = [*line.split(":", 2), "", ""][:3]
+        _, _, rest = line.partition(":")
+        controllers, _, path = rest.partition(":")
         if controllers and "cpu" not in controllers.split(","):
             continue
         parts = [part for part in path.split("/") if part]

@@ -10,24 +10,36 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
 from ..errors import UsageError
 from ..pipeline.settings import Settings
 from ..processes import die_with_parent
-from .pool import STOPPING_SIGNALS, Pool
+from .children import Child
+from .messages import Inbox, send
+from .pool import Pool
 from .tasks import Answer, Batch, Resources
 
 # Where launchers say how many tasks they have started.
 TASK_COUNTS = ("SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
-_foreman: list[Connection] = []  # the pipe to it. mpi4py calls `_on_rank` by name, so that finds it here.
+STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+WAITING_SECONDS = 60  # of a foreman for its worker, at a time; it has nothing else to do
+_foreman: list[Child] = []  # mpi4py calls `_on_rank` by name, so that finds it here
 
 
 @contextmanager
 def ranks() -> Iterator[Any]:
     """On rank 0, the executor of the other ranks, or None if there are none. The others serve it, and then exit."""
-    _foreman.append(_fork_foreman())
+    _foreman.append(Child(_serve_rank))
+    try:
+        with _joined() as executor:
+            yield executor
+    finally:
+        _end_foreman()
+
+
+@contextmanager
+def _joined() -> Iterator[Any]:
     try:
         from mpi4py import MPI
         from mpi4py.futures import MPICommExecutor
@@ -38,8 +50,8 @@ def ranks() -> Iterator[Any]:
             "srun --mpi=pmix"
         ) from None
     world = MPI.COMM_WORLD
-    if world.size == 1 or world.rank == 0:
-        _foreman.pop().close()
+    if world.rank == 0:
+        _end_foreman()
     if world.size == 1:
         MPI.Finalize()
         _refuse_singletons()
@@ -47,8 +59,7 @@ def ranks() -> Iterator[Any]:
         return
     if world.rank:
         # Rank 0 ends the job once it has saved the journal.
-        for number in STOPPING_SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
+        _ignore_stopping_signals()
         with MPICommExecutor(world, root=0):
             pass  # entering serves rank 0 until it is done, and leaving would swallow an exit
         sys.exit(0)
@@ -95,40 +106,37 @@ def _refuse_singletons() -> None:
         )
 
 
+def _ignore_stopping_signals() -> None:
+    for number in STOPPING_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+def _end_foreman() -> None:
+    if _foreman:
+        _foreman.pop().end()
+
+
 def _on_rank(batch: Batch, settings: Settings, resources: Resources) -> dict[int, Answer]:
-    _foreman[0].send((batch, settings, resources))
-    return _foreman[0].recv()
+    descriptor = _foreman[0].descriptor
+    send(descriptor, (batch, settings, resources))
+    for answers in Inbox(descriptor):
+        return answers
+    raise EOFError("the process that supervises the worker of this rank has died")
 
 
-def _fork_foreman() -> Connection:
-    ours, theirs = Pipe()
-    if os.fork():
-        theirs.close()
-        return ours
-    try:
-        ours.close()
-        die_with_parent()
-        for number in STOPPING_SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
-        for descriptor in (0, 1, 2):  # the launcher waits until all who hold its pipes have ended
-            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
-        _serve_rank(theirs)
-    finally:
-        os._exit(0)
-
-
-def _serve_rank(pipe: Connection) -> None:
-    """Until the rank closes the pipe."""
+def _serve_rank(descriptor: int) -> None:
+    """What the foreman does, until the rank ends."""
+    die_with_parent()
+    _ignore_stopping_signals()
     pool: Pool | None = None
     try:
-        while True:
-            batch, settings, resources = pipe.recv()
+        for batch, settings, resources in Inbox(descriptor):
             pool = pool or Pool(settings, resources)
-            pool.submit(dict(batch))
+            pool.submit(batch)
             answers: dict[int, Answer] = {}
             while len(answers) < len(batch):
-                answers |= pool.answers(60)
-            pipe.send(answers)
+                answers |= pool.answers(WAITING_SECONDS)
+            send(descriptor, answers)
     finally:
         if pool is not None:
             pool.close()

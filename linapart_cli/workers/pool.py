@@ -1,167 +1,150 @@
 """Worker processes under supervision.
 
-`multiprocessing.Pool` hangs when a worker is killed, so this pool has its own loop: each worker has one pipe, answers
-each task as it ends, and is replaced if it dies. The limits on time and memory are enforced by the kernel, which
-also works inside a FLINT call.
+`multiprocess.Pool` hangs when a worker is killed, so this pool has its own loop: each worker has one pipe, answers
+each task as it ends, and is replaced if it dies.
 """
 
 import os
-import pickle
-import resource
+import select
 import signal
 import time
-from contextlib import suppress
+from collections import deque
 from typing import Any
 
 from ..pipeline.settings import Settings
-from ..processes import die_with_parent
-from .tasks import Answer, Batch, Fault, NotStarted, Resources, attempt, timed_out
+from .children import Child, is_threaded
+from .messages import Inbox, send
+from .tasks import Answer, Batch, Fault, Finished, NotStarted, Resources, Task, timed_out
+from .worker import OUT_OF_MEMORY, serve, serve_in_new_interpreter
 
-OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory
-# A worker hands back the rest of its batch after this long, in case the tasks are heavier than those before.
-LONGEST_BATCH_SECONDS = 0.08
-STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# The main process lets the answers to light tasks gather for up to this long, instead of waking for each.
+GATHERING_SECONDS = 0.005
 
 
 class _Worker:
     def __init__(self, settings: Settings, resources: Resources) -> None:
-        import multiprocessing
+        self.process = Child(serve_in_new_interpreter if is_threaded() else serve, os.getpid())
+        self.inbox = Inbox(self.process.descriptor)
+        self.unanswered: deque[tuple[int, Task[Any]]] = deque()  # with their tickets
+        self.task_seconds = 0.0  # of its latest task
+        self.send((settings, resources))
 
-        context = multiprocessing.get_context("fork")
-        self.pipe, theirs = context.Pipe()
-        self.batch: Batch = {}  # what it has not answered yet
-        self.process = context.Process(target=_serve, args=(theirs, self.pipe, os.getpid(), settings, resources))
-        # The child must not run our handlers before it has installed its own.
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING_SIGNALS)
+    def send(self, message: Any) -> None:
         try:
-            self.process.daemon = True
-            self.process.start()
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-        theirs.close()
+            send(self.process.descriptor, message)
+        except OSError:
+            self.process.kill()  # `answers` finds it dead
 
-    def end(self) -> int:
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
-        return self.process.exitcode or 0
+    def seconds_left(self) -> float:
+        """A guess at how long it needs to reach the last task of its batch."""
+        if self.inbox.unfinished:
+            return 0.0
+        return self.task_seconds * (len(self.unanswered) - 1)
+
+    def hand_back(self, answers: dict[int, Answer]) -> None:
+        """The last first, since each goes to the front of the queue."""
+        while self.unanswered:
+            ticket, _ = self.unanswered.pop()
+            answers[ticket] = NotStarted()
 
 
 class Pool:
-    """Workers are started when there is work for them."""
+    """Workers are started when there is work for them. They end with the thread that uses the pool."""
 
     def __init__(self, settings: Settings, resources: Resources) -> None:
         self.settings, self.resources, self.size = settings, resources, resources.jobs
-        self.workers: list[_Worker] = []
+        self.resting: list[_Worker] = []
+        self.busy: dict[int, _Worker] = {}  # by the descriptor of their pipe
+        self.pipes = select.poll()  # of the busy ones
         self.suspects: set[int] = set()  # the tickets of tasks during which a worker has died once
 
     def idle(self) -> int:
-        return self.size - sum(bool(worker.batch) for worker in self.workers)
+        return self.size - len(self.busy)
 
     def submit(self, batch: Batch) -> None:
-        worker = next((worker for worker in self.workers if not worker.batch), None)
-        if worker is None or not worker.process.is_alive():
-            worker = self._replace(worker)
-        self._send(worker, batch)
+        while self.resting and not self.resting[-1].process.is_alive():
+            self.resting.pop().process.end()
+        self._employ(self.resting.pop() if self.resting else _Worker(self.settings, self.resources), batch)
 
     def answers(self, timeout: float) -> dict[int, Answer]:
-        from multiprocessing.connection import wait
-
-        busy: dict[Any, _Worker] = {worker.pipe: worker for worker in self.workers if worker.batch}
         answers: dict[int, Answer] = {}
-        for pipe in wait(list(busy), timeout):
-            worker = busy[pipe]
+        ready = self.pipes.poll(0) or self._wait(timeout)
+        for descriptor, _ in ready:
+            worker = self.busy[descriptor]
             try:
-                answer, goes_on = pickle.loads(worker.pipe.recv_bytes())
-            except (EOFError, OSError):
-                answers |= self._after_death(worker)
-                continue
-            ticket = next(iter(worker.batch))
-            del worker.batch[ticket]
-            self.suspects.discard(ticket)
-            answers[ticket] = answer
-            if not goes_on:
-                answers |= dict.fromkeys(reversed(worker.batch), NotStarted())
-                worker.batch.clear()
+                self._read(worker, answers)
+            except EOFError:
+                self._after_death(worker, answers)
+        if not ready:
+            # The pipe of a dead worker stays open if a process that another thread has forked holds its end.
+            for worker in [worker for worker in self.busy.values() if not worker.process.is_alive()]:
+                self._after_death(worker, answers)
         return answers
 
     def close(self) -> None:
-        for worker in self.workers:
+        for worker in list(self.busy.values()):
+            self._release(worker)
+            self.resting.append(worker)
+        for worker in self.resting:
             worker.process.kill()
-        while self.workers:
-            self.workers.pop().end()
+        while self.resting:
+            self.resting.pop().process.end()
 
-    def _replace(self, old: _Worker | None) -> _Worker:
-        if old is not None:
-            old.end()
-            self.workers.remove(old)
-        self.workers.append(_Worker(self.settings, self.resources))
-        return self.workers[-1]
+    def _wait(self, timeout: float) -> list[tuple[int, int]]:
+        """Gather for half the time that the quickest worker has left, so that it is not kept waiting for more work."""
+        if soonest := min((worker.seconds_left() for worker in self.busy.values()), default=0.0):
+            time.sleep(min(soonest / 2, GATHERING_SECONDS))
+        milliseconds = 1000 * timeout
+        return self.pipes.poll(milliseconds)
 
-    def _send(self, worker: _Worker, batch: Batch) -> None:
-        worker.batch |= batch
-        try:
-            worker.pipe.send_bytes(pickle.dumps(list(batch.values()), pickle.HIGHEST_PROTOCOL))
-        except OSError:
-            worker.process.kill()  # `answers` finds it dead
+    def _employ(self, worker: _Worker, batch: Batch) -> None:
+        self.pipes.register(worker.process.descriptor, select.POLLIN)
+        self.busy[worker.process.descriptor] = worker
+        worker.unanswered.extend(batch.items())
+        worker.send(list(batch.values()))
 
-    def _after_death(self, worker: _Worker) -> dict[int, Answer]:
+    def _release(self, worker: _Worker) -> None:
+        del self.busy[worker.process.descriptor]
+        self.pipes.unregister(worker.process.descriptor)
+
+    def _read(self, worker: _Worker, answers: dict[int, Answer]) -> None:
+        for value, seconds, goes_on in worker.inbox.read():
+            ticket, _ = worker.unanswered.popleft()
+            answers[ticket] = value if isinstance(value, Fault) else Finished(value, seconds)
+            worker.task_seconds = seconds
+            if not goes_on:
+                worker.hand_back(answers)
+        if not worker.unanswered:
+            self._release(worker)
+            self.resting.append(worker)
+
+    def _after_death(self, worker: _Worker, answers: dict[int, Answer]) -> None:
         """Its task gets one more try in a fresh worker, unless it ran out of time."""
-        code, (first, *rest) = worker.end(), worker.batch
-        self.workers.remove(worker)
-        answers: dict[int, Answer] = dict.fromkeys(reversed(rest), NotStarted())
+        self._release(worker)
+        code = worker.process.end()
+        ticket, task = worker.unanswered.popleft()
+        worker.hand_back(answers)
         if code == -signal.SIGALRM and self.resources.timeout:
-            answers[first] = timed_out(self.resources.timeout)
-        elif first in self.suspects:
-            answers[first] = self._second_death(code)
+            answers[ticket] = timed_out(self.resources.timeout)
+        elif ticket in self.suspects:
+            answers[ticket] = self._second_death(code)
         else:
-            self.suspects.add(first)
-            self._send(self._replace(None), {first: worker.batch[first]})
-            return answers
-        self.suspects.discard(first)
-        return answers
+            self.suspects.add(ticket)
+            self._employ(_Worker(self.settings, self.resources), {ticket: task})
 
-    def _second_death(self, code: int) -> Fault:
+    def _second_death(self, code: int | None) -> Fault:
         if self.resources.memory and code != -signal.SIGKILL:
             return Fault(f"it needs more memory than {self.resources.memory / 2**20:,.0f} MB; raise --max-memory")
-        cause = signal.Signals(-code).name if code < 0 else f"code {code}"
-        cause = "lack of memory" if code == OUT_OF_MEMORY else cause
         return Fault(
-            f"its worker died twice ({cause}), most likely for lack of memory; use fewer workers or a larger node"
+            f"its worker died twice ({_cause(code)}), most likely for lack of memory; use fewer workers or a larger "
+            "node"
         )
 
 
-def _serve(pipe: Any, other_end: Any, parent: int, settings: Settings, resources: Resources) -> None:
-    other_end.close()
-    die_with_parent()
-    if os.getppid() != parent:
-        return
-    for number in (*STOPPING_SIGNALS, signal.SIGALRM):
-        signal.signal(number, signal.SIG_IGN if number == signal.SIGINT else signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING_SIGNALS)
-    # FLINT prints to standard output before it aborts, which would end up inside the result.
-    for descriptor in (0, 1) if os.environ.get("LINAPART_DEBUG") else (0, 1, 2):
-        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # SymEngine imports NumPy where there is one
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if resources.memory:
-        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
-        limit = resources.memory if hard == resource.RLIM_INFINITY else min(resources.memory, hard)
-        with suppress(ValueError, OSError):  # macOS refuses
-            resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
-    try:
-        while True:
-            tasks, begun = pickle.loads(pipe.recv_bytes()), time.perf_counter()
-            for task in tasks:
-                signal.setitimer(signal.ITIMER_REAL, resources.timeout or 0)
-                answer = attempt(task, settings)
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                goes_on = time.perf_counter() - begun < LONGEST_BATCH_SECONDS
-                pipe.send_bytes(pickle.dumps((answer, goes_on), pickle.HIGHEST_PROTOCOL))
-                del answer
-                if not goes_on:
-                    break
-    except MemoryError:
-        os._exit(OUT_OF_MEMORY)
-    except (EOFError, BrokenPipeError):
-        return
+def _cause(code: int | None) -> str:
+    if code is None:
+        return "its exit code is not known"
+    if code == OUT_OF_MEMORY:
+        return "lack of memory"
+    names = {-number.value: number.name for number in signal.Signals}
+    return names.get(code, f"code {code}")

@@ -1,21 +1,27 @@
 """Fan tasks out over an executor, and hand their results back in the order of the input, in bounded memory."""
 
+import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import count
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from itertools import count, islice
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..pipeline.settings import Settings
-from .tasks import Answer, Executor, Fault, Finished, NotStarted, Resources, Task, attempt, timed_out
+from .children import is_threaded
+from .tasks import Answer, Batch, Executor, Fault, Finished, NotStarted, Resources, Task, attempt, timed_out
 
 Reply = TypeVar("Reply")
 Work = TypeVar("Work", bound="Entry")
 
 # All of these are heuristics. How far reading may run ahead of a slow cell:
 MOST_ENTRIES, MOST_BYTES = 10_000, 16 << 20
+# Beyond MOST_BYTES, entries are read only for idle workers, and at most so many for each worker.
+LARGE_ENTRIES_PER_WORKER = 8
 # Light tasks go in batches of about this length, so that messages cost little beside them.
-BATCH_SECONDS, LARGEST_BATCH = 0.03, 64
+BATCH_SECONDS, LARGEST_BATCH = 0.03, 256
+# Batches are sized by the slowest recent task. Each later task multiplies its time by this.
+FADING = 0.8
 # The main process does tiny tasks itself until it has spent this long on them, so a tiny input starts no worker.
 INLINE_SECONDS = 0.03
 # Finished entries that wait for an earlier one are put on disk after this long, or beyond half of MOST_BYTES.
@@ -29,7 +35,8 @@ class Step(Generic[Reply]):
 
     def __init__(self, tasks: Sequence[Task[Reply]], then: Callable[[list[Reply]], "Step[Any] | None"]) -> None:
         self.tasks, self.then = tasks, then
-        self.values: dict[int, Reply] = {}  # by the position of their task
+        self.missing = len(tasks)  # how many have no value yet
+        self.values: list[Any] = [None] * self.missing
 
 
 class Entry:
@@ -58,10 +65,7 @@ class Tally(NamedTuple):
     free: int  # those that needed no task, such as resumed cells
 
 
-class _Ticket(NamedTuple):
-    entry: Entry
-    step: Step[Any]
-    position: int
+_Ticket = tuple[Entry, Step[Any], int]  # a task, by its position in its step
 
 
 class Scheduler:
@@ -72,46 +76,84 @@ class Scheduler:
         resources: Resources,
         stalled: Callable[[], None] = lambda: None,
         tick: Callable[[Tally], None] = lambda _: None,
+        flush: Callable[[], None] = lambda: None,
     ) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources
         self.stalled = stalled  # called while one entry has held up the output for STALL_SECONDS
         self.tick = tick  # called about twice a second, also during a slow cell
+        self.flush = flush  # called before each wait and each tick, to write out what has been handed back
         self.worked = self.free = 0
         self.ready: deque[_Ticket] = deque()
         self.running: dict[int, _Ticket] = {}
         self.numbers = count()
         self.unparked: dict[Entry, float] = {}  # finished entries that wait, and since when
         self.held = 0  # the bytes of all entries in the window
-        self.average = 1.0  # seconds that a recent task took
-        self.inline = 0.0 if resources.timeout or resources.memory else INLINE_SECONDS
+        self.task_seconds: float | None = None  # of the slowest recent task; None if they say nothing of the next
+        # Only a worker can be held to limits, and the caches of the algebra serve one thread.
+        needs_workers = resources.timeout or resources.memory or is_threaded()
+        self.inline = 0.0 if needs_workers else INLINE_SECONDS
+        self.moved = time.monotonic()  # when an entry was last handed back
+        self.next_tick = self.moved + TICK_SECONDS
 
     def in_order(self, entries: Iterable[Work]) -> Iterator[Work]:
-        source: Iterator[Work] | None = iter(entries)
-        window: deque[Work] = deque()
-        moved = ticked = time.monotonic()
-        while source or window:
-            if time.monotonic() - ticked > TICK_SECONDS:
-                ticked = time.monotonic()
-                self.tick(self._tally())
-            self._dispatch(keep=source is not None and self._may_read(len(window)))
+        source = iter(entries)
+        window: deque[Work] = deque()  # the entries that are read, and not yet handed back
+        more = True
+        while more or window:
+            self._keep_time()
+            reading = more and self._may_read(len(window))
+            self._dispatch(only_full=reading)
             if window and window[0].step is None:
-                entry = window.popleft()
-                self.held -= entry.size
-                self.unparked.pop(entry, None)
-                yield entry
-                moved = time.monotonic()
-            elif source and self._may_read(len(window)):
-                if (new := next(source, None)) is None:
-                    source = None
-                else:
-                    window.append(new)
-                    self._start(new)
+                yield from self._finished(window)
+            elif more and self._may_read(len(window)):
+                more = yield from self._read(source, window)
             else:
-                self.park(PARKING_SECONDS)
-                if time.monotonic() - moved > STALL_SECONDS:
-                    self.stalled()
-                for number, answer in self.executor.answers(PARKING_SECONDS).items():
-                    self._receive(self.running.pop(number), answer)
+                self._wait()
+
+    def _finished(self, window: deque[Work]) -> Iterator[Work]:
+        while window and window[0].step is None:
+            entry = window.popleft()
+            self.held -= entry.size
+            self.unparked.pop(entry, None)
+            yield entry
+            self._keep_time()
+        self.moved = time.monotonic()
+
+    def _read(self, source: Iterator[Work], window: deque[Work]) -> Generator[Work, None, bool]:
+        """Read until a batch is ready, or the window is full. Returns whether the source may have more."""
+        wanted = self._batch_size()
+        for entry in source:
+            if entry.step is None:
+                self.free += entry.weight
+                if not window:
+                    yield entry
+                    self._keep_time()
+                    continue
+            if not window:
+                self.moved = time.monotonic()
+            window.append(entry)
+            self.held += entry.size
+            if entry.step is not None:
+                self._start(entry, entry.step)
+            if window[0].step is None or len(self.ready) >= wanted:
+                return True
+            if len(window) >= MOST_ENTRIES or self.held >= MOST_BYTES:
+                return True
+        return False
+
+    def _wait(self) -> None:
+        self.park(PARKING_SECONDS)
+        self.flush()
+        if time.monotonic() - self.moved > STALL_SECONDS:
+            self.stalled()
+        for number, answer in self.executor.answers(PARKING_SECONDS).items():
+            self._receive(self.running.pop(number), answer)
+
+    def _keep_time(self) -> None:
+        if time.monotonic() > self.next_tick:
+            self.next_tick = time.monotonic() + TICK_SECONDS
+            self.flush()
+            self.tick(self._tally())
 
     def park(self, older_than: float) -> None:
         now = time.monotonic()
@@ -126,73 +168,92 @@ class Scheduler:
 
     def _tally(self) -> Tally:
         """A cell in shares counts in part."""
-        begun = {ticket.entry for ticket in [*self.running.values(), *self.ready]}
+        begun = {entry for entry, _, _ in [*self.running.values(), *self.ready]}
         return Tally(self.worked + sum(entry.weight * entry.part_done for entry in begun), self.free)
 
     def _batch_size(self) -> int:
-        return max(1, min(LARGEST_BATCH, int(BATCH_SECONDS / self.average)))
+        if self.task_seconds is None:
+            return 1
+        if self.task_seconds * LARGEST_BATCH <= BATCH_SECONDS:
+            return LARGEST_BATCH
+        return max(1, int(BATCH_SECONDS / self.task_seconds))
 
     def _may_read(self, waiting: int) -> bool:
         """Read one batch ahead of the idle workers. Cells larger than the window still go to all workers at once."""
         idle = self.executor.idle()
         if len(self.ready) >= (idle + 1) * self._batch_size() or waiting >= MOST_ENTRIES:
             return False
-        return self.held < MOST_BYTES or (idle > len(self.ready) and waiting < 8 * self.executor.size)
+        if self.held < MOST_BYTES:
+            return True
+        return idle > len(self.ready) and waiting < LARGE_ENTRIES_PER_WORKER * self.executor.size
 
-    def _dispatch(self, keep: bool) -> None:
-        """With `keep`, more tasks are about to be read, so only full batches go out."""
+    def _dispatch(self, only_full: bool) -> None:
+        """While more tasks are about to be read, only full batches go out. Else the idle workers share what is left."""
         size = self._batch_size()
-        while len(self.ready) >= (size if keep else 1) and (idle := self.executor.idle()):
-            length = size if keep else min(size, -(-len(self.ready) // idle))
-            tickets = {next(self.numbers): self.ready.popleft() for _ in range(length)}
-            self.running |= tickets
-            self.executor.submit({number: step.tasks[position] for number, (_, step, position) in tickets.items()})
+        while self.ready and (idle := self.executor.idle()):
+            length = size if only_full else min(size, math.ceil(len(self.ready) / idle))
+            if length > len(self.ready):
+                return
+            batch: Batch = {}
+            for number in islice(self.numbers, length):
+                _, step, position = self.running[number] = self.ready.popleft()
+                batch[number] = step.tasks[position]
+            self.executor.submit(batch)
             self.inline = 0.0
 
-    def _start(self, entry: Entry) -> None:
-        self.held += entry.size
-        if entry.step is None:
-            self.free += entry.weight
-            return
-        tickets = [_Ticket(entry, entry.step, position) for position in range(len(entry.step.tasks))]
-        if not entry.tiny or self.inline <= 0:
-            self.ready.extend(tickets)
+    def _start(self, entry: Entry, step: Step[Any]) -> None:
+        if self.inline <= 0 or not entry.tiny:
+            for position in range(step.missing):
+                self.ready.append((entry, step, position))
             return
         started = time.perf_counter()
-        for ticket in tickets:
-            self._receive(ticket, attempt(ticket.step.tasks[ticket.position], self.settings))
+        for position, task in enumerate(step.tasks):
+            self._receive((entry, step, position), attempt(task, self.settings))
         self.inline -= time.perf_counter() - started
 
     def _receive(self, ticket: _Ticket, answer: Answer) -> None:
         entry, step, position = ticket
         if entry.step is not step:  # another of its tasks has failed
             return
-        if isinstance(answer, NotStarted):
-            self.ready.appendleft(ticket)
-            return
         if isinstance(answer, Finished):
-            self.average = max(answer.seconds, 0.8 * self.average if self.average < 1 else 0, 1e-6)
-            entry.seconds += answer.seconds
-            step.values[position] = answer.value
-            entry.part_done = max(entry.part_done, (len(step.values) - 1) / len(step.tasks))
+            value, seconds = answer
+            self.task_seconds = max(seconds, FADING * (self.task_seconds or 0.0))
+            entry.seconds += seconds
+            step.values[position] = value
+            step.missing -= 1
             if self.resources.timeout and entry.seconds > self.resources.timeout:
-                answer = timed_out(self.resources.timeout)
-        if isinstance(answer, Fault) or len(step.values) == len(step.tasks):
-            self._advance(entry, step, answer if isinstance(answer, Fault) else None)
-
-    def _advance(self, entry: Entry, step: Step[Any], fault: Fault | None) -> None:
-        self.held -= entry.size
-        if fault is None:
-            entry.step = step.then([step.values[position] for position in range(len(step.tasks))])
+                self._fail(entry, timed_out(self.resources.timeout))
+                return
+            if len(step.tasks) > 1:
+                # One task is held back, so that the entry does not count as whole before its last step.
+                counted = len(step.tasks) - step.missing - 1
+                entry.part_done = max(entry.part_done, counted / len(step.tasks))
+            if not step.missing:
+                self._advance(entry, step)
+        elif isinstance(answer, NotStarted):
+            self.ready.appendleft(ticket)
         else:
-            self.ready = deque(ticket for ticket in self.ready if ticket.entry is not entry)
-            entry.step = None
-            entry.fail(fault)
+            self._fail(entry, answer)
+
+    def _advance(self, entry: Entry, step: Step[Any]) -> None:
+        self.held -= entry.size
+        entry.step = following = step.then(step.values)
         self.held += entry.size
-        if entry.step is None:
-            self.worked += entry.weight
-            self.unparked[entry] = time.monotonic()
+        if following is None:
+            self._finish(entry)
         else:
             # Shares go first, the last before the others: late letters have the most chains.
-            self.ready.extendleft(_Ticket(entry, entry.step, position) for position in range(len(entry.step.tasks)))
-            self.average = 1.0
+            self.ready.extendleft((entry, following, position) for position in range(len(following.tasks)))
+            self.task_seconds = None
+
+    def _fail(self, entry: Entry, fault: Fault) -> None:
+        self.ready = deque(ticket for ticket in self.ready if ticket[0] is not entry)
+        self.held -= entry.size
+        entry.step = None
+        entry.fail(fault)
+        self.held += entry.size
+        self._finish(entry)
+
+    def _finish(self, entry: Entry) -> None:
+        self.worked += entry.weight
+        self.unparked[entry] = time.monotonic()

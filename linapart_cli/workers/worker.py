@@ -1,0 +1,77 @@
+"""What a worker does: it runs batches of tasks under the limits, and answers each task as it ends.
+
+The limits on time and memory are enforced by the kernel, which also works inside a FLINT call.
+"""
+
+import os
+import resource
+import signal
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+from ..pipeline.settings import Settings
+from ..processes import die_with_parent
+from .messages import Inbox, send
+from .tasks import Finished, Resources, Task, attempt
+
+OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory
+# A worker hands back the rest of its batch after this long, in case the tasks are heavier than those before.
+LONGEST_BATCH_SECONDS = 0.08
+RESTARTED = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*map(int, sys.argv[1:3]))"
+
+
+def serve_in_new_interpreter(descriptor: int, parent: int) -> None:
+    """For a fork of a threaded program. It inherits the locks, the unfinished imports and the pipes of all threads."""
+    os.set_inheritable(descriptor, True)
+    os.execv(sys.executable, [sys.executable, "-c", RESTARTED, str(descriptor), str(parent), *map(str, sys.path)])
+
+
+def serve(descriptor: int, parent: int) -> None:
+    """The first message has the settings and the resources, and each further one a batch."""
+    die_with_parent()
+    if os.getppid() != parent:
+        return
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # SymEngine imports NumPy where there is one
+    try:
+        messages = iter(Inbox(descriptor))
+        settings, resources = next(messages)
+        _limit(resources)
+        for tasks in messages:
+            _run_batch(tasks, descriptor, settings, resources.timeout)
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY)
+    except (StopIteration, ConnectionError):  # the parent has gone
+        return
+
+
+def _limit(resources: Resources) -> None:
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if resources.memory:
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        limit = resources.memory if hard == resource.RLIM_INFINITY else min(resources.memory, hard)
+        with suppress(ValueError, OSError):  # macOS refuses
+            resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
+
+
+def _run_batch(tasks: list[Task[Any]], descriptor: int, settings: Settings, timeout: float | None) -> None:
+    """An answer is (the value or a Fault, its seconds, whether the batch goes on).
+
+    It is sent before the next task starts, so a death belongs to the first task that has no answer.
+    """
+    deadline = time.perf_counter() + LONGEST_BATCH_SECONDS
+    for task in tasks:
+        if timeout:
+            signal.setitimer(signal.ITIMER_REAL, timeout)
+        answer = attempt(task, settings)
+        if timeout:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        goes_on = time.perf_counter() < deadline
+        if isinstance(answer, Finished):
+            send(descriptor, (answer.value, answer.seconds, goes_on))
+        else:
+            send(descriptor, (answer, 0.0, goes_on))
+        del answer  # it would count against the memory of the next task
+        if not goes_on:
+            return
