@@ -24,10 +24,15 @@ def writing(name: str) -> Iterator[None]:
     """Turn the errors of a disk into one line."""
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        raise UsageError(f"cannot write {name}: {_cause(name, error)}") from None
+        raise _failure(name, error) from None
+
+
+def _failure(name: str, error: OSError) -> Exception:
+    """For what is done for each cell, where entering `writing` would cost more than the write."""
+    if isinstance(error, BrokenPipeError):
+        return error
+    return UsageError(f"cannot write {name}: {_cause(name, error)}")
 
 
 def _cause(name: str, error: OSError) -> str:
@@ -35,8 +40,9 @@ def _cause(name: str, error: OSError) -> str:
     folder = os.path.dirname(name)
     if error.errno == errno.ENOENT and folder and not os.path.exists(folder):
         return f"the folder {folder} does not exist; make it with: mkdir -p {shlex.quote(folder)}"
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    return f"{error.strerror or error}; {'free some space, or ' * full}choose another place"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"{error.strerror or error}; free some space, or choose another place"
+    return f"{error.strerror or error}; choose another place"
 
 
 def close_durably(file: IO[Any]) -> None:
@@ -75,14 +81,24 @@ class Stream:
             self.file: IO[bytes] = open(os.dup(1) if path is None else path, "wb")  # noqa: SIM115
 
     def write(self, data: bytes) -> None:
-        with writing(self.name):
+        try:
             self.file.write(data)
+        except OSError as error:
+            raise _failure(self.name, error) from None
         self.size += len(data)
 
-    def write_cell(self, cell: int, source: int, outcome: Outcome) -> None:
+    def add_cell(self, cell: int, source: int, outcome: Outcome) -> None:
+        """A reader sees the cell, and it survives a kill, from the next `flush` on."""
         self.write(outcome.data)
-        with writing(self.name):
-            self.file.flush()
+
+    def write_cell(self, cell: int, source: int, outcome: Outcome) -> None:
+        self.add_cell(cell, source, outcome)
+        self.flush()
+
+    def flush(self) -> None:
+        if not self.file.closed:
+            with writing(self.name):
+                self.file.flush()
 
     def finished(self, cell: int, source: int) -> Outcome | None:
         """The outcome of a cell that an earlier run has done."""
@@ -117,8 +133,9 @@ class Stream:
     def close(self) -> None:
         """Stop, keeping what can be resumed."""
         for file in (self.file, self._parked):
-            with suppress(OSError):
-                file and file.close()
+            if file is not None:
+                with suppress(OSError):
+                    file.close()
 
     def discard(self) -> None:
         """Remove what was kept for resuming."""
@@ -145,50 +162,71 @@ class JournaledFile(Stream):
         self.name, self.path = path, os.path.realpath(path)
         self.size, self._parked = 0, None
         self.records: dict[int, Record] = {}
+        self._numbered = bool(identity.get("--abbreviate"))
+        self._shift = 0  # by how much the journal's numbers of cells exceed ours
         with writing(path):
             if os.path.exists(self.path) and not os.access(self.path, os.W_OK):
-                raise PermissionError(13, "Permission denied")
+                raise PermissionError(errno.EACCES, "Permission denied")
             self.journal = Journal(self.path + JOURNAL, path)
-            if resume:
-                self.records = {record.cell: record for record in self.journal.resume(identity)}
-                if self.records and self.journal.release != __version__:
-                    warn(
-                        f"the finished cells of {path} are from release {self.journal.release}, and are kept as they "
-                        "are; verify the result with linapart check"
-                    )
-            else:
-                if not self.journal.is_empty():
-                    warn(f"starting {path} afresh, although an earlier run left a journal; --resume would have used it")
-                self.journal.start(identity)
-            if not self.records:
-                self._remove(PARTIAL, PARKED)
-            elif not os.path.exists(self.path + PARTIAL) and os.path.exists(self.path):
-                _copy(self.path, self.path + PARTIAL)
-            self.file = self._open(PARTIAL)
-            self._numbered = bool(identity.get("--abbreviate"))
-            self._shift = 0  # by how much the journal's numbers of cells exceed ours
-            self._clear_the_way()
+            try:
+                self._open_journal(identity, resume, warn)
+                self._open_partial()
+                self._clear_the_way()
+            except BaseException:
+                self.journal.close()
+                raise
+
+    def _open_journal(self, identity: dict[str, Any], resume: bool, warn: Callable[[str], None]) -> None:
+        if not resume:
+            if not self.journal.is_empty():
+                warn(
+                    f"starting {self.name} afresh, although an earlier run left a journal; --resume would have used it"
+                )
+            self.journal.start(identity)
+            return
+        self.records = {record.cell: record for record in self.journal.resume(identity)}
+        if self.records and self.journal.release != __version__:
+            warn(
+                f"the finished cells of {self.name} are from release {self.journal.release}, and are kept as they "
+                "are; verify the result with linapart check"
+            )
+
+    def _open_partial(self) -> None:
+        """After a run that ended with failed cells, the journal points into the output itself."""
+        if not self.records:
+            self._remove(PARTIAL, PARKED)
+        elif not os.path.exists(self.path + PARTIAL) and os.path.exists(self.path):
+            _copy(self.path, self.path + PARTIAL)
+        self.file = self._open(PARTIAL)
 
     def _clear_the_way(self) -> None:
         """Park the cells that may come to lie elsewhere: those after one that is tried again, or of another release.
 
         Where letters are numbered as they appear, the cells after one that is tried again are redone instead.
         """
-        first = min((cell for cell, record in self.records.items() if record.outcome.retry), default=None)
+        retried = [cell for cell, record in self.records.items() if record.outcome.retry]
+        for cell in retried:
+            del self.records[cell]
         if self.journal.release != __version__ and not self._numbered:
-            first = -1
-        for cell, record in list(self.records.items()) if first is not None else ():
-            if record.outcome.retry or (first is not None and cell > first and not record.parked):
+            first_moving = 0
+        elif retried:
+            first_moving = min(retried)
+        else:
+            return
+        for cell, record in list(self.records.items()):
+            if cell >= first_moving and not record.parked:
                 del self.records[cell]
-                if not self._numbered and not record.outcome.retry and (outcome := self.fetch(record)):
+                if not self._numbered and (outcome := self.fetch(record)):
                     self.records[cell] = self.park(cell, record.source, outcome)
 
     def finished(self, cell: int, source: int) -> Outcome | None:
         record = self.records.get(cell + self._shift)
         if record is not None and record.source != source:
             record = self._moved(cell, source)
-        outcome = record and self.fetch(record)
-        if record is not None and (outcome is None or record.parked):
+        if record is None:
+            return None
+        outcome = self.fetch(record)
+        if outcome is None or record.parked:
             del self.records[record.cell]
         return outcome
 
@@ -201,29 +239,38 @@ class JournaledFile(Stream):
         if self._numbered:
             self.records = {number: record for number, record in self.records.items() if number < cell}
         record = min((record for record in self.records.values() if record.source == source), default=None)
-        self._shift = record.cell - cell if record else self._shift
+        if record is not None:
+            self._shift = record.cell - cell
         return record
 
-    def write_cell(self, cell: int, source: int, outcome: Outcome) -> None:
-        record, data = self.records.get(cell), outcome.data
-        with writing(self.name):
-            if record is not None and not record.parked and record.offset == self.size:
+    def add_cell(self, cell: int, source: int, outcome: Outcome) -> None:
+        """The record may reach the disk before the bytes do. It is then found out by their checksum."""
+        record, data, offset = self.records.get(cell), outcome.data, self.size
+        try:
+            if record is not None and not record.parked and record.offset == offset:
                 del self.records[cell]
-                self.size = self.file.seek(self.size + record.size)
+                self.size = self.file.seek(offset + record.size)
                 return
-            offset = self.size
-            super().write_cell(cell, source, outcome)
-            self.journal.append(
-                Record(cell, source, False, offset, len(data), zlib.crc32(data), outcome._replace(data=b""))
-            )
+            self.size += self.file.write(data)
+            self.journal.append(Record(cell, source, False, offset, len(data), zlib.crc32(data), outcome))
+        except OSError as error:
+            raise _failure(self.name, error) from None
+
+    def flush(self) -> None:
+        if not self.file.closed:
+            with writing(self.name):
+                self.file.flush()
+                self.journal.file.flush()
 
     def park(self, cell: int, source: int, outcome: Outcome) -> Record:
         record = super().park(cell, source, outcome)
         with writing(self.name):
             self.journal.append(record)
+            self.journal.file.flush()
         return record
 
     def commit(self) -> None:
+        self.flush()
         with writing(self.name):
             self.file.truncate(self.size)
             close_durably(self.file)
@@ -239,13 +286,19 @@ class JournaledFile(Stream):
 
     def close(self) -> None:
         super().close()
-        with suppress(OSError):
-            self.journal.file.close()
-        self._remove(PACKING)
+        if not self.journal.file.closed:
+            self._remove(PACKING)
+        self.journal.close()
 
     def discard(self) -> None:
-        self._remove(JOURNAL, PARTIAL, PARKED)
-        self.close()
+        if self.journal.file.closed:
+            try:
+                self.journal = Journal(self.journal.path, self.name)
+            except (UsageError, OSError):  # the side files belong to another run by now, or cannot be removed
+                return
+        self._remove(PARTIAL, PARKED, PACKING, JOURNAL)
+        super().close()
+        self.journal.close()
 
     def _sync_folder(self) -> None:
         """The new name must be on the disk before the journal goes. Not every folder can be opened for that."""

@@ -7,6 +7,7 @@ import heapq
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from itertools import islice
 from typing import IO, Any
 
 from ..errors import InputError
@@ -17,6 +18,8 @@ from .journal import FIRST_RELEASE, framed, unframed
 
 NAME, VERSION = "linapart-part", 1
 LONGEST_LINE = 1 << 24
+LARGEST_SEGMENT = 1 << 40  # a larger size or number is taken for damage
+MOST_NAMED = 20  # missing parts that a message names
 
 
 class Dealer:
@@ -73,7 +76,8 @@ class _Part:
             if "segments" in fields and not self._read(self.file.read, 1):
                 self.total = fields["segments"]
                 return
-            if not all(isinstance(fields.get(key), int) and 0 <= fields[key] < 2**40 for key in ("segment", "size")):
+            numbers = fields.get("segment"), fields.get("size")
+            if not all(isinstance(number, int) and 0 <= number < LARGEST_SEGMENT for number in numbers):
                 break
             data = self._read(self.file.read, fields["size"])
             if len(data) != fields["size"] or zlib.crc32(data) != fields.get("checksum"):
@@ -104,7 +108,8 @@ def merged(paths: list[str], failed: Callable[[str], None], warn: Callable[[str]
             if parts.setdefault(part.number, part) is not part:
                 raise InputError(f"part {part.number} is given twice, as {parts[part.number].path} and {part.path}")
         count = first.run[0]
-        if missing := [str(number) for number in range(1, min(count, len(parts) + 20) + 1) if number not in parts]:
+        absent = (str(number) for number in range(1, count + 1) if number not in parts)
+        if missing := list(islice(absent, MOST_NAMED)):
             raise InputError(
                 f"of {count} parts, these are missing: {', '.join(missing)}; run those shards, and name their files"
             )

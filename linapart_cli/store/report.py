@@ -67,9 +67,8 @@ def read(path: str, torn: list[int]) -> Iterator[dict[str, Any]]:
             if record is not None:
                 if record["version"] != VERSION:
                     raise source.error(0, f"this report has version {record['version']}; upgrade linapart to read it")
-                if not all(isinstance(record[key], int | float) for key in NUMBERS) or not isinstance(
-                    record["path"], list
-                ):
+                has_numbers = all(isinstance(record[key], int | float) for key in NUMBERS)
+                if not has_numbers or not isinstance(record["path"], list):
                     raise TypeError
                 yield {key: record[key] for key in (*NUMBERS, "file", "path", "left", "status", "message")}
         except InputError:
@@ -87,6 +86,7 @@ def place(record: dict[str, Any]) -> str:
 
 
 def size_text(size: float) -> str:
+    """With at most one decimal, and in a unit in which it is not rounded up to 1000: 999 B, 1.0 kB, 100 kB."""
     for unit in ("B", "kB", "MB", "GB"):
         if size < 999.5 or unit == "GB":
             break
@@ -103,7 +103,9 @@ def summary(records: list[dict[str, Any]], slowest: int) -> Iterator[str]:
     yield f"work     {seconds:,.2f} s, for {terms:,} terms"
     sizes = f"size     {size_text(before)} in, {size_text(after)} out"
     if before and after:
-        sizes += f", {max(before, after) / min(before, after):,.1f} times {'smaller' if after <= before else 'larger'}"
+        sizes += (
+            f", {before / after:,.1f} times smaller" if after <= before else f", {after / before:,.1f} times larger"
+        )
     yield sizes
     if failed:
         yield "\nfailed:"
