@@ -1,0 +1,183 @@
+"""What each release stored opens whole, and what it offered still works."""
+
+import dataclasses
+import inspect
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+from support import run
+
+import linapart_cli
+from linapart_cli.cli.main import linapart
+
+STORED = Path(__file__).parent
+RELEASES = ["0.1.0", "0.2.0"]
+TABLE = ["decompose", "table.m", "-v", "d,s,t"]
+# By the name of its files: a command, and its result.
+RUNS = {
+    "numbers": (["decompose", "numbers.m"], "numbers_result.m"),
+    "shrunk": (["shrink", "long.m"], "shrunk.m"),
+    "family": (["decompose", "integrals.m", "-v", "kk,kp", "--family", "G[kk, m^2-kk, kk+2 kp+s]"], "family.m"),
+    "families": (["decompose", "bubbles.m", "--families", "config"], "families.m"),
+}
+
+
+@pytest.fixture(autouse=True, params=RELEASES)
+def release(request, tmp_path):
+    shutil.copytree(STORED / request.param, tmp_path, dirs_exist_ok=True)
+    return request.param
+
+
+@pytest.fixture
+def interface(release):
+    return json.loads(text("interface.json"))
+
+
+def only(name):
+    return pytest.mark.parametrize("release", [name], indirect=True)
+
+
+def text(name):
+    return Path(name).read_text()
+
+
+@pytest.mark.parametrize("output", ["killed.m", "limited.m"])
+def test_a_journal_resumes_with_its_finished_cells(output):
+    assert "3 from the journal" in run(*TABLE, "-o", output, "--resume").stderr
+    assert text(output) == text("result.m")
+    assert not list(Path().glob(f"{output}.*"))
+
+
+def test_a_journal_with_abbreviations_resumes():
+    assert "3 from the journal" in run(*TABLE, "-o", "abbreviated.m", "--abbreviate", "q.m", "--resume").stderr
+    assert (text("abbreviated.m"), text("q.m")) == (text("short.m"), text("letters.m"))
+
+
+@only("0.1.0")
+def test_a_journal_resumes_where_the_file_is_now_cut_into_other_cells():
+    said = run("decompose", "code.m", "-o", "code_killed.m", "--resume", code=3).stderr
+    assert "2 from the journal" in said and "release 0.1.0" in said
+    assert text("code_killed.m") == run("decompose", "code.m", code=3).stdout
+
+
+@pytest.mark.parametrize(
+    "flags", [["--compact"], ["--order", "t"], ["--method", "groebner"], ["--num-name", "N"], ["--prefix", "p"]]
+)
+def test_a_journal_is_refused_under_other_options(flags):
+    assert flags[0] in run(*TABLE, "-o", "killed.m", "--resume", *flags, code=2).stderr
+
+
+def test_parts_merge():
+    assert run("merge", "2.part", "1.part").stdout == text("result.m")
+
+
+def test_an_old_part_merges_with_a_new_one():
+    run(*TABLE, "--shard", "2/2", "-o", "new.part")
+    assert f'"release":"{linapart_cli.__version__}"' in text("new.part")
+    assert run("merge", "1.part", "new.part").stdout == text("result.m")
+
+
+def test_a_report_opens_and_keeps_its_keys():
+    assert "5, of which 0 failed" in run("report", "report.jsonl").stdout
+    old = [json.loads(line) | {"seconds": 0} for line in text("report.jsonl").splitlines()]
+    run(*TABLE, "--report", "report.jsonl", "--check")
+    new = [json.loads(line) | {"seconds": 0} for line in text("report.jsonl").splitlines()]
+    assert [{key: record[key] for key in old[0]} for record in new] == old
+
+
+def test_terms_open_and_are_written_alike():
+    assert "5 cells passed" in run("check", "table.m", "terms.jsonl", "-v", "d,s,t").stderr
+    assert run(*TABLE, "--to", "terms").stdout == text("terms.jsonl")
+
+
+def test_an_abbreviated_pair_opens():
+    assert "5 cells passed" in run("check", "table.m", "short.m", "--abbreviations", "letters.m").stderr
+
+
+def test_inspect_keeps_its_keys():
+    old, new = json.loads(text("inspect.json")), json.loads(run("inspect", "table.m", "--json").stdout)
+    assert new["command"].startswith("linapart ")
+    advice = {"command": None, "heaviest": None}
+    assert {key: new[key] for key in old} | advice == old | advice
+    assert new["heaviest"][0].keys() >= old["heaviest"][0].keys()
+
+
+def test_flags_remain(interface):
+    for command, flags in interface["flags"].items():
+        options = {flag: p for p in linapart.commands[command].params for flag in p.opts + p.secondary_opts}
+        for flag, old in flags.items():
+            assert options[flag].is_flag is not old["takes_value"], (command, flag)
+            assert set(old["choices"]) <= set(getattr(options[flag].type, "choices", [])), (command, flag)
+
+
+def test_python_names_and_signatures_remain(interface):
+    assert set(interface["names"]) <= set(linapart_cli.__all__)
+    assert all(hasattr(linapart_cli.Decomposition, name) for name in interface["Decomposition"])
+    for name, old in interface["signatures"].items():
+        parameters = inspect.signature(getattr(linapart_cli, name)).parameters.values()
+        new = [[p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters]
+        assert [p for p in new if p in old] == old
+        assert all(kind == "KEYWORD_ONLY" and default for *_, kind, default in (p for p in new if p not in old))
+
+
+@only("0.2.0")
+def test_the_file_functions_keep_their_keywords_and_their_summary(interface):
+    fields = [field.name for field in dataclasses.fields(linapart_cli.Summary)]
+    assert fields[: len(interface["Summary"])] == interface["Summary"]
+    for name, keywords in interface["keywords"].items():
+        second = "family.m" if name == "check_files" else "out.m"
+        assert getattr(linapart_cli, name)("family.m", second, **dict.fromkeys(keywords)).cells == 3
+    assert pickle.loads(Path("summary.pickle").read_bytes()).cells == 3
+
+
+@only("0.2.0")
+@pytest.mark.parametrize("name", ["string", "symengine", "shrunk"])
+def test_a_pickled_decomposition_opens(name):
+    result = pickle.loads(Path(f"{name}.pickle").read_bytes())
+    found = {"text": str(result), "terms": str(result.terms), "symengine": str(result.to_symengine())}
+    assert found == json.loads(text("pickles.json"))[name]
+    assert linapart_cli.check(result, result)
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+@only("0.2.0")
+@pytest.mark.parametrize("name", RUNS)
+def test_a_result_is_written_alike_and_an_old_part_merges_with_a_new_one(name):
+    command, result = RUNS[name]
+    assert run(*command).stdout == text(result)
+    run(*command, "--shard", "2/2", "-o", "new.part")
+    assert run("merge", f"{name}_1.part", "new.part").stdout == text(result)
+
+
+@only("0.2.0")
+@pytest.mark.parametrize("name", ["numbers", "shrunk"])
+def test_parts_of_other_runs_merge(name):
+    assert run("merge", f"{name}_1.part", f"{name}_2.part").stdout == text(RUNS[name][1])
+
+
+@only("0.2.0")
+@pytest.mark.parametrize(
+    ("name", "ending", "kept"), [("numbers", "killed", 5), ("numbers", "limited", 5), ("shrunk", "killed", 4)]
+)
+def test_journals_of_other_runs_resume(name, ending, kept):
+    """Plain numbers that came in a run have a segment each, but no record."""
+    command, result = RUNS[name]
+    output = f"{name}_{ending}.m"
+    assert f"({kept} from the journal" in run(*command, "-o", output, "--resume").stderr
+    assert text(output) == text(result)
+    assert not list(Path().glob(f"{output}.*"))
+
+
+@only("0.2.0")
+def test_a_report_of_shrink_opens():
+    assert "5, of which 0 failed" in run("report", "shrunk_report.jsonl").stdout
+
+
+@only("0.2.0")
+@pytest.mark.parametrize(("language", "ending"), [("c", "c"), ("cpp", "cpp"), ("fortran", "f90"), ("python", "python")])
+def test_generated_code_is_written_alike(language, ending):
+    code = run("codegen", "formulas.m", "--to", language).stdout
+    assert code.replace(linapart_cli.__version__, "0.2.0") == text(f"generated.{ending}")
