@@ -38,5 +38,12 @@ class DivisionByZero(Refused):
         super().__init__("division by zero; a denominator vanishes identically, so correct the input")
 
 
+class CheckFailed(Refused):
+    """A result is not what its input is, and so is not written. Exit code 1."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(f"the check of its result failed ({fault}); please report this as a bug")
+
+
 class LimitExceeded(Refused):
     """A `Refused` that a higher limit may cure."""

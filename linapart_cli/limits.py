@@ -16,6 +16,10 @@ class Limits(NamedTuple):
     digits: int = 10_000_000
     terms: int = 20_000_000
 
+    def of_results(self) -> "Limits":
+        """Residues move powers between letters, so a result may have higher ones than its input."""
+        return Limits(self.depth, 100 * self.exponent, self.digits, self.terms)
+
     def check_depth(self, depth: int) -> None:
         if depth > self.depth:
             raise LimitExceeded(f"brackets are nested more than {self.depth:,} deep; raise --max-depth")

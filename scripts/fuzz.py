@@ -13,12 +13,13 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["linapart_cli"]):
+    from linapart_cli.pipeline.decomposing import Decompose
+
     from linapart_cli.errors import LinapartError
     from linapart_cli.formats import FORMATS
     from linapart_cli.formats.detect.document import Document, Reading
     from linapart_cli.formats.pieces import Cell
     from linapart_cli.limits import Limits
-    from linapart_cli.pipeline.decomposing import Decompose
     from linapart_cli.pipeline.recognition import items_of
     from linapart_cli.pipeline.settings import Settings
     from linapart_cli.store import journal

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flint import fmpq
+from linapart_cli.pipeline.parsed import Parsed
 from measuring import LINAPART, cells
 
 from linapart_cli.limits import Limits
-from linapart_cli.pipeline.parsed import Parsed
 from linapart_cli.syntax.program import Kind, fold
 
 FORM = shutil.which("form", path=str(Path(sys.executable).parent)) or shutil.which("form")

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from linapart_cli.pipeline.parsed import Parsed
 
 from linapart_cli.algebra.fraction import total
 from linapart_cli.formats.detect.document import Document, Reading
 from linapart_cli.formats.pieces import Cell
-from linapart_cli.pipeline.parsed import Parsed
 from linapart_cli.pipeline.problem import problem_of
 from linapart_cli.pipeline.settings import Settings
 

@@ -14,14 +14,14 @@ from types import ModuleType
 from typing import NamedTuple
 
 import inputs
+from linapart_cli.pipeline.decomposing import Decompose
+from linapart_cli.pipeline.parsed import Parsed
 
 from linapart_cli.algebra import ring
 from linapart_cli.algebra.result import terms_of
 from linapart_cli.formats.pieces import Cell
 from linapart_cli.methods.residue import kernels, vertices
 from linapart_cli.pipeline import decomposing
-from linapart_cli.pipeline.decomposing import Decompose
-from linapart_cli.pipeline.parsed import Parsed
 from linapart_cli.pipeline.problem import problem_of
 from linapart_cli.pipeline.settings import Settings
 from linapart_cli.printing import compact

@@ -1,9 +1,10 @@
 """Decompose, shrink and check expressions, in the calling process."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
+from ..errors import InputError, ParseError, Refused, UsageError
 from ..formats.detect.document import dialect_of
 from ..formats.pieces import Cell, decoded
 from ..formats.read.declarations import of_form_cell
@@ -12,17 +13,15 @@ from ..jobs.notices import Notices
 from ..jobs.running import configuration_in, random_seed
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
-from ..pipeline.coefficients import result_notes
 from ..pipeline.comparing import difference
-from ..pipeline.decomposing import LONGEST_VERIFIED, Decompose, problem_notes
-from ..pipeline.outcome import DONE, Note, Outcome
-from ..pipeline.parsed import Parsed, parsed_with
-from ..pipeline.problem import problem_of
+from ..pipeline.outcome import DONE
+from ..pipeline.reading import parsed_result, parsed_with
 from ..pipeline.settings import Settings
+from ..pipeline.solve import solve
 from ..pipeline.validation import settings_from
 from ..pipeline.variables import name_notes
-from ..printing.whole import whole_text
 from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
+from ..syntax.parsed import Parsed
 from .calling import calling, count, limits_of, path_of
 from .containers import entries_of, mapped
 from .objects import OBJECTS, Objects
@@ -61,7 +60,7 @@ def decompose(
     A list, tuple or dictionary gives one of results, and a matrix gives a matrix of the same kind.
     `variables`, `order` and `extension` are a string with commas, or a list of strings or expressions. The options
     are those of `linapart decompose`. `syntax` ("mathematica", "plain" or "form") overrides the guess for a string.
-    The result is verified as the command does by default, unless `verify` is false.
+    The result is verified, unless `verify` is false.
     Raises LinapartError for what cannot be read or decomposed, and warns of what the command warns of.
     """
     with calling() as said:
@@ -86,7 +85,7 @@ def decompose(
             seed=random_seed(),
         )
         notices = Notices(said, settings)
-        results = mapped(expression, lambda item: _decomposed(*_source(item, objects, syntax), objects, notices))
+        results = mapped(expression, lambda item: _solved(*_source(item, objects, syntax), objects, notices))
         notices.finish(decomposed=True)
         said.warnings[:] = map(objects.readable, said.warnings)
     return results
@@ -114,7 +113,7 @@ def shrink(
             seed=random_seed(),
         )
         notices = Notices(said, settings)
-        results = mapped(expression, lambda item: _shrunk(*_source(item, objects, syntax), objects, notices))
+        results = mapped(expression, lambda item: _solved(*_source(item, objects, syntax), objects, notices))
         notices.finish()
         said.warnings[:] = map(objects.readable, said.warnings)
     return results
@@ -154,7 +153,8 @@ def check(
         if originals.keys() != results.keys():
             return False
         for place, item in originals.items():
-            left, right = (_parsed(*_source(side, objects, syntax), settings) for side in (item, results[place]))
+            left = _parsed(*_source(item, objects, syntax), settings)
+            right = _parsed(*_source(results[place], objects, syntax), settings, is_result=True)
             notices.say(name_notes(left, settings.variables), "", left.dialect)
             if difference(left, right, settings, with_form=True):
                 return False
@@ -162,32 +162,15 @@ def check(
     return True
 
 
-def _decomposed(text: str, dialect: Dialect, objects: Objects, notices: Notices) -> Decomposition:
-    settings = notices.settings
-    parsed = _parsed(text, dialect, settings)
-    problem, dialect = problem_of(parsed, settings), parsed.speller.target
-    found = list(problem.results())
-    results = [(index, functions, list(result)) for index, functions, result in found]
-    printer = settings.to.printer(dialect, problem.scales, settings.compact, False)
-    output = whole_text(settings.to.sums(printer, results), dialect)
-    if settings.verify and len(output) <= max(len(text), LONGEST_VERIFIED):
-        limits = settings.limits._replace(exponent=100 * settings.limits.exponent)
-        read_back = _parsed(output, dialect, settings._replace(limits=limits))
-        if fault := difference(parsed, read_back, settings, with_form=False):
-            raise LinapartError(f"the check of the result failed ({fault}); please report this as a bug")
-    notes: list[Note] = [*result_notes(problem, printer, (result for _, _, result in found)), *problem_notes(problem)]
-    notices.say(notes, "", dialect)
-    return Decomposition(output, dialect, objects, settings.limits, (problem, results))
-
-
-def _shrunk(text: str, dialect: Dialect, objects: Objects, notices: Notices) -> Decomposition:
-    outcome = Decompose(Cell(text, text, dialect, 1, 1)).run(notices.settings)
-    assert isinstance(outcome, Outcome)  # a cell is split only where it may be
+def _solved(text: str, dialect: Dialect, objects: Objects, notices: Notices) -> Decomposition:
+    cell, settings = Cell(text, text, dialect, 1, 1), notices.settings
+    with _placed_in(text):
+        outcome = solve(cell, settings)
     if outcome.status != DONE:
-        _parsed(text, dialect, notices.settings)  # raises the error of a malformed text, with its place
-        raise Refused(outcome.message or "this is no expression")
+        raise Refused("a string is no expression; leave out its quotes")
     notices.say(outcome.notes, "", dialect)
-    return Decomposition(decoded(outcome.data).strip(), dialect, objects, notices.settings.limits, None)
+    source = None if settings.shrink else (cell, settings)
+    return Decomposition(decoded(outcome.data).strip(), dialect, objects, settings.limits, source)
 
 
 def _source(value: Any, objects: Objects, syntax: str | None) -> tuple[str, Dialect]:
@@ -210,9 +193,16 @@ def texts_of(values: Any, objects: Objects) -> list[str]:
     return [value if isinstance(value, str) else objects.text(value) for value in values]
 
 
-def _parsed(text: str, dialect: Dialect, settings: Settings) -> Parsed:
+def _parsed(text: str, dialect: Dialect, settings: Settings, is_result: bool = False) -> Parsed:
+    with _placed_in(text):
+        return parsed_result(text, dialect, settings) if is_result else parsed_with(text, dialect, dialect, settings)
+
+
+@contextmanager
+def _placed_in(text: str) -> Iterator[None]:
+    """Give a fault of syntax its line and column."""
     try:
-        return parsed_with(text, dialect, dialect, settings)
+        yield
     except ParseError as error:
         line, column = position(text[: error.offset], 1, 1)
         raise InputError(f"line {line}, column {column}: {error}") from None

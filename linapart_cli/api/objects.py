@@ -13,8 +13,9 @@ from ..methods.reference.symbolic import Expr, to_number
 from ..syntax import vocabulary
 from ..syntax.dialects import PLAIN
 from ..syntax.names import TAKEN, UNDEFINED
-from ..syntax.program import DOT, Kind, fold
-from ..syntax.spelling import OPENED, Speller
+from ..syntax.nodes import DOT, Kind
+from ..syntax.spelling import Speller
+from ..syntax.walks import fold
 
 OBJECTS = PLAIN._replace(power="**", sqrt="sqrt", numbers_first=False)
 STAND_IN = "Object{}Z"
@@ -102,12 +103,10 @@ class Objects:
 
     def expression(self, speller: Speller, root: int, library: str) -> Expr:
         """A program as an expression of "symengine" or "sympy"."""
-        module, builder = import_module(library), speller.builder
+        module, program = import_module(library), speller.program
 
         def step(index: int, values: dict[int, Expr]) -> Expr:
-            kind, args, data = builder.nodes[index]
-            if kind == Kind.RUN:
-                return self.expression(speller, builder.unrolled(data), library)
+            kind, args, data = program[index]
             parts = [values[arg] for arg in args]
             if kind in (Kind.SUM, Kind.PRODUCT):
                 return module.Add(*parts) if kind == Kind.SUM else module.Mul(*parts)
@@ -124,7 +123,7 @@ class Objects:
             word = vocabulary.word(name, len(parts), speller.source.language)
             return self._called(module, name, speller.meaning(index), parts[::-1] if word and word.reversed else parts)
 
-        return fold(builder.nodes, root, step, OPENED)
+        return fold(program, root, step)
 
     def _called(self, module: Any, name: str, meaning: str | None, args: list[Expr]) -> Expr:
         if name in self.heads:

@@ -1,34 +1,34 @@
 """The result for one expression."""
 
 import re
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import symengine
 
-from ..algebra.result import Result
-from ..collect.sums import Functions
 from ..errors import LinapartError
+from ..formats.pieces import Cell
 from ..limits import Limits
 from ..methods.reference.symbolic import Expr
-from ..pipeline.parsed import Parsed
-from ..pipeline.problem import Problem
+from ..pipeline.problem import problem_of
+from ..pipeline.reading import parsed_with
+from ..pipeline.settings import Settings
 from ..printing.flat import Printer
 from ..printing.latex import typeset
 from ..syntax.dialects import Dialect
+from ..syntax.parsed import Parsed
 from .objects import Objects
 
 Rows = list[tuple[str, list[tuple[str, int]]]]  # the texts of each coefficient and of its denominators
-Solved = tuple[Problem, Sequence[tuple[int, Functions, Result]]]
+Origin = tuple[Cell, Settings]  # what was solved
 LONGEST_TYPESET = 20_000  # characters; a notebook shows a longer result as text
 
 
 class Decomposition:
     """The result of `decompose` or `shrink`. It prints in the syntax of the input, and can be pickled."""
 
-    def __init__(self, text: str, dialect: Dialect, objects: Objects, limits: Limits, solved: Solved | None) -> None:
-        self._text, self._dialect, self._objects, self._limits, self._solved = text, dialect, objects, limits, solved
+    def __init__(self, text: str, dialect: Dialect, objects: Objects, limits: Limits, origin: Origin | None) -> None:
+        self._text, self._dialect, self._objects, self._limits, self._origin = text, dialect, objects, limits, origin
 
     def __str__(self) -> str:
         return self._objects.readable(self._text)
@@ -43,9 +43,9 @@ class Decomposition:
         return hash(str(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Texts in the place of FLINT's objects."""
+        """Only texts, so that every later release can open it."""
         kept = {name: getattr(self, name) for name in ("_text", "_dialect", "_objects", "_limits", "_rows")}
-        return kept | {"_solved": None}
+        return kept | {"_origin": None}
 
     @cached_property
     def terms(self) -> list[tuple[Expr, list[tuple[Expr, int]]]]:
@@ -79,15 +79,17 @@ class Decomposition:
 
     @cached_property
     def _rows(self) -> Rows:
-        if self._solved is None:
-            return [(self._text, [])] * (self._text != "0")
-        problem, results = self._solved
+        """Few callers want the terms apart, so they are found again for those who do."""
+        if self._origin is None:
+            return [] if self._text == "0" else [(self._text, [])]
+        cell, settings = self._origin
+        problem = problem_of(parsed_with(cell.text, cell.dialect, cell.dialect, settings), settings)
         printer = Printer(self._dialect, problem.scales)
-        rows = [row for _, functions, result in results for row in printer.rows(functions, result)]
+        rows = [row for _, functions, result in problem.results() for row in printer.rows(functions, result)]
         present = {letter for _, powers in rows for letter in powers}
         letters = {letter: printer.letter_text(letter) for letter in present}
         return [(text, [(letters[letter], m) for letter, m in powers.items()]) for text, powers in rows]
 
     def _convert(self, text: str, library: str = "symengine") -> Expr:
-        parsed = Parsed(text, self._dialect, self._dialect, self._limits._replace(exponent=100 * self._limits.exponent))
+        parsed = Parsed(text, self._dialect, self._dialect, self._limits.of_results())
         return self._objects.expression(parsed.speller, parsed.root, library)

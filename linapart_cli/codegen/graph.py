@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ..verify.modular import ModularPoint
+from ..verify.points import Point
 
 
 class Op(Enum):
@@ -82,19 +82,19 @@ def sign_of(value: int | fmpq) -> int:
 
 
 class GraphValues:
-    """Exact values modulo a prime, with which the rearranged arithmetic is verified."""
+    """Exact values at a random point, with which the rearranged arithmetic is verified."""
 
-    def __init__(self, graph: Graph, point: ModularPoint) -> None:
+    def __init__(self, graph: Graph, point: Point) -> None:
         self.graph, self.point = graph, point
         self.values: dict[int, int] = {}
 
     def of(self, operand: int) -> int:
         for number in self.graph.in_order([operand], self.values):
-            self.values[number] = self._step(self.graph[number]) % self.point.prime
+            self.values[number] = self._step(self.graph[number]) % self.point.modulus
         return self._signed(operand)
 
     def _signed(self, operand: int) -> int:
-        return sign_of(operand) * self.values[abs(operand)] % self.point.prime
+        return sign_of(operand) * self.values[abs(operand)] % self.point.modulus
 
     def _step(self, operation: Operation) -> int:
         point, (op, args, data) = self.point, operation
@@ -102,7 +102,7 @@ class GraphValues:
         if op in (Op.SUM, Op.PRODUCT):
             return sum(values) if op is Op.SUM else prod(values)
         if op in (Op.POWER, Op.INVERSE):
-            return pow(values[0], data, point.prime) if op is Op.POWER else point.inverse(values[0])
+            return pow(values[0], data, point.modulus) if op is Op.POWER else point.inverse(values[0])
         if op in (Op.NUMBER, Op.IMAGINARY):
             return point.number(data) if op is Op.NUMBER else point.imaginary
-        return point.atom(f"{op.value} {data}", values)
+        return point.atom(f"{op.value} {data}", *values)

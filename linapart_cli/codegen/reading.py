@@ -3,9 +3,13 @@
 from collections.abc import Container
 
 from ..errors import Refused
-from ..syntax.program import Kind, Node, reachable
+from ..syntax.identity import Identity
+from ..syntax.nodes import ALL, ATOMS, SYMBOLS, Kind, Node
+from ..syntax.program import Program
 from ..syntax.spelling import Speller
-from ..verify.modular import ModularPoint
+from ..syntax.walks import reachable
+from ..verify.modular import Values
+from ..verify.points import Point
 from .elementary import CONSTANTS, ELEMENTARY, Elementary, constant
 from .graph import Graph, GraphValues, Op
 from .nesting import Nesting, Scaled, power_of, product_of, single
@@ -16,7 +20,7 @@ Evaluated = tuple[Scaled, int]  # with the value that the program itself has at 
 class Outputs:
     """`named` has the keys that are inputs even if they could be evaluated."""
 
-    def __init__(self, point: ModularPoint, is_complex: bool, named: Container[str]) -> None:
+    def __init__(self, point: Point, is_complex: bool, named: Container[str]) -> None:
         self.graph, self.point, self.is_complex, self.named = Graph(), point, is_complex, named
         self.nesting = Nesting(self.graph)
         self.elementary, self.values = Elementary(self.nesting, is_complex), GraphValues(self.graph, point)
@@ -27,39 +31,39 @@ class Outputs:
 
     def add(self, speller: Speller, root: int) -> Evaluated:
         """One more output."""
-        nodes, inputs = speller.builder.nodes, self._inputs(speller, root)
+        program, inputs = speller.program, self._inputs(speller, root)
         values: dict[int, Scaled] = {}
-        exact: dict[int, int] = {}
-        for index in self._needed(nodes, root, inputs):
-            node = nodes[index]
+        exact = Values(program, Identity(speller.source.language), self.point)
+        for index in self._needed(program, root, inputs):
+            node = program[index]
             if index in inputs:
-                values[index], exact[index] = self._input(speller, index)
-            elif node.kind in (Kind.NAME, Kind.CALL, Kind.RAISE):
+                values[index], value = self._input(speller, index)
+                exact.assign(index, value)
+            elif node.kind & ATOMS:
                 values[index] = self._function(speller, index, [values[arg] for arg in node.args])
-                exact[index] = self.values.of(self.nesting.operand(values[index]))
+                exact.assign(index, self.values.of(self.nesting.operand(values[index])))
             else:
-                values[index], exact[index] = self._arithmetic(speller, node, values), self.point.step(node, exact)
+                values[index] = self._arithmetic(speller, node, values)
         self.roots.append(self.nesting.operand(values[root]))
-        self.expected.append(exact[root])
-        return values[root], exact[root]
+        self.expected.append(exact.of(root))
+        return values[root], self.expected[-1]
 
     def _inputs(self, speller: Speller, root: int) -> set[int]:
-        nodes, found = speller.builder.nodes, set()
-        for index in reachable(nodes, [root]):
-            kind, args, _ = nodes[index]
-            if kind in (Kind.NAME, Kind.CALL):
-                meaning = speller.meaning(index)
-                known = meaning in CONSTANTS if kind == Kind.NAME else (meaning, len(args)) in ELEMENTARY
-                if not known or speller.key(index) in self.named or speller.key(index) in self.assigned:
-                    found.add(index)
+        found = set()
+        for index in reachable(speller.program, [root], ALL, SYMBOLS):
+            kind, args, _ = speller.program[index]
+            meaning = speller.meaning(index)
+            known = meaning in CONSTANTS if kind == Kind.NAME else (meaning, len(args)) in ELEMENTARY
+            if not known or speller.key(index) in self.named or speller.key(index) in self.assigned:
+                found.add(index)
         return found
 
-    def _needed(self, nodes: list[Node], root: int, inputs: set[int]) -> list[int]:
+    def _needed(self, program: Program, root: int, inputs: set[int]) -> list[int]:
         """The nodes under the root, but not those inside an input."""
         needed = {root}
-        for index in reversed(reachable(nodes, [root])):
+        for index in reversed(reachable(program, [root])):
             if index in needed and index not in inputs:
-                needed.update(nodes[index].args)
+                needed.update(program.arguments(index))
         return sorted(needed)
 
     def _input(self, speller: Speller, index: int) -> Evaluated:
@@ -71,7 +75,7 @@ class Outputs:
         return single(operand), self.values.of(operand)
 
     def _function(self, speller: Speller, index: int, args: list[Scaled]) -> Scaled:
-        if speller.builder.nodes[index].kind == Kind.RAISE:
+        if speller.program.kind(index) == Kind.RAISE:
             return self.elementary.raised(*args)
         name = speller.meaning(index) or ""
         return self.elementary.function(name, args) if args else constant(name)
@@ -83,8 +87,6 @@ class Outputs:
         if kind in (Kind.SUM, Kind.PRODUCT):
             return (self.nesting.sum_of if kind == Kind.SUM else product_of)([values[arg] for arg in args])
         if kind == Kind.POWER:
-            speller.builder.limits.check_bits((values[args[0]].number.height_bits() - 1) * abs(data))
+            speller.program.limits.check_bits((values[args[0]].number.height_bits() - 1) * abs(data))
             return power_of(values[args[0]], data)
-        if kind == Kind.RUN:
-            return self.nesting.sum_of(map(product_of, data.factors(values.__getitem__, Scaled)))
         raise Refused("a list or a string takes part in arithmetic; multiply it out, or move it into a function")

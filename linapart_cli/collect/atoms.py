@@ -1,6 +1,6 @@
 """Make equal atoms one atom, and write the symbolic powers of one base through independent ones.
 
-Two atoms are equal if their arguments have the same values at a fixed pseudo-random point modulo a prime of 90 bits.
+Two atoms are equal if their arguments have the same values at a fixed pseudo-random point modulo two primes.
 """
 
 from functools import reduce
@@ -9,55 +9,49 @@ from flint import fmpq, fmpq_mat
 
 from ..errors import DivisionByZero
 from ..syntax.identity import Identity
-from ..syntax.program import ARITHMETIC, Kind, Node, reachable
+from ..syntax.nodes import ALL, ARITHMETIC, Kind
 from ..syntax.spelling import Speller
-from ..verify.modular import ModularPoint
+from ..syntax.walks import reachable, substituted
+from ..verify.modular import Values
+from ..verify.points import point_of
 
-SEED = (0, 0)
 CONSTANT_TERM = -1
 Exponent = dict[int, fmpq]  # the value of a term, or CONSTANT_TERM -> its coefficient
 
 
 def unified(speller: Speller, roots: list[int]) -> list[int]:
     """The same expressions, with Log[-(a-1)] as Log[1-a], Exp[a] as E^a and a^(n+1) as a a^n, where both occur."""
-    builder, nodes = speller.builder, speller.builder.nodes
-    outer = reachable(nodes, roots, ARITHMETIC)
-    atoms = [index for index in outer if nodes[index].kind in (Kind.CALL, Kind.RAISE)]
+    program = speller.program
+    atoms = reachable(program, roots, ARITHMETIC, Kind.CALL | Kind.RAISE)
     if len(atoms) < 2:
         return roots
-    inner = reachable(nodes, atoms)
-    if not any(nodes[i].kind in (*ARITHMETIC, Kind.RAISE) for i in inner) and not any(map(speller.meaning, atoms)):
+    if not reachable(program, atoms, ALL, ARITHMETIC | Kind.RAISE) and not any(map(speller.meaning, atoms)):
         return roots
     try:
-        replacements = _Atoms(speller, inner).replacements(atoms)
+        replacements = _Atoms(speller).replacements(atoms)
     except DivisionByZero:
         return roots
-    return [builder.substituted(root, replacements) for root in roots]
+    return [substituted(program, root, replacements) for root in roots]
 
 
 class _Atoms:
-    def __init__(self, speller: Speller, inner: list[int]) -> None:
-        self.speller, self.builder, self.nodes = speller, speller.builder, speller.builder.nodes
-        self.point = ModularPoint(SEED, self._identity)
-        self.values: dict[int, int] = {}
-        for index in inner:
-            self.values[index] = self.point.step(self.nodes[index], self.values)
+    def __init__(self, speller: Speller) -> None:
+        self.speller, self.program, self.point = speller, speller.program, point_of("atoms")
+        # Where calls have round brackets, s[1] is not s(1).
+        self.identity = Identity(speller.source.language, indexed=speller.source.call != "[")
+        self.value = Values(self.program, self.identity, self.point).of
         self.terms: dict[int, int] = {}  # the value of a term of an exponent -> a node that has it
-
-    def _identity(self, node: Node) -> str:
-        """Where calls have round brackets, s[1] is not s(1)."""
-        indexed = node.kind == Kind.CALL and node.data[1] == "[" and self.speller.source.call != "["
-        return Identity(self.speller.source)(node) + "[]" * indexed
 
     def replacements(self, atoms: list[int]) -> dict[int, int]:
         shortest = self._shortest(atoms)
-        found = {index: shortest[self.values[index]] for index in atoms}
+        found = {index: shortest[self.value(index)] for index in atoms}
         by_base: dict[int, list[int]] = {}
         for index in shortest.values():
-            if self.nodes[index].kind == Kind.RAISE:
-                by_base.setdefault(self.values[self.nodes[index].args[0]], []).append(index)
-            elif self._identity(self.nodes[index]) == "Exp()":
-                by_base.setdefault(self.point.atom("E", []), []).append(index)
+            node = self.program[index]
+            if node.kind == Kind.RAISE:
+                by_base.setdefault(self.value(node.args[0]), []).append(index)
+            elif self.identity(node) == "Exp()":
+                by_base.setdefault(self.point.atom("E"), []).append(index)
         powers = {old: new for group in by_base.values() if len(group) > 1 for old, new in self._powers(group).items()}
         found = {index: powers.get(new, new) for index, new in found.items()}
         return {index: new for index, new in found.items() if new != index}
@@ -66,7 +60,7 @@ class _Atoms:
         """For each value, the node with the shortest spelling."""
         classes: dict[int, list[int]] = {}
         for index in indices:
-            classes.setdefault(self.values[index], []).append(index)
+            classes.setdefault(self.value(index), []).append(index)
         key = self.speller.key
         return {
             value: min(same, key=lambda i: (len(key(i)), key(i))) if same[1:] else same[0]
@@ -75,17 +69,17 @@ class _Atoms:
 
     def _powers(self, group: list[int]) -> dict[int, int]:
         """Powers of one base, with one spelling of that base and with exponents that have no linear relation."""
-        builder = self.builder
-        bases = [self.nodes[index].args[0] for index in group if self.nodes[index].kind == Kind.RAISE]
+        program = self.program
+        bases = [self.program[index].args[0] for index in group if self.program[index].kind == Kind.RAISE]
         base = next(iter(self._shortest(bases).values()), None)
 
         def power(exponent: int) -> int:
             if base is None:
-                return builder.add(Kind.CALL, (exponent,), self.nodes[group[0]].data)
-            return builder.raised(base, exponent)
+                return program.add(Kind.CALL, (exponent,), self.program[group[0]].data)
+            return program.raised(base, exponent)
 
-        found = {index: power(self.nodes[index].args[-1]) for index in group}
-        exponents = {index: self._exponent(self.nodes[index].args[-1]) for index in group}
+        found = {index: power(self.program[index].args[-1]) for index in group}
+        exponents = {index: self._exponent(self.program[index].args[-1]) for index in group}
         exponents = {index: terms for index, terms in exponents.items() if terms.keys() - {CONSTANT_TERM}}
         used = sorted({term for terms in exponents.values() for term in terms} - {CONSTANT_TERM})
         table = [[terms.get(term, fmpq(0)) for term in used] for terms in exponents.values()]
@@ -94,11 +88,11 @@ class _Atoms:
         units = {term: _unit(column) for term, column in zip(used, zip(*table))}
         for index, terms in exponents.items():
             constant = terms.pop(CONSTANT_TERM, None)
-            factors = [] if constant is None else [power(builder.number(constant))]
+            factors = [] if constant is None else [power(program.number(constant))]
             for term, number in terms.items():
-                unit = power(builder.product([builder.number(units[term]), self.terms[term]]))
-                factors.append(builder.power(unit, int((number / units[term]).p)))
-            found[index] = builder.product(factors)
+                unit = power(program.product([program.number(units[term]), self.terms[term]]))
+                factors.append(program.power(unit, int((number / units[term]).p)))
+            found[index] = program.product(factors)
         return found
 
     def _exponent(self, root: int) -> Exponent:
@@ -107,18 +101,17 @@ class _Atoms:
         waiting = [(root, fmpq(1))]
         while waiting:
             index, number = waiting.pop()
-            kind, args, data = self.nodes[index]
+            kind, args, data = self.program[index]
             if kind == Kind.SUM:
                 waiting += [(arg, number) for arg in args]
-            elif kind == Kind.PRODUCT and self.nodes[args[0]].kind == Kind.NUMBER:
-                rest = self.builder.product(args[1:])
-                self.values.setdefault(rest, self.point.value(self.nodes, rest))
-                waiting.append((rest, number * self.nodes[args[0]].data))
+            elif kind == Kind.PRODUCT and self.program[args[0]].kind == Kind.NUMBER:
+                rest = self.program.product(args[1:])
+                waiting.append((rest, number * self.program[args[0]].data))
             elif kind == Kind.NUMBER:
                 found[CONSTANT_TERM] = found.get(CONSTANT_TERM, fmpq(0)) + number * data
             else:
-                self.terms.setdefault(self.values[index], index)
-                found[self.values[index]] = found.get(self.values[index], fmpq(0)) + number
+                self.terms.setdefault(self.value(index), index)
+                found[self.value(index)] = found.get(self.value(index), fmpq(0)) + number
         return {term: number for term, number in found.items() if number}
 
 

@@ -1,24 +1,33 @@
-"""Evaluate a program into sums of factored fractions, one sum for each product of functions."""
+"""Evaluate a program into sums of factored fractions, one sum for each product of functions.
 
-from itertools import repeat
+>>> from linapart_cli.syntax.dialects import PLAIN
+>>> from linapart_cli.syntax.parsed import Parsed
+>>> parsed = Parsed("G(1)*x/(x^2-1) + G(1)/(x^2-1) + 2", PLAIN, PLAIN, Limits())
+>>> sums = Collector(parsed.speller, [parsed.root], {"x": 1}, Limits()).collect(parsed.root)
+>>> {functions: [(term.top, len(term.poles())) for term in terms] for functions, terms in sums.items()}
+{(): [(2, 0)], (('G(1)', 1),): [(x + 1, 2)]}
+"""
+
 from math import comb
 
 from flint import fmpq
 
-from ..algebra.fraction import Fraction, reciprocal, reciprocal_of_irreducible
+from ..algebra.fraction import Fraction, Held, reciprocal, reciprocal_of_irreducible
 from ..algebra.ring import Poly, Ring, remembered, ring_of
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
-from ..syntax.program import ARITHMETIC, MONOMIAL_FACTOR, Kind, Node, Run, fold
+from ..syntax.nodes import Kind
 from ..syntax.spelling import Speller
+from .grouping import Group, Grouping
 from .horner import Horner, Pending
 from .radicals import IMAGINARY, Radicand, Roots, split_radicand
 from .sums import Arithmetic, Functions, Sum, Value
 from .symbols import Variables, classify
 
-LONGEST_REMEMBERED = 200  # terms of a denominator; a heuristic
+LONGEST_REMEMBERED = 10_000  # characters of a polynomial whose powers are kept for later cells
 
 Collected = dict[Functions, list[Fraction]]
+Waiting = Pending | str  # a polynomial is FLINT's text until it is needed, since its power may be known by that text
 
 
 class Collector:
@@ -26,160 +35,173 @@ class Collector:
 
     def __init__(
         self,
-        nodes: list[Node],
-        roots: list[int],
         speller: Speller,
+        roots: list[int],
         variables: Variables,
         limits: Limits,
         factor: bool = True,
         inside: set[int] | None = None,
     ) -> None:
-        self.nodes, self.speller, self.limits, self.factor = nodes, speller, limits, factor
-        self.symbols = symbols = classify(nodes, roots, speller, variables, inside)
-        self.radicals: dict[int, Fraction] = {}
-        self._enter(ring_of(symbols.generators.values()))
-        if not symbols.radicals and not symbols.imaginary:
-            return
-        products = {index: self._split(index) for index in symbols.radicals}
-        if symbols.imaginary:
-            products[-1] = {Radicand(IMAGINARY, "1", IMAGINARY): fmpq(1, 2)}
-        roots_of = Roots([product for product in products.values() if product is not None], speller)
-        for degree in roots_of.degrees.values():
-            limits.check_exponent(degree)
-        generators = list(symbols.generators.values())
-        generators[self.ring.n : self.ring.n] = roots_of.generators.values()
-        self._enter(ring_of(generators))
-        zero = Fraction(self.ring, self.ring.one * 0)
-        self.radicals = {i: zero if p is None else roots_of.value(self.ring, p) for i, p in products.items()}
+        self.program, self.speller, self.limits, self.factor = speller.program, speller, limits, factor
+        self.symbols = symbols = classify(speller, roots, variables, inside)
+        self.grouping = Grouping(self.program, symbols.names)
+        self.radicals: dict[int, Fraction] = {}  # by node; I is -1
+        self._enter(ring_of(symbols.generators))
+        if symbols.radicals or symbols.imaginary:
+            self._adjoin_radicals()
 
     def collect(self, root: int) -> Collected:
         collected: Collected = {}
         for functions, fraction in self._with_powers_multiplied(self.arithmetic.as_sum(self._value(root))):
             collected.setdefault(functions, []).append(fraction)
-        for label in self.symbols.unsafe:
-            index = [g.label for g in self.ring.generators].index(label) if label in self.gens else None
+        for index, generator in enumerate(self.ring.generators if self.symbols.unsafe else ()):
             poles = (pole for terms in collected.values() for term in terms for pole in term.poles())
-            if index is not None and any(pole.degrees[index] for pole in poles):
-                raise Refused(f"the root {label} in a denominator is nested or complex; give it a name")
+            if generator.label in self.symbols.unsafe and any(pole.degrees[index] for pole in poles):
+                raise Refused(f"the root {generator.label} in a denominator is nested or complex; give it a name")
         return collected
+
+    def _enter(self, ring: Ring) -> None:
+        self.ring = ring
+        self.arithmetic = Arithmetic(ring, self.limits)
+        self.horner = Horner(self.arithmetic)
+
+    def _adjoin_radicals(self) -> None:
+        products = {index: self._split(index) for index in self.symbols.radicals}
+        if self.symbols.imaginary:
+            products[-1] = {Radicand(IMAGINARY, "1", IMAGINARY): fmpq(1, 2)}
+        roots = Roots([product for product in products.values() if product is not None], self.speller)
+        for degree in roots.degrees.values():
+            self.limits.check_exponent(degree)
+        variables, others = self.symbols.generators[: self.ring.n], self.symbols.generators[self.ring.n :]
+        self._enter(ring_of([*variables, *roots.generators.values(), *others]))
+        zero = Fraction(self.ring, self.ring.one * 0)
+        self.radicals = {i: zero if p is None else roots.value(self.ring, p) for i, p in products.items()}
+
+    def _split(self, index: int) -> dict[Radicand, fmpq] | None:
+        """None for a root of zero."""
+        base, exponent = self.program.arguments(index)
+        power = self.program.datum(exponent)
+        try:
+            value = self.arithmetic.single(self._value(base))[1]
+        except DivisionByZero:
+            if power < 0 or self.program.kind(base) != Kind.NUMBER:
+                raise
+            return None
+        self.limits.check_exponent(int(power.floor()))
+        self.limits.check_bits(int(abs(power).ceil()) * max(c.height_bits() for c in value.top.coeffs()))
+        return split_radicand(value, power, self.speller.target.power)
+
+    def _value(self, root: int) -> Value:
+        """From the leaves up. Each value is dropped after its last use."""
+        steps = self.grouping.steps(root)
+        last_use = {arg: index for index, _, needed in steps for arg in needed}
+        values: dict[int, Waiting] = {}
+        for index, groups, needed in steps:
+            if groups is not None:
+                values[index] = self._sum(groups, values)
+            else:
+                values[index] = self._power(index, needed[0], values) if needed else self._atom(index)
+            for arg in needed:
+                if last_use[arg] == index:
+                    values.pop(arg, None)
+        return self.horner.applied(self._operand(root, values))
+
+    def _operand(self, index: int, values: dict[int, Waiting]) -> Pending:
+        value = values[index]
+        if isinstance(value, str):
+            value = values[index] = _polynomial(self.ring, value)
+        return value
+
+    def _sum(self, groups: list[Group], values: dict[int, Waiting]) -> Waiting:
+        if len(groups) == 1 and not groups[0][1]:
+            return groups[0][0]
+        products = []
+        for text, factors in groups:
+            operands = [self._operand(index, values) for index in factors]
+            if text != "1" or not factors:
+                operands.append(_polynomial(self.ring, text))
+            products.append(self.horner.multiply(operands) if len(operands) > 1 else operands[0])
+        return self.horner.add(products) if len(products) > 1 else products[0]
+
+    def _power(self, index: int, base: int, values: dict[int, Waiting]) -> Value:
+        text, exponent = values[base], self.program.datum(index)
+        if isinstance(text, str) and len(text) <= LONGEST_REMEMBERED:
+            return _power_of_text(self.ring, text, exponent, self.factor, self.limits)
+        return _raised(self.arithmetic, self.horner.applied(self._operand(base, values)), exponent, self.factor)
+
+    def _atom(self, index: int) -> Value:
+        """A root, or a function."""
+        kind = self.program.kind(index)
+        if kind == Kind.IMAGINARY or index in self.radicals:
+            fraction = self.radicals[-1 if kind == Kind.IMAGINARY else index]
+            return [((), fraction)] if fraction.factors else fraction.top
+        if kind & (Kind.LIST | Kind.STRING):
+            raise Refused("a list or a string takes part in arithmetic; multiply it out, or move it into a function")
+        label = self.speller.label(index)
+        if label in self.symbols.atoms:  # another spelling of a generator, such as f[b+a] beside 1/f[a+b]
+            return _polynomial(self.ring, self.symbols.names[self.symbols.atoms[label]])
+        return [(((label, 1),), Fraction(self.ring, self.ring.one))]
 
     def _with_powers_multiplied(self, terms: Sum) -> Sum:
         """Sqrt[x]^3 and x Sqrt[x] become one: of exponents that differ by integers, the lowest stays."""
         powers, arithmetic = self.symbols.powers, self.arithmetic
         if not powers:
             return terms
-        exponents: list[dict[int, fmpq]] = []
-        lowest: dict[tuple[int, fmpq], fmpq] = {}
-        for functions, _ in terms:
-            exponents.append({})
-            for base, exponent in (
-                (powers[label][0], powers[label][1] * m) for label, m in functions if label in powers
-            ):
-                exponents[-1][base] = exponents[-1].get(base, fmpq(0)) + exponent
-            for base, exponent in exponents[-1].items():
-                key = base, exponent - exponent.floor()
-                lowest[key] = min(exponent, lowest.get(key, exponent)) if key[1] else fmpq(0)
+        exponents = [self._exponents(functions) for functions, _ in terms]
+        lowest: dict[tuple[int, fmpq], fmpq] = {}  # by the base, and the fractional part of the exponent
+        for base, exponent in (item for own in exponents for item in own.items()):
+            key = base, exponent - exponent.floor()
+            lowest[key] = min(exponent, lowest.get(key, exponent)) if key[1] else fmpq(0)
         products: list[Value] = []
         for (functions, fraction), own in zip(terms, exponents):
             kept, factors = [item for item in functions if item[0] not in powers], []
             for base, exponent in own.items():
                 rest = lowest[base, exponent - exponent.floor()]
-                kept += [(self.speller.power(base, rest), 1)] if rest else []
+                if rest:
+                    kept.append((self.speller.power(base, rest), 1))
                 if whole := int((exponent - rest).p):
-                    value = self._value(base)
-                    factors.append(
-                        arithmetic.power(
-                            value if whole > 0 else inverted(self.arithmetic, value, self.factor), abs(whole)
-                        )
-                    )
+                    factors.append(_raised(arithmetic, self._value(base), whole, self.factor))
             products.append(arithmetic.multiply([[(tuple(sorted(kept)), fraction)], *factors]))
         return arithmetic.as_sum(arithmetic.add(products))
 
-    def _enter(self, ring: Ring) -> None:
-        self.ring = ring
-        self.arithmetic = Arithmetic(ring, self.limits)
-        self.horner = Horner(self.arithmetic)
-        self.gens = {generator.label: gen for generator, gen in zip(ring.generators, ring.gens)}
-
-    def _split(self, index: int) -> dict[Radicand, fmpq] | None:
-        base, exponent = self.nodes[index].args[0], self.nodes[self.nodes[index].args[1]].data
-        try:
-            value = self.arithmetic.single(self._value(base))[1]
-        except DivisionByZero:
-            if exponent < 0 or self.nodes[base].kind != Kind.NUMBER:
-                raise
-            return None
-        self.limits.check_exponent(int(exponent.floor()))
-        self.limits.check_bits(int(abs(exponent).ceil()) * max(c.height_bits() for c in value.top.coeffs()))
-        return split_radicand(value, exponent, self.speller.target.power)
-
-    def _value(self, root: int) -> Value:
-        return self.horner.settled(fold(self.nodes, root, self._step, ARITHMETIC))
-
-    def _step(self, index: int, values: dict[int, Pending]) -> Pending:
-        kind, args, data = self.nodes[index]
-        if kind == Kind.NUMBER:
-            return self.ring.context.constant(data)
-        if kind in (Kind.PRODUCT, Kind.SUM):
-            operands = [values[arg] for arg in args]
-            return self.horner.add(operands) if kind == Kind.SUM else self.horner.multiply(operands)
-        if kind == Kind.POWER:
-            base = self.horner.settled(values[args[0]])
-            return self.arithmetic.power(base if data >= 0 else inverted(self.arithmetic, base, self.factor), abs(data))
-        if kind == Kind.RUN:
-            return self._run(data, {arg: self.horner.settled(values[arg]) for arg in args})
-        if kind == Kind.IMAGINARY or index in self.radicals:
-            fraction = self.radicals[-1 if kind == Kind.IMAGINARY else index]
-            return [((), fraction)] if fraction.factors else fraction.top
-        if kind in (Kind.LIST, Kind.STRING):
-            raise Refused("a list or a string takes part in arithmetic; multiply it out, or move it into a function")
-        label = self.speller.label(index)
-        return self.gens[label] if label in self.gens else [(((label, 1),), Fraction(self.ring, self.ring.one))]
-
-    def _run(self, run: Run, values: dict[int, Value]) -> Value:
-        """FLINT reads the polynomial part of all terms that share their other factors, in one call."""
-        names = set(self.ring.names)
-        matches = {token: MONOMIAL_FACTOR.fullmatch(token) for token in run.above}
-        others = {token for token, match in matches.items() if not match or match[1] not in names}
-        if not others and not run.tails:
-            run.polynomial = Poly("+".join(run.heads), self.ring.context)
-            return self.ring.reduce(run.polynomial)
-        groups: dict[tuple[tuple[str, ...], ...], list[str]] = {}
-        for head, tail in zip(run.heads, run.tails or repeat(())):
-            tokens = head.split("*")
-            special = [token for token in tokens if token in others]
-            if special:
-                head = "*".join([token for token in tokens if token not in others]) or "1"
-            groups.setdefault((tail, tuple(special)), []).append(head)
-        products = []
-        for (below, above), heads in groups.items():
-            factors: list[Value] = [self.ring.reduce(Poly("+".join(heads), self.ring.context))]
-            factors += [values[run.above[token]] for token in above]
-            for token in below:
-                factors.append(values[run.below[token]] if token in run.below else self.ring.one / fmpq(token))
-            products.append(self.arithmetic.multiply(factors))
-        return self.arithmetic.add(products)
+    def _exponents(self, functions: Functions) -> dict[int, fmpq]:
+        """The total exponent of each base that has a rational power among these functions."""
+        exponents: dict[int, fmpq] = {}
+        for label, power in functions:
+            if label in self.symbols.powers:
+                base, exponent = self.symbols.powers[label]
+                exponents[base] = exponents.get(base, fmpq(0)) + exponent * power
+        return exponents
 
 
-def inverted(arithmetic: Arithmetic, value: Value, factor: bool) -> Value:
-    ring = arithmetic.ring
-    functions, fraction = arithmetic.single(value)
-    top = fraction.top
-    # Tables repeat their denominators, so the short ones are remembered by their text.
-    short = len(top) < LONGEST_REMEMBERED
-    inverse = _inverse_of_text(ring, str(top), factor) if short else _inverse_of(ring, top, factor)
-    for pole, power in fraction.factors.items():
-        if power < 0 and pole.pole:
-            arithmetic.limits.check_terms(comb(len(pole.poly) - power - 1, -power))
-    inverse = inverse.times(fraction.factors, -1).absorbed()
-    return [(tuple((label, -power) for label, power in functions), inverse)]
-
-
-def _inverse_of(ring: Ring, poly: Poly, factor: bool) -> Fraction:
-    as_written = not factor and not any(poly.degrees()[i] for i in ring.opaque)
-    return reciprocal_of_irreducible(ring, poly) if as_written else reciprocal(ring, poly)
+def _polynomial(ring: Ring, text: str) -> Poly:
+    """FLINT gets only texts that `Grouping` has written. It would abort the process on 1/0."""
+    return ring.reduce(Poly(text, ring.context))
 
 
 @remembered
-def _inverse_of_text(ring: Ring, text: str, factor: bool) -> Fraction:
-    return _inverse_of(ring, Poly(text, ring.context), factor)
+def _power_of_text(ring: Ring, text: str, exponent: int, factor: bool, limits: Limits) -> Value:
+    """Tables repeat their denominators."""
+    if exponent < -1:
+        return Arithmetic(ring, limits).power(_power_of_text(ring, text, -1, factor, limits), -exponent)
+    return _raised(Arithmetic(ring, limits), _polynomial(ring, text), exponent, factor)
+
+
+def _raised(arithmetic: Arithmetic, value: Value, exponent: int, factor: bool) -> Value:
+    return arithmetic.power(value if exponent >= 0 else _inverted(arithmetic, value, factor), abs(exponent))
+
+
+def _inverted(arithmetic: Arithmetic, value: Value, factor: bool) -> Value:
+    ring = arithmetic.ring
+    functions, fraction = arithmetic.single(value)
+    for pole, power in fraction.poles().items():
+        arithmetic.limits.check_terms(comb(len(pole.poly) + power - 1, power))
+    inverse = _inverse(ring, Held(fraction.top), factor).times(fraction.factors, -1).absorbed()
+    return [(tuple([(label, -power) for label, power in functions]), inverse)]
+
+
+@remembered
+def _inverse(ring: Ring, held: Held, factor: bool) -> Fraction:
+    """A denominator may come again in another spelling."""
+    as_written = not factor and not any(held.poly.degrees()[i] for i in ring.opaque)
+    return reciprocal_of_irreducible(ring, held.poly) if as_written else reciprocal(ring, held.poly)

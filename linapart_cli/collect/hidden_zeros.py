@@ -13,20 +13,18 @@ from ..algebra.lazy import Bracket
 from ..algebra.result import Grid, Result
 from ..algebra.ring import Factor, Ring
 from ..errors import Refused
-from ..syntax.program import reachable
+from ..syntax.parsed import Expression
 from ..verify import balls
-from ..verify.modular import Expression
 
 
 class Guard:
-    def __init__(self, ring: Ring, atoms: dict[str, int], program: Expression) -> None:
+    def __init__(self, ring: Ring, atoms: dict[str, int], expression: Expression) -> None:
         """`atoms` gives the node of each label that has one."""
-        self.ring, self.atoms, self.program = ring, atoms, program
-        analytic = set(balls.analytic_nodes(program))
+        self.ring, self.atoms, self.expression = ring, atoms, expression
         self.doubtful = [
             position
-            for position, generator in enumerate(ring.generators if analytic else ())
-            if generator.label in atoms and not analytic.isdisjoint(reachable(program.nodes, [atoms[generator.label]]))
+            for position, generator in enumerate(ring.generators)
+            if generator.label in atoms and balls.holds_analytic(expression, atoms[generator.label])
         ]
         self.cleared: set[Factor] = set()
 
@@ -42,7 +40,7 @@ class Guard:
 
     def _check(self, factor: Factor) -> None:
         if factor not in self.cleared and any(factor.degrees[position] for position in self.doubtful):
-            if any(self._vanishes(factor, point) for point in balls.points([self.program], "hidden zero")):
+            if any(self._vanishes(factor, point) for point in balls.points([self.expression], "hidden zero")):
                 raise Refused(
                     f"its result would divide by {factor.text}, which is zero at least on some branch; write equal "
                     "things alike in the input"
@@ -55,7 +53,7 @@ class Guard:
     def _values(self, point: balls.ComplexPoint) -> list[acb]:
         ring = self.ring
         nodes = [self.atoms.get(generator.label) for generator in ring.generators]
-        values = [acb(0) if node is None else point.value(self.program._replace(root=node)) for node in nodes]
+        values = [acb(0) if node is None else point.value(self.expression._replace(root=node)) for node in nodes]
         for position, (degree, radicand) in ring.roots.items():
             if nodes[position] is not None:  # mt, whose square is the variable
                 values[ring.gens.index(radicand)] = values[position] ** degree

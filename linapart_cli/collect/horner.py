@@ -42,15 +42,15 @@ class Horner:
         long, short = _long_and_short(operands)
         if long is not None and isinstance(summand := self.arithmetic.add(short), Poly):
             return self._deferred(long, self.one, summand)
-        return self.arithmetic.add(map(self.settled, operands))
+        return self.arithmetic.add(map(self.applied, operands))
 
     def multiply(self, operands: Sequence[Pending]) -> Pending:
         long, short = _long_and_short(operands)
         if long is not None and isinstance(factor := self.arithmetic.multiply(short), Poly) and len(factor) == 1:
             return self._deferred(long, factor, self.one * 0)
-        return self.arithmetic.multiply(map(self.settled, operands))
+        return self.arithmetic.multiply(map(self.applied, operands))
 
-    def settled(self, value: Pending) -> Value:
+    def applied(self, value: Pending) -> Value:
         """With all its maps applied."""
         if not isinstance(value, Deferred):
             return value

@@ -5,7 +5,7 @@ from math import comb
 
 from ..algebra.fraction import Fraction, factorize, monomials_bound, size_of_total, total
 from ..algebra.pairwise import in_pairs
-from ..algebra.ring import Poly, Ring
+from ..algebra.ring import Poly, Ring, natural_key
 from ..errors import DivisionByZero
 from ..limits import Limits
 
@@ -146,6 +146,10 @@ class Arithmetic:
             for g, b in right
         ]
         return products if len(products) == 1 else self.as_sum(self.add([products]))
+
+
+def printing_order(functions: Functions) -> list[tuple[object, int]]:
+    return [(natural_key(label), power) for label, power in functions]
 
 
 def _joined(left: Functions, right: Functions) -> Functions:

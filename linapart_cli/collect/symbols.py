@@ -1,45 +1,55 @@
 """Decide what each atom of an expression is: a variable, a spectator, a root, or a function to be collected."""
 
+import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..algebra.ring import Generator, natural_key
-from ..syntax.program import ARITHMETIC, ATOMS, MONOMIAL_FACTOR, Kind, Node, reachable
+from ..syntax.nodes import ALL, ARITHMETIC, ATOMS, SYMBOLS, Kind
+from ..syntax.program import Program
 from ..syntax.spelling import Speller
+from ..syntax.walks import denominators, in_denominators, reachable
 
 Variables = dict[str, int]  # the key of each variable's atom, and the power of it that is the variable: mt^2
+FLINT_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 class Symbols(NamedTuple):
-    generators: dict[str, Generator]  # by label, in the order of the ring
+    generators: tuple[Generator, ...]  # in the order of the ring
+    atoms: dict[str, int]  # a node of each generator that is an atom of the input, by label
+    names: dict[int, str]  # FLINT's name for each node that is a generator
     radicals: list[int]  # rational powers of numbers and spectators, which become roots of the ring
     unsafe: list[str]  # labels of roots whose relations the ring does not know
     imaginary: bool
-    atoms: dict[str, int]  # the node of each generator that is an atom of the input, by label
     powers: dict[str, tuple[int, fmpq]]  # base and exponent of the rational powers that are collected like functions
 
 
-def in_denominators(nodes: list[Node], roots: Iterable[int]) -> tuple[list[int], list[int]]:
-    """The nodes under a negative power, and those of them that are inside a sum there."""
-    everything = reachable(nodes, roots, ARITHMETIC)
-    inverted = [nodes[i].args[0] for i in everything if nodes[i].kind == Kind.POWER and nodes[i].data < 0]
-    below = reachable(nodes, inverted, ARITHMETIC)
-    return below, reachable(nodes, [i for i in below if nodes[i].kind in (Kind.SUM, Kind.RUN)], ARITHMETIC)
+class _Atom(NamedTuple):
+    """One that becomes a generator."""
+
+    label: str
+    key: str
+    power: int  # of it that is a variable; 0 if none is
+    dependent: bool  # on the variables
+    is_name: bool
 
 
-def default_variables(nodes: list[Node], roots: Iterable[int], speller: Speller) -> Variables:
+def default_variables(speller: Speller, roots: Iterable[int]) -> Variables:
     """Every symbol in a denominator. Indexed ones such as sp[k,p] count, unless they are functions of another."""
-    symbols = [index for index in in_denominators(nodes, roots)[0] if speller.is_symbol(index)]
-    calls = [index for index in symbols if nodes[index].kind == Kind.CALL]
-    functions = {index for index in calls if not set(symbols).isdisjoint(reachable(nodes, nodes[index].args))}
-    return {speller.key(index): 1 for index in symbols if index not in functions}
+    program = speller.program
+    symbols = [index for index in in_denominators(program, roots, SYMBOLS) if speller.is_symbol(index)]
+    among = set(symbols)
+    independent = [i for i in symbols if among.isdisjoint(reachable(program, program.arguments(i), ALL, SYMBOLS))]
+    return dict.fromkeys(map(speller.key, independent), 1)
 
 
-def kinds_of(variables: Variables) -> tuple[Kind, ...]:
+def kinds_of(variables: Variables) -> int:
     """The kinds of nodes that can be one of `variables`."""
-    return (Kind.NAME, Kind.CALL) if any("[" in key or "." in key for key in variables) else (Kind.NAME,)
+    keys = "".join(variables)
+    return SYMBOLS if "[" in keys or "." in keys else Kind.NAME
 
 
 def power_of_variable(key: str, variables: Variables) -> int:
@@ -47,68 +57,71 @@ def power_of_variable(key: str, variables: Variables) -> int:
     return variables.get(key) or variables.get(key.rpartition("`")[2], 0)
 
 
-def classify(
-    nodes: list[Node], roots: list[int], speller: Speller, variables: Variables, inside: set[int] | None = None
-) -> Symbols:
+def classify(speller: Speller, roots: list[int], variables: Variables, inside: set[int] | None = None) -> Symbols:
     """If `inside` is given, spectators that are not among these nodes are collected like functions where they can."""
-    dependent: set[int] = set()
-    algebraic: set[int] = set()
-    candidates = kinds_of(variables)
-    for index in reachable(nodes, roots):
-        node = nodes[index]
-        named = node.kind in candidates and power_of_variable(speller.key(index), variables)
-        if named or not dependent.isdisjoint(node.args):
-            dependent.add(index)
-        if node.kind in (Kind.RAISE, Kind.IMAGINARY) or (node.kind != Kind.CALL and algebraic.intersection(node.args)):
-            algebraic.add(index)
+    program = speller.program
+    candidates = reachable(program, roots, ALL, kinds_of(variables))
+    powers = {i: power for i in candidates if (power := power_of_variable(speller.key(i), variables))}
 
-    outer = reachable(nodes, roots, ARITHMETIC)
-    below, summed = map(set, in_denominators(nodes, roots))
-    radicals, unsafe = [], []
-    rational = [i for i in outer if nodes[i].kind == Kind.RAISE and nodes[nodes[i].args[1]].kind == Kind.NUMBER]
-    for index in rational:
-        node = nodes[index]
-        if index not in dependent:
-            base = nodes[node.args[0]]
-            negative = base.kind == Kind.NUMBER and base.data < 0 and nodes[node.args[1]].data.q != 2
-            if node.args[0] in algebraic or negative:
-                unsafe.append(speller.label(index))
-            elif index in below or not in_denominators(nodes, node.args[:1])[0]:
-                radicals.append(index)
-    radicands = set(reachable(nodes, [nodes[index].args[0] for index in rational], ARITHMETIC))
+    def is_dependent(index: int) -> bool:
+        return index in powers or not powers.keys().isdisjoint(reachable(program, [index], ALL, SYMBOLS))
 
-    found: dict[str, Generator] = {}
-    atoms: dict[str, int] = {}
-    for index in sorted(radicands.union(outer).difference(radicals)):
-        node = nodes[index]
-        if node.kind not in ATOMS:
-            continue
-        power = power_of_variable(speller.key(index), variables) if node.kind in candidates else 0
-        needed = index in summed or index in radicands or (index in below and index not in dependent)
-        if power or needed or (node.kind == Kind.NAME and (inside is None or index in inside)):
-            label, key = speller.label(index), speller.key(index)
-            atoms[label] = index
-            plain = node.kind == Kind.NAME and label == node.data and MONOMIAL_FACTOR.fullmatch(label)
-            name = label if plain else f"_a{len(found)}"
-            if label not in found:
-                found |= generators_of(name, label, key, power, index in dependent, speller.target.power, len(found))
-    imaginary = any(nodes[index].kind == Kind.IMAGINARY for index in radicands.union(outer))
-    collected = {speller.label(index): nodes[index].args for index in rational if index not in radicals}
-    powers = {
-        label: (base, nodes[exponent].data) for label, (base, exponent) in collected.items() if label not in found
-    }
-    return Symbols(in_ring_order(found), radicals, unsafe, imaginary, atoms, powers)
+    below = in_denominators(program, roots, ATOMS)
+    raised = reachable(program, roots, ARITHMETIC, Kind.RAISE)
+    rational = [index for index in raised if program.kind(program.arguments(index)[1]) == Kind.NUMBER]
+    constant = [index for index in rational if not is_dependent(index)]
+    unsafe = [index for index in constant if _is_unsafe(program, index)]
+    radicands = [program.arguments(index)[0] for index in rational]
+    radicals = [
+        index
+        for index in constant
+        if index not in unsafe and (index in below or not denominators(program, program.arguments(index)[:1]))
+    ]
+
+    # An atom is a generator if it must be: as a variable, in a sum that is inverted, or under a root. A name always is.
+    needed = set(reachable(program, [*in_denominators(program, roots, Kind.SUM), *radicands], ARITHMETIC, ATOMS))
+    needed.update([index for index in below if index not in powers and not is_dependent(index)])
+    for index in reachable(program, [*roots, *radicands], ARITHMETIC, kinds_of(variables)):
+        if index in powers or (program.kind(index) == Kind.NAME and (inside is None or index in inside)):
+            needed.add(index)
+    labels = {index: speller.label(index) for index in sorted(needed.difference(radicals))}
+    atoms = {label: index for index, label in labels.items()}
+    described = [
+        _Atom(label, speller.key(i), powers.get(i, 0), is_dependent(i), label == program.datum(i))
+        for label, i in atoms.items()
+    ]
+    generators, names = _generators(frozenset(described), speller.target.power)
+
+    collected = {speller.label(index): program.arguments(index) for index in rational if index not in radicals}
+    return Symbols(
+        generators,
+        atoms,
+        {index: names[label] for index, label in labels.items()},
+        radicals,
+        list(map(speller.label, unsafe)),
+        bool(reachable(program, [*roots, *radicands], ARITHMETIC, Kind.IMAGINARY)),
+        {label: (base, program.datum(power)) for label, (base, power) in collected.items() if label not in atoms},
+    )
 
 
-def generators_of(
-    name: str, label: str, key: str, power: int, dependent: bool, sign: str, number: int
-) -> dict[str, Generator]:
-    """By label, for an atom whose `power` is a variable. With mt^2 as the variable, mt is a root of it."""
-    if power < 2:
-        return {label: Generator(name, label, key, power == 1, dependent and not power)}
-    square = Generator(f"_v{number}", f"{label}{sign}{power}", f"{key}^{power}", variable=True)
-    return {square.label: square, label: Generator(name, label, key, opaque=True, root=(power, square.name))}
+def _is_unsafe(program: Program, root: int) -> bool:
+    """Whether a root holds another, or is one of a negative number and no square root."""
+    base, exponent = program.arguments(root)
+    if program.kind(base) == Kind.NUMBER:
+        return program.datum(base) < 0 and program.datum(exponent).q != 2
+    return bool(reachable(program, [base], ARITHMETIC | Kind.LIST, Kind.RAISE | Kind.IMAGINARY))
 
 
-def in_ring_order(found: dict[str, Generator]) -> dict[str, Generator]:
-    return dict(sorted(found.items(), key=lambda item: (not item[1].variable, natural_key(item[1].key), item[0])))
+@lru_cache(maxsize=256)
+def _generators(atoms: frozenset[_Atom], sign: str) -> tuple[tuple[Generator, ...], dict[str, str]]:
+    """In the order of the ring; and FLINT's name for each label. With mt^2 as the variable, mt is a root of it."""
+    generators = []
+    for number, (label, key, power, dependent, is_name) in enumerate(sorted(atoms)):
+        name = label if is_name and FLINT_NAME.fullmatch(label) else f"_a{number}"
+        if power < 2:
+            generators.append(Generator(name, label, key, variable=power == 1, opaque=dependent and not power))
+        else:
+            square = Generator(f"_v{number}", f"{label}{sign}{power}", f"{key}^{power}", variable=True)
+            generators += [square, Generator(name, label, key, opaque=True, root=(power, square.name))]
+    generators.sort(key=lambda generator: (not generator.variable, natural_key(generator.key), generator.label))
+    return tuple(generators), {generator.label: generator.name for generator in generators}

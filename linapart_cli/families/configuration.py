@@ -8,20 +8,22 @@ from typing import NoReturn
 import yaml
 from flint import fmpq, fmpq_mat
 
-from ..algebra.fraction import Fraction, total
+from ..algebra.fraction import total
 from ..algebra.result import Term
 from ..algebra.ring import natural_key
+from ..collect.atoms import unified
+from ..collect.collector import Collector
+from ..collect.sums import printing_order
 from ..errors import InputError, ParseError, Refused, UsageError
 from ..formats.source import Source
 from ..limits import Limits
-from ..pipeline.parsed import Parsed
-from ..pipeline.problem import problem_of
-from ..pipeline.settings import Definitions, Settings
-from ..pipeline.validation import Configuration
 from ..printing.flat import Printer
 from ..printing.whole import joined
 from ..syntax.dialects import PLAIN
-from .notation import Family
+from ..syntax.names import folded
+from ..syntax.parsed import Definitions, Parsed
+from ..syntax.vocabulary import CONSTANT
+from .notation import Configuration, Family
 
 FILES = "integralfamilies.yaml", "kinematics.yaml"
 Momenta = tuple[str, ...]  # a product of momenta, in order
@@ -217,13 +219,16 @@ class _Kinematics:
         """As a polynomial in the momenta, taken as symbols that commute."""
         try:
             parsed = Parsed(text, PLAIN, PLAIN, Limits(), self.conservation if momenta else ())
-            problem = problem_of(parsed, Settings(self.momenta))
+            roots = unified(parsed.speller, [parsed.root])
+            variables = {folded(name, CONSTANT, PLAIN.language): 1 for name in self.momenta}
+            collector = Collector(parsed.speller, roots, variables, Limits())
+            sums = collector.collect(roots[0])
         except Refused as error:
             item.fail(str(error))
-        ring, printer = problem.ring, Printer(PLAIN, {})
+        ring, printer = collector.ring, Printer(PLAIN, {})
         polynomial: Polynomial = {}
-        for functions, terms in problem.products:
-            whole = total(terms) if terms else Fraction(ring, ring.one * 0)
+        for functions, terms in sorted(sums.items(), key=lambda item: printing_order(item[0])):
+            whole = total(terms).canonical()
             if whole.poles() or (functions and momenta and any(whole.top.degrees()[: ring.n])):
                 item.fail("this is no polynomial in the momenta")
             for powers, top in ring.by_monomial(whole.top, range(ring.n)).items():

@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from flint import fmpq, fmpz_mod_ctx, fmpz_mod_mat
 
 from ..errors import Refused
-from ..syntax.builder import Builder
-from ..syntax.program import ARITHMETIC, Kind, Run, fold, reachable
-from ..verify.modular import ModularPoint
+from ..syntax.nodes import ARITHMETIC, SYMBOLS, Kind
+from ..syntax.parsed import Expression
+from ..syntax.walks import fold, holding, reachable, substituted
+from ..verify.modular import Values
+from ..verify.points import Point
 from .notation import Family, Integral
 
 NodeSeries = list[int]  # the nodes of the first coefficients of a power series; missing ones are zero
@@ -23,15 +25,15 @@ class Integrands:
 
     def __init__(
         self,
-        builder: Builder,
+        expression: Expression,
         propagators: Callable[[Family], Sequence[int]],
         is_variable: Callable[[int], bool],
-        point: ModularPoint,
+        point: Point,
     ) -> None:
-        self.builder, self.nodes, self.point = builder, builder.nodes, point
+        self.program, self.point = expression.program, point
+        self.value = Values(self.program, expression.identity, point).of
         self.propagators, self.is_variable = propagators, is_variable
-        self.zero, self.one = builder.number(fmpq(0)), builder.number(fmpq(1))
-        self._values: dict[int, int] = {}
+        self.zero, self.one = self.program.integer(0), self.program.integer(1)
         self._slopes: dict[Family, list[Direction]] = {}
         self._directions: dict[Family, list[Direction]] = {}
 
@@ -40,39 +42,28 @@ class Integrands:
         cut = {index: integral for index, integral in integrals.items() if integral.family.cuts}
         parts = [self.term(cut[index], factor) for index, factor in self._terms(root, cut)] if cut else []
         values = {i: self.zero if i in cut else self.term(integral, self.one) for i, integral in integrals.items()}
-        return self.builder.sum([self.builder.substituted(root, values), *parts])
+        return self.program.sum([substituted(self.program, root, values), *parts])
 
     def term(self, integral: Integral, coefficient: int) -> int:
-        builder, (family, indices) = self.builder, integral
+        program, (family, indices) = self.program, integral
         propagators = self.propagators(family)
         if any(indices[i] <= 0 for i in family.cuts):
             return self.zero
-        regular = [builder.power(propagators[i], -a) for i, a in enumerate(indices) if a and i not in family.cuts]
-        node = builder.product([coefficient, *regular])
+        regular = [program.power(propagators[i], -a) for i, a in enumerate(indices) if a and i not in family.cuts]
+        node = program.product([coefficient, *regular])
         for i, direction in zip(family.cuts, self._dual_directions(family)):
             cut = propagators[i]
-            line = {x: [builder.sum([x, self._minus(cut, v)]), v] for x, v in direction.items()}
+            line = {x: [program.sum([x, self._minus(cut, v)]), v] for x, v in direction.items()}
             series = self._series(node, line, indices[i])
-            node = builder.sum([builder.product([c, builder.power(cut, k - indices[i])]) for k, c in enumerate(series)])
+            node = program.sum([program.product([c, program.power(cut, k - indices[i])]) for k, c in enumerate(series)])
         return node
-
-    def value(self, node: int) -> int:
-        """At the point. What was evaluated before is not evaluated again."""
-        waiting = [node]
-        while waiting:
-            missing = [arg for arg in self.nodes[waiting[-1]].args if arg not in self._values]
-            if missing:
-                waiting += missing
-            elif (index := waiting.pop()) not in self._values:
-                self._values[index] = self.point.step(self.nodes[index], self._values)
-        return self._values[node]
 
     def rank(self, family: Family, positions: Sequence[int]) -> int:
         """Of the slopes of these propagators."""
         rows = [self.slopes(family)[i] for i in positions]
         variables = sorted({x for row in rows for x in row})
         numbers = [[self.value(row.get(x, self.zero)) for x in variables] for row in rows]
-        return int(fmpz_mod_mat(numbers, fmpz_mod_ctx(self.point.prime)).rank()) if variables else 0
+        return int(fmpz_mod_mat(numbers, fmpz_mod_ctx(self.point.primes[0])).rank()) if variables else 0
 
     def slopes(self, family: Family) -> list[Direction]:
         if family not in self._slopes:
@@ -83,44 +74,32 @@ class Integrands:
         return self._slopes[family]
 
     def variables_in(self, root: int) -> list[int]:
-        return list(filter(self.is_variable, reachable(self.nodes, [root], ARITHMETIC)))
+        return list(filter(self.is_variable, reachable(self.program, [root], ARITHMETIC, SYMBOLS)))
 
     def _minus(self, *factors: int) -> int:
-        return self.builder.product([self.builder.minus, *factors])
+        return self.program.product([self.program.minus, *factors])
 
     def _terms(self, root: int, cut: Mapping[int, Integral]) -> Iterator[tuple[int, int]]:
         """Each cut integral with what multiplies it."""
-        builder, holding = self.builder, set(cut)
-        for index in reachable(self.nodes, [root], ARITHMETIC):
-            if self.nodes[index].kind in ARITHMETIC and not holding.isdisjoint(self.nodes[index].args):
-                holding.add(index)
-        waiting = [(root, self.one)] if root in holding else []
+        program, holders = self.program, holding(self.program, root, cut)
+        waiting = [(root, self.one)] if root in holders else []
         while waiting:
             index, factor = waiting.pop()
-            kind, args, data = self.nodes[index]
-            inner = [arg for arg in args if arg in holding]
+            kind, args, _ = self.program[index]
+            inner = [arg for arg in args if arg in holders]
             if index in cut:
                 yield index, factor
-            elif kind == Kind.RUN:
-                waiting += [(node, factor) for node in self._unrolled(data, holding)]
             elif kind == Kind.SUM:
                 waiting += [(arg, factor) for arg in inner]
             elif kind == Kind.PRODUCT and len(inner) == 1:
-                waiting.append((inner[0], builder.product([factor, *(arg for arg in args if arg not in holding)])))
+                waiting.append((inner[0], program.product([factor, *(arg for arg in args if arg not in holders)])))
             else:
                 raise Refused("integrals of a cut family are multiplied or inverted")
-
-    def _unrolled(self, run: Run, holding: set[int]) -> Iterator[int]:
-        """The terms of a run that hold a cut integral. They join `holding`."""
-        for factors in run.factors(int, self.builder.number):
-            if not holding.isdisjoint(factors):
-                holding.add(term := self.builder.add(Kind.PRODUCT, tuple(factors)))
-                yield term
 
     def _dual_directions(self, family: Family) -> list[Direction]:
         """For each cut propagator, a direction in which it has the slope 1 and the other cut ones are constant."""
         if family.cuts and family not in self._directions:
-            builder, rows = self.builder, [self.slopes(family)[i] for i in family.cuts]
+            program, rows = self.program, [self.slopes(family)[i] for i in family.cuts]
             free = [{x: self.one} for x in sorted({x for row in rows for x in row})]
             found: list[Direction] = []
             for row in rows:
@@ -128,59 +107,57 @@ class Integrands:
                 if pivot is None:
                     raise Refused(f"the cut propagators of {family.title} are not independent")
                 free.remove(pivot)
-                scale = builder.power(self._along(row, pivot), -1)
-                pivot = {x: builder.product([scale, v]) for x, v in pivot.items()}
+                scale = program.power(self._along(row, pivot), -1)
+                pivot = {x: program.product([scale, v]) for x, v in pivot.items()}
                 free, found = ([self._projected(v, row, pivot) for v in others] for others in (free, found))
                 found.append(pivot)
             self._directions[family] = found
         return self._directions.get(family, [])
 
     def _along(self, slopes: Direction, direction: Direction) -> int:
-        products = [self.builder.product([slopes[x], v]) for x, v in direction.items() if x in slopes]
-        return self.builder.sum([self.zero, *products])
+        products = [self.program.product([slopes[x], v]) for x, v in direction.items() if x in slopes]
+        return self.program.sum([self.zero, *products])
 
     def _projected(self, direction: Direction, slopes: Direction, pivot: Direction) -> Direction:
         """Less the multiple of `pivot` that leaves the propagator with these slopes constant."""
         slope = self._along(slopes, direction)
-        moved = {x: self.builder.sum([direction.get(x, self.zero), self._minus(slope, v)]) for x, v in pivot.items()}
+        moved = {x: self.program.sum([direction.get(x, self.zero), self._minus(slope, v)]) for x, v in pivot.items()}
         return direction | moved
 
     def _series(self, root: int, line: Mapping[int, NodeSeries], length: int) -> NodeSeries:
         """A node as a power series, where some variables move on a line."""
 
         def step(index: int, values: dict[int, NodeSeries]) -> NodeSeries:
-            kind, args, data = self.nodes[index]
-            if kind not in ARITHMETIC or all(values[arg] == [arg] for arg in args):
+            kind, args, data = self.program[index]
+            if not kind & ARITHMETIC or all(values[arg] == [arg] for arg in args):
                 return line.get(index, [index])[:length]
-            if kind == Kind.RUN:
-                return self._series(self.builder.unrolled(data), line, length)
             parts = [values[arg] for arg in args]
             if kind == Kind.POWER:
                 return self._power(parts[0], data, length)
             if kind == Kind.SUM:
-                return [self.builder.sum([p[k] for p in parts if k < len(p)]) for k in range(max(map(len, parts)))]
+                return [self.program.sum([p[k] for p in parts if k < len(p)]) for k in range(max(map(len, parts)))]
             product = parts[0]
             for part in parts[1:]:
                 product = self._times(product, part, length)
             return product
 
-        return fold(self.nodes, root, step, ARITHMETIC)
+        return fold(self.program, root, step, ARITHMETIC)
 
     def _times(self, left: NodeSeries, right: NodeSeries, length: int) -> NodeSeries:
         terms: list[list[int]] = [[] for _ in range(min(length, len(left) + len(right) - 1))]
         for i, a in enumerate(left):
             for j, b in enumerate(right[: length - i]):
-                terms[i + j].append(self.builder.product([a, b]))
-        return list(map(self.builder.sum, terms))
+                terms[i + j].append(self.program.product([a, b]))
+        return list(map(self.program.sum, terms))
 
     def _power(self, base: NodeSeries, exponent: int, length: int) -> NodeSeries:
         """By the binomial series in what follows the constant term."""
-        builder, rest = self.builder, [self.zero, *base[1:]]
+        program, rest = self.program, [self.zero, *base[1:]]
         terms: list[list[int]] = [[] for _ in range(length if base[1:] else 1)]
         binomial, power = fmpq(1), [self.one]
         for k in range(len(terms) if exponent < 0 else min(len(terms), exponent + 1)):
-            factor = [builder.number(binomial)] + ([builder.power(base[0], exponent - k)] if exponent != k else [])
+            factor = [program.number(binomial)] + ([program.power(base[0], exponent - k)] if exponent != k else [])
             for order in range(k, len(power)):
-                terms[order].append(builder.product([*factor, power[order]]))
+                terms[order].append(program.product([*factor, power[order]]))
             binomial, power = binomial * (exponent - k) / (k + 1), self._times(power, rest, length)
-        return [builder.sum([self.zero, *parts]) for parts in terms]
+        return [program.sum([self.zero, *parts]) for parts in terms]

@@ -9,11 +9,12 @@ from flint import fmpq
 
 from ..errors import Refused, UsageError
 from ..syntax.names import PASTED, spelled, stripped
-from ..syntax.program import Kind, reachable
+from ..syntax.nodes import ALL, Kind
+from ..syntax.parsed import Definitions
 from ..syntax.spelling import Speller
+from ..syntax.walks import reachable
 
 DECLARATION = re.compile(r"\s*((?:\\\[\w+\]|[\w$`])+)\s*(?:\[(.*)\]|\((.*)\))\s*;?\s*", re.DOTALL)
-PLAIN_INTEGRAL = re.compile(r"(\w+)[\[(](-?[0-9]{1,3}(?:,-?[0-9]{1,3})*)[\])]")
 
 
 class Family(NamedTuple):
@@ -34,6 +35,14 @@ class Family(NamedTuple):
 class Integral(NamedTuple):
     family: Family
     indices: tuple[int, ...]
+
+
+class Configuration(NamedTuple):
+    """What the files of Kira or Reduze declare."""
+
+    families: tuple[Family, ...] = ()
+    variables: tuple[str, ...] = ()  # the scalar products that hold a loop momentum
+    scalar_products: Definitions = ()  # all the others, through the variables and the invariants
 
 
 def declared(text: str) -> Family:
@@ -70,50 +79,40 @@ def by_name(families: tuple[Family, ...], loose: bool = False) -> dict[str, list
 
 def integrals_in(speller: Speller, root: int, families: tuple[Family, ...], loose: bool = False) -> dict[int, Integral]:
     """The nodes under `root` that are integrals. Refuses a call that has the name of a family but not its form."""
-    nodes, named, found = speller.builder.nodes, by_name(families, loose), {}
-    for index in reachable(nodes, [root]):
-        if nodes[index].kind == Kind.CALL and (head := nodes[index].data[0]):
+    program, named, found = speller.program, by_name(families, loose), {}
+    for index in reachable(program, [root], ALL, Kind.CALL):
+        if head := program.datum(index)[0]:
             candidates = named.get((stripped if loose else spelled)(head), ())
             if integral := _integral(speller, index, candidates):
                 found[index] = integral
     return found
 
 
-def plain_integral(label: str, families: tuple[Family, ...]) -> Integral | None:
-    """The integral of a label such as G[1,0,-2], without the parser. None says nothing about any other label."""
-    match = PLAIN_INTEGRAL.fullmatch(label)
-    candidates = by_name(families).get(match[1], []) if match else []
-    if match and len(candidates) == 1 and candidates[0].labels is None:
-        indices = tuple(map(int, match[2].split(",")))
-        return Integral(candidates[0], indices) if len(indices) == len(candidates[0].propagators) else None
-    return None
-
-
 def _integral(speller: Speller, index: int, candidates: Iterable[Family]) -> Integral | None:
-    nodes = speller.builder.nodes
+    program = speller.program
     for family in candidates:
-        args: Sequence[int] = nodes[index].args
+        args: Sequence[int] = program.arguments(index)
         if family.labels is not None:
             labels = [stripped(speller.key(arg)) for arg in args[:-1]]
             if not args or labels != list(map(stripped, family.labels)):
                 continue
-            args = nodes[args[-1]].args
-        whole = all(nodes[arg].kind == Kind.NUMBER and nodes[arg].data.q == 1 for arg in args)
-        if not whole or len(args) != len(family.propagators):
+            args = program.arguments(args[-1])
+        numbers = [program.datum(arg) for arg in args if program.kind(arg) == Kind.NUMBER]
+        indices = tuple([int(number.p) for number in numbers if number.q == 1])
+        if not len(indices) == len(args) == len(family.propagators):
             raise Refused(
                 f"{speller.label(index)} does not have {len(family.propagators)} whole numbers as indices, one for "
                 f"each propagator of the family {family.title}; correct it, or the family"
             )
-        indices = tuple(int(nodes[arg].data.p) for arg in args)
-        speller.builder.limits.check_exponent(max(indices, key=abs))
+        speller.program.limits.check_exponent(max(indices, key=abs))
         return Integral(family, indices)
     return None
 
 
 def template(speller: Speller, family: Family, bracket: str, labels: Sequence[int]) -> tuple[str, str]:
     """The label of an integral before its indices, and after them. `labels` are the nodes of the family's."""
-    builder = speller.builder
-    index = builder.number(fmpq(0))
-    args = (index,) if family.labels is None else (*labels, builder.add(Kind.LIST, (index,), speller.source.list))
-    before, _, after = speller.label(builder.add(Kind.CALL, args, (family.name, bracket))).rpartition("0")
+    program = speller.program
+    index = program.number(fmpq(0))
+    args = (index,) if family.labels is None else (*labels, program.add(Kind.LIST, (index,), speller.source.list))
+    before, _, after = speller.label(program.add(Kind.CALL, args, (family.name, bracket))).rpartition("0")
     return before, after

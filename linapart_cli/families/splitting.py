@@ -1,27 +1,21 @@
 """Turn the products of a cell into integrals of its families, each with its coefficient."""
 
-import re
 from collections.abc import Hashable, Iterator
 from functools import cache, lru_cache
 
 from ..algebra.forms import Propagator
 from ..algebra.fraction import Fraction
 from ..algebra.poles import FixedSum
-from ..algebra.ring import Ring, is_number, natural_key, remembered, ring_of
+from ..algebra.ring import Ring, is_number, remembered
 from ..collect.collector import Collected, Collector
-from ..collect.sums import Functions
+from ..collect.sums import Functions, printing_order
 from ..collect.symbols import Variables, power_of_variable
-from ..collect.textual import TextCollector
 from ..errors import Refused
-from ..pipeline.outcome import Note
-from ..pipeline.parsed import Parsed, parsed_with
-from ..pipeline.settings import Settings
-from ..pipeline.variables import variables_from
-from ..syntax.condensed import Condensed, Unsuitable
-from ..syntax.dialects import Dialect
-from ..syntax.program import ARITHMETIC, ATOMS, Kind, reachable
+from ..syntax.nodes import ALL, ARITHMETIC, ATOMS, SYMBOLS
+from ..syntax.parsed import Parsed
+from ..syntax.walks import reachable
 from .integrals import in_integrals
-from .notation import Family, Integral, integrals_in, plain_integral, template
+from .notation import Family, Integral, integrals_in, template
 
 WithCoefficient = tuple[Functions, FixedSum]
 MOST_COEFFICIENTS, SHORT_NUMERATOR = 50_000, 100  # that are remembered in canonical form, and their terms; heuristics
@@ -31,40 +25,37 @@ class Integrals:
     """The integrals of one cell, and the families that it needs."""
 
     def __init__(self, parsed: Parsed, root: int, families: tuple[Family, ...], variables: Variables) -> None:
-        self.parsed, nodes, speller = parsed, parsed.nodes, parsed.speller
+        self.parsed, program, speller = parsed, parsed.program, parsed.speller
         found = integrals_in(speller, root, families)
         self.by_label = {speller.label(index): integral for index, integral in found.items()}
-        self.brackets = {integral.family: nodes[index].data[1] for index, integral in found.items()}
-        atoms = [i for i in reachable(nodes, [root], ARITHMETIC) if nodes[i].kind in ATOMS and i not in found]
+        self.brackets = {integral.family: program.datum(index)[1] for index, integral in found.items()}
+        atoms = [i for i in reachable(program, [root], ARITHMETIC, ATOMS) if i not in found]
         others = [index for index in atoms if not power_of_variable(speller.key(index), variables)]
         self.explicit = len(others) < len(atoms)  # whether a variable stands outside the integrals
         self.families = [family for family in families if family in self.brackets or self.explicit]
         self.inverses = {
-            family: [parsed.builder.power(parsed.option(text), -1) for text in family.propagators]
-            for family in self.families
+            family: [program.inverse(parsed.option(text)) for text in family.propagators] for family in self.families
         }
-        self.notes = [Note("family")] * bool(self.families)
+        self.unexpressed: list[str] = []  # the atoms that hold a loop momentum or an integral
         self.template = cache(self._template)
         momenta = dict.fromkeys((name for family in families for name in family.loop_momenta), 1)
         for index in others:
-            inner = [i for i in reachable(nodes, [index]) if nodes[i].kind in (Kind.NAME, Kind.CALL)]
+            inner = reachable(program, [index], ALL, SYMBOLS)
             if any(i in found or power_of_variable(speller.key(i), variables | momenta) for i in inner):
-                self.notes.append(Note("unexpressed", speller.label(index)))
+                self.unexpressed.append(speller.label(index))
 
     def nodes(self) -> list[int]:
         """What must live in the ring of the cell."""
         return [index for inverses in self.inverses.values() for index in inverses]
 
-    def products(
-        self, sums: Collected, by_label: dict[str, Integral], collector: Collector
-    ) -> tuple[list[WithCoefficient], tuple[Note, ...]]:
-        """In printing order: by their other functions, their families and their indices."""
-        ring = collector.ring
+    def products(self, sums: Collected, collector: Collector) -> tuple[list[WithCoefficient], list[str]]:
+        """In printing order: by their other functions, families and indices. With what no family can express."""
+        ring, by_label = collector.ring, self.by_label
         if inside := [generator.label for generator in ring.generators if generator.label in by_label]:
             raise Refused(f"the integral {inside[0]} stands in a denominator or under a root; multiply it out")
         own = {family: self.propagators(family, collector) for family in self.families}
         products: list[WithCoefficient] = []
-        for others, parts in sorted(self._parts(sums, by_label, own).items(), key=lambda item: _order(item[0])):
+        for others, parts in sorted(self._parts(sums, by_label, own).items(), key=lambda item: printing_order(item[0])):
             if None in parts:
                 products.append((others, _canonical(ring, parts[None])))
             for family in filter(parts.__contains__, self.families):
@@ -74,7 +65,7 @@ class Integrals:
                     label = f"{before}{','.join(map(str, indices))}{after}"
                     products.append(((*others, (label, 1)), _canonical(ring, found[indices])))
         left = (text for _, terms in products for term in terms for text in _variable_parts(term))
-        return products, (*self.notes, *(Note("unexpressed", text) for text in dict.fromkeys(left)))
+        return products, [*self.unexpressed, *dict.fromkeys(left)]
 
     def propagators(self, family: Family, collector: Collector) -> tuple[Propagator, ...]:
         known = _propagators(collector.ring, self.parsed.dialect.language)
@@ -112,7 +103,7 @@ class Integrals:
     ) -> Iterator[tuple[Family | None, Fraction]]:
         """Terms without an integral go to an uncut family: one for all if it has their denominators, else the best."""
         varying = any(term.poles() or any(term.top.degrees()[: term.ring.n]) for term in terms)
-        candidates = [family for family in (*present, *self.families * varying) if not family.cuts]
+        candidates = [family for family in (present + self.families if varying else present) if not family.cuts]
 
         def missing(family: Family, fractions: list[Fraction]) -> int:
             return len({pole for term in fractions for pole in term.poles()} - {letter for letter, _ in own[family]})
@@ -125,35 +116,6 @@ class Integrals:
         dialect = self.parsed.dialect
         bracket = self.brackets.get(family, family.bracket) if dialect.name == "plain" else dialect.call
         return template(self.parsed.speller, family, bracket, list(map(self.parsed.option, family.labels or ())))
-
-
-def quick_products(
-    source: Condensed, dialect: Dialect, settings: Settings
-) -> tuple[Ring, list[WithCoefficient], tuple[Note, ...]]:
-    """For a text that needs no parser. Raises Unsuitable if it has other calls than integrals."""
-    by_label, examples = {}, {}
-    for label in source.integrals:
-        if (integral := plain_integral(label, settings.families)) is None:
-            raise Unsuitable
-        by_label[label] = integral
-        examples[integral.family.name] = re.sub(r"(?<=[\[(,])-?[0-9]+", "0", label)
-    model = "+".join(["0", *sorted(source.names), *sorted(examples.values())])
-    integrals, collector = _modelled(model, dialect, settings)
-    if collector.ring.roots:
-        raise Unsuitable
-    if ring_of(collector.ring.generators) is not collector.ring:
-        _modelled.cache_clear()  # the ring had grown too large, and is forgotten after this cell
-    sums = TextCollector(source, collector.ring, settings.limits).collect()
-    return collector.ring, *integrals.products(sums, by_label, collector)
-
-
-@lru_cache(maxsize=64)
-def _modelled(text: str, dialect: Dialect, settings: Settings) -> tuple[Integrals, Collector]:
-    """What serves all cells with the names and the families of this one."""
-    parsed, variables = parsed_with(text, dialect, dialect, settings), variables_from(settings.variables, dialect)
-    integrals = Integrals(parsed, parsed.root, settings.families, variables)
-    roots = [parsed.root, *integrals.nodes()]
-    return integrals, Collector(parsed.nodes, roots, parsed.speller, variables, settings.limits)
 
 
 def _variable_parts(term: Fraction) -> list[str]:
@@ -230,7 +192,3 @@ def _canonical(ring: Ring, terms: list[Fraction]) -> FixedSum:
     if key and len(known) < MOST_COEFFICIENTS:
         known[key] = canonical
     return canonical
-
-
-def _order(functions: Functions) -> list[tuple[object, int]]:
-    return [(natural_key(label), power) for label, power in functions]

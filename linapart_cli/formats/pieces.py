@@ -1,10 +1,13 @@
 """What a reader yields."""
 
 import json
+import re
 from enum import IntEnum
 from typing import NamedTuple
 
 from ..syntax.dialects import Dialect
+
+WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")  # a cell that is its own result in every format
 
 
 class Role(IntEnum):
@@ -60,11 +63,20 @@ class Cell(NamedTuple):
         return not self.path and self.left is None and not self.quoted
 
     @property
+    def content(self) -> tuple[object, ...]:
+        """All that decides its result: everything but its place."""
+        return self[:3] + self[7:]
+
+    @property
     def name(self) -> str:
         """Where it stands in the structure of its file, such as `matrix[2,3]`."""
         left = " ".join(self.left.text.split()) if self.left else ""
         path = f"[{','.join(map(str, self.path))}]" if self.path else ""
         return f"{path} {left}".strip() if self.left and self.left.rule else left + path
+
+    def without_text(self) -> "Cell":
+        """For a cell that is finished, and waits to be counted."""
+        return Cell("", "", *self[2:])
 
     def replaced_by(self, result: str) -> str:
         """The text that takes the place of `raw`."""

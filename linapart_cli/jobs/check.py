@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 from ..errors import InputError, UsageError
 from ..formats.detect.document import Document, Reading
-from ..formats.pieces import Cell
-from ..formats.read.numbers import are_equal
+from ..formats.pieces import WHOLE_NUMBER, Cell
 from ..formats.source import STDIN
 from ..formats.write.target import RuleSyntax
 from ..pipeline import cost
-from ..pipeline.comparing import Compare, Evaluate, Malformed, is_quick
+from ..pipeline.comparing import Compare, Malformed
 from ..pipeline.outcome import DONE, FAILED, Outcome
 from ..pipeline.recognition import items_of
-from ..pipeline.settings import Definitions, Settings
+from ..pipeline.settings import Settings
 from ..store.report import Report, is_report
+from ..syntax.parsed import Definitions
 from ..workers.schedule import Entry, Scheduler, Step, Tally
 from ..workers.tasks import Executor, Fault, Resources
 from . import paths
@@ -23,36 +23,24 @@ from .between import cells_with_gaps
 from .notices import Listener, Notices, named, place
 from .progress import progress_of
 
+ZERO, ONE_TERM = Outcome(DONE, checked=True), Outcome(DONE, terms=1, checked=True)
+
 
 class _Comparison(Entry):
     def __init__(self, number: int, original: Cell, decomposed: Cell) -> None:
         self.sizes = len(original.raw), len(decomposed.raw)
         super().__init__(sum(self.sizes))
         self.number, self.original, self.decomposed = number, original, decomposed
-        self.verdict: Outcome | Malformed = Outcome(DONE, terms=int(original.text != "0"), checked=True)
+        self.verdict: Outcome | Malformed = ZERO if original.text == "0" else ONE_TERM
 
-    def compare(self, lefts: bool, shares: int) -> "_Comparison":
-        """Unless the two are the same label or number."""
+    def compare(self, lefts: bool) -> "_Comparison":
+        """Unless the two are the same label or whole number."""
         original, decomposed = self.original, self.decomposed
         same = original.text == decomposed.text and original.left == decomposed.left
-        numbers = original.left == decomposed.left and original.dialect.language == decomposed.dialect.language
-        if not (
-            (same and (original.inert or original.text.isdigit()))
-            or (numbers and "," not in original.text and are_equal(original.text, decomposed.text))
-        ):
+        if not (same and (original.inert or WHOLE_NUMBER.fullmatch(original.text))):
             self.tiny = cost.is_tiny_comparison(original.text, decomposed.text)
-            task = Compare(original, decomposed, lefts)
-            self.step = Step([task], self._compared)
-            if shares > 1:
-                evaluations = [Evaluate(original, decomposed, (share, shares)) for share in range(shares)]
-                self.step = Step(evaluations, lambda values: self._evaluated(task, values))
+            self.step = Step([Compare(original, decomposed, lefts)], self._compared)
         return self
-
-    def _evaluated(
-        self, task: Compare, values: list[tuple[dict[int, int], dict[int, int]]]
-    ) -> Step[Outcome | Malformed]:
-        left, right = ({begin: value for share in side for begin, value in share.items()} for side in zip(*values))
-        return Step([task._replace(stretches=(left, right))], self._compared)
 
     def differs(self, message: str) -> "_Comparison":
         self.verdict = Outcome(FAILED, message=message, checked=False)
@@ -64,7 +52,7 @@ class _Comparison(Entry):
     def _compared(self, verdicts: list[Outcome | Malformed]) -> None:
         self.verdict = verdicts[0]
         if isinstance(self.verdict, Outcome):
-            self.original = self.decomposed = self.original._replace(raw="", text="")
+            self.original = self.decomposed = self.original.without_text()
             self.size = 0
 
 
@@ -90,7 +78,7 @@ class Checking:
         self.counts: Counter[str] = Counter()
 
     def run(self, executor: Executor, resources: Resources) -> None:
-        report, self.workers = Report(self.report_path), executor.size
+        report = Report(self.report_path)
         for entry in Scheduler(executor, self.settings, resources, tick=self._tick).in_order(self._entries()):
             outcome, cell = entry.verdict, entry.original
             if isinstance(outcome, Malformed):
@@ -103,7 +91,9 @@ class Checking:
                 )
             if outcome.status == FAILED or (outcome.status == DONE and not cell.inert):
                 self.counts[outcome.status] += 1
-                report.add(self.original.name, entry.number, cell, outcome, *entry.sizes)
+                if report.path:
+                    outcome = outcome._replace(seconds=entry.seconds)
+                    report.add(self.original.name, entry.number, cell, outcome, *entry.sizes)
                 self.console.advance()
         report.close()
         if self.counts.total():
@@ -134,10 +124,8 @@ class Checking:
                 there = f"in {self.decomposed.name} it stands at {decomposed.name or 'the top'}"
                 yield _Comparison(number, original, decomposed).differs(f"{there}; a cell was dropped or added")
                 return  # every later pair would be out of step too
-            heavy = len(original.raw) + len(decomposed.raw) > cost.HEAVY_COMPARISON
-            shares = self.workers if heavy and is_quick(original, decomposed, self.settings) else 1
             lefts = alike or (_is_ruled(original) and _is_ruled(decomposed))
-            yield _Comparison(number, original, decomposed).compare(lefts, shares)
+            yield _Comparison(number, original, decomposed).compare(lefts)
 
     def _table_as_rules(self) -> Iterator[Cell] | None:
         """The original as --rules has written it, if the result is of that kind."""

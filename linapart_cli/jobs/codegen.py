@@ -20,14 +20,15 @@ from ..formats.pieces import Cell, Role
 from ..formats.source import STDIN
 from ..limits import Limits
 from ..pipeline.outcome import TEXT
-from ..pipeline.parsed import Parsed, without_type
+from ..pipeline.reading import without_type
 from ..pipeline.recognition import items_of, status_of
-from ..pipeline.settings import Definitions, Settings, listed
-from ..pipeline.suspected_denominators import hiding_functions
+from ..pipeline.settings import Settings, listed
+from ..pipeline.suspected_denominators import suspected_denominators
 from ..pipeline.variables import name_notes
 from ..store.output import write_whole
-from ..syntax.program import Kind
-from ..verify.modular import ModularPoint
+from ..syntax.nodes import SYMBOLS, Kind
+from ..syntax.parsed import Definitions, Parsed
+from ..verify.points import Point
 from ..version import __version__
 from . import paths
 from .check import read_definitions
@@ -127,11 +128,11 @@ class _File:
 
     def outputs(self, is_complex: bool, given: dict[str, str]) -> tuple[Outputs, list[str]]:
         """With a label for each."""
-        outputs, labels = Outputs(ModularPoint((random_seed(), 1), str), is_complex, given), []
+        outputs, labels = Outputs(Point(random_seed()), is_complex, given), []
         for number, cell in enumerate(self.cells, 1):
             try:
                 if self._add(cell, outputs):
-                    labels.append(f"line {cell.line}" + f": {shortened(cell.name)}" * bool(cell.name))
+                    labels.append(f"line {cell.line}: {shortened(cell.name)}" if cell.name else f"line {cell.line}")
             except (ParseError, Refused) as error:
                 where = named(self.document.name, number, cell, getattr(error, "offset", 0))
                 if status_of(cell, error) != TEXT:
@@ -145,10 +146,12 @@ class _File:
 
     def _add(self, cell: Cell, outputs: Outputs) -> bool:
         parsed = Parsed(cell.text, cell.dialect, cell.dialect, self.limits, self.definitions)
-        if parsed.nodes[parsed.root].kind == Kind.STRING:
+        if parsed.program.kind(parsed.root) == Kind.STRING:
             return False
         parsed.require_scalars()
-        self.notices.take([*name_notes(parsed, ()), *hiding_functions(parsed, has_poles=True)], self.document, cell)
+        self.notices.take(
+            [*name_notes(parsed, ()), *suspected_denominators(parsed, has_poles=True)], self.document, cell
+        )
         value = outputs.add(parsed.speller, parsed.root)
         if cell.left and cell.left.direct and not cell.left.rule:  # later cells may use what this one assigns
             with suppress(ParseError, Refused):
@@ -158,12 +161,13 @@ class _File:
     def _key(self, text: str, cell: Cell) -> str | None:
         parsed = Parsed("0", cell.dialect, cell.dialect, self.limits)
         index = parsed.option(text)
-        return parsed.speller.key(index) if parsed.nodes[index].kind in (Kind.NAME, Kind.CALL) else None
+        return parsed.speller.key(index) if parsed.program.kind(index) & SYMBOLS else None
 
     def _cells(self) -> Iterator[Cell]:
         for item in items_of(self.document):
             if isinstance(item, Cell):
-                yield from [item] * (not item.inert)
+                if not item.inert:
+                    yield item
             elif item.role == Role.CODE and self.whole:
                 self.whole = False
                 self.console.error(

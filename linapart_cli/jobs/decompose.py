@@ -1,16 +1,14 @@
 """The run of `linapart decompose`: read the inputs, schedule their cells, and write each output in order."""
 
 import os
-import re
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..errors import InputError, LinapartError, UsageError
 from ..formats.detect.document import Document
-from ..formats.pieces import Cell, encoded
-from ..formats.read.numbers import Numbers, are_equal
+from ..formats.pieces import WHOLE_NUMBER, Cell, encoded
 from ..formats.source import BLOCK, STDIN
 from ..formats.write.abbreviations import Abbreviations
 from ..pipeline import cost
@@ -27,8 +25,6 @@ from .notices import Listener, Notices, named, place
 from .paths import Plan, files_of, misleading
 from .progress import progress_of
 
-WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")
-
 
 class Decomposing:
     def __init__(self, plan: Plan, settings: Settings, console: Listener) -> None:
@@ -39,11 +35,12 @@ class Decomposing:
         self.files: list[Rewriting] = []
         self.counts: Counter[str] = Counter()
         self.most_shares = 1
+        self.finished = 0  # how many of the files are complete
 
     def run(self, executor: Executor, resources: Resources) -> None:
         self.report = Report(self.plan.report)
         self.most_shares = cost.SHARES_PER_WORKER * executor.size if executor.size > 1 else 1
-        scheduler = Scheduler(executor, self.settings, resources, self.notices.slow, self._tick)
+        scheduler = Scheduler(executor, self.settings, resources, self.notices.slow, self._tick, flush=self._flush)
         try:
             for entry in scheduler.in_order(self._entries()):
                 self._write(entry)
@@ -68,6 +65,10 @@ class Decomposing:
     def _tick(self, tally: Tally) -> None:
         waiting = [source for source, _ in self.paths[len(self.files) :]]
         self.console.show(progress_of(tally, [file.document.source for file in self.files], waiting))
+
+    def _flush(self) -> None:
+        for file in self.files[self.finished :]:
+            file.output.flush()
 
     def _stop(self, scheduler: Scheduler, error: BaseException) -> None:
         """Keep finished work, unless the input that it belongs to has to change."""
@@ -111,49 +112,16 @@ class Decomposing:
     def _file_entries(self, file: Rewriting) -> Iterator[Segment]:
         share, shares = self.plan.shard or (1, 1)
         dealer = parts.Dealer(shares)
-        texts: list[str] = []
-        length = 0
-
-        def entry(cell: Cell | None) -> Iterator[Segment]:
-            before, file.segments = encoded("".join(texts)), file.segments + 1
-            texts.clear()
-            file.counts["cells"] += cell is not None and not cell.inert
-            if dealer.deal(cell.text if cell else "") == share:
+        for before, cell in _segments(Items(file, self.settings, self.notices, self.abbreviations).read()):
+            file.segments += 1
+            if cell is not None and not cell.inert:
+                file.counts["cells"] += 1
+            if shares == 1 or dealer.deal(cell.text if cell else "") == share:
                 yield self._entry(file, file.segments - 1, before, cell)
-
-        ended = True  # whether the text so far ends in a newline
-        in_runs = not (self.plan.shard or self.plan.report)
-        for item in Items(file, self.settings, self.notices, self.abbreviations).read(in_runs):
-            ended = item.endswith("\n") or (ended and not item) if isinstance(item, str) else False
-            if isinstance(item, str):
-                texts.append(item)
-                length += len(item)
-            if isinstance(item, Numbers):
-                yield self._run_of_numbers(file, encoded("".join(texts)), item)
-                texts.clear()
-                length = 0
-            elif not isinstance(item, str) or length > BLOCK:
-                yield from entry(None if isinstance(item, str) else item)
-                length = 0
-        texts.append("" if ended else "\n")
-        yield from entry(None)
         last = Segment(file, file.segments, b"", None, self.settings)
         # A file stays open until this entry is written, so its size keeps the open files to about a hundred.
         last.last, last.size = True, MOST_BYTES // 100
         yield last
-
-    def _run_of_numbers(self, file: Rewriting, before: bytes, numbers: Numbers) -> Segment:
-        """Each number counts as a segment, as it does when it comes alone, so that journals fit either way."""
-        entry, text = Segment(file, file.segments, before, None, self.settings), numbers.reduced()
-        if not are_equal(numbers.text, text):
-            raise InputError(
-                f"{place(file.document.name, numbers.first)}: a number changed; please report this as a bug"
-            )
-        entry.outcome, entry.numbers = Outcome(DONE, encoded(text)), numbers.cells
-        entry.size = entry.weight = len(before) + len(numbers.text)
-        file.segments += entry.numbers
-        file.counts["cells"] += entry.numbers
-        return entry
 
     def _entry(self, file: Rewriting, segment: int, before: bytes, cell: Cell | None) -> Segment:
         entry = Segment(file, segment, before, cell, self.settings)
@@ -184,7 +152,9 @@ class Decomposing:
         if cell is not None:
             if outcome.status == MALFORMED:
                 raise InputError(f"{place(file.document.name, cell, outcome.offset)}: {outcome.message}")
-            outcome = outcome._replace(notes=self.notices.take(outcome.notes, file.document, cell))
+            if entry.source is not None:
+                new = self.notices.take(outcome.notes, file.document, cell)
+                outcome = outcome._replace(notes=new, seconds=outcome.seconds or entry.seconds)
             if self.settings.abbreviate:
                 dialect = self.settings.output_dialect(cell.dialect)
                 outcome = outcome._replace(data=self.abbreviations.numbered(outcome.data, outcome.letters, dialect))
@@ -197,41 +167,57 @@ class Decomposing:
         if entry.source is None:
             output.write(outcome.data)
         else:
-            output.write_cell(entry.index, entry.source, outcome)
+            output.add_cell(entry.index, entry.source, outcome)
         if cell is not None and not cell.inert:
             self._count(entry, cell, outcome, failure)
-        if entry.numbers:
-            file.counts[DONE] += entry.numbers
-            self.counts.update({DONE: entry.numbers, "verified": entry.numbers * self.settings.verify})
-            self.console.advance(entry.numbers)
 
     def _count(self, entry: Segment, cell: Cell, outcome: Outcome, failure: str | None) -> None:
         entry.file.counts[outcome.status] += 1
         self.counts[outcome.status] += 1
-        self.counts["check failed"] += outcome.checked is False
-        self.counts["verified"] += outcome.status == DONE and outcome.checked is True
+        if outcome.checked is False:
+            self.counts["check failed"] += 1
+        elif outcome.checked and outcome.status == DONE:
+            self.counts["verified"] += 1
         entry.file.retry |= outcome.retry
         if failure:
             self.console.error(failure)
         if outcome.status != TEXT:
-            outcome = outcome._replace(seconds=outcome.seconds or entry.seconds)
             self.report.add(entry.file.document.name, entry.number, cell, outcome, entry.bytes_in, len(outcome.data))
             self.console.advance()
 
     def _finish(self, file: Rewriting) -> None:
         document, counts = file.document, file.counts
         if not (counts["cells"] if self.plan.shard else counts[DONE] + counts[FAILED]):
-            if not document.empty and (
-                not counts["lists"] or counts["other"] or counts["cells"] or self.plan.reading.key
-            ):
+            empty_lists = counts["lists"] and not (counts["other"] or counts["cells"] or self.plan.reading.key)
+            if not document.empty and not empty_lists:
+                remedy = ", or its key with --key" if document.format == "json" else ""
                 raise InputError(
                     f"{document.name}:1:1: no expression was recognised, reading it as {document.format}; name its "
-                    f"format with --from{', or its key with --key' * (document.format == 'json')}"
+                    f"format with --from{remedy}"
                 )
             self.console.warn(f"{document.name} is empty, and so is the result")
         if self.plan.shard:
             file.output.write(parts.ending(file.segments))
         file.output.commit()
+        self.finished += 1
         self.counts["bytes in"] += document.source.size
         self.counts["bytes out"] += file.output.size
         document.source.text = ""
+
+
+def _segments(items: Iterable[str | Cell]) -> Iterator[tuple[bytes, Cell | None]]:
+    """Each cell with the text before it. A long text comes by itself, and the last ends in a newline."""
+    texts: list[str] = []
+    length, ended = 0, True
+    for item in items:
+        if isinstance(item, str):
+            texts.append(item)
+            length += len(item)
+            ended = item.endswith("\n") if item else ended
+            if length <= BLOCK:
+                continue
+        else:
+            ended = False
+        yield encoded("".join(texts)), None if isinstance(item, str) else item
+        texts, length = [], 0
+    yield encoded("".join(texts) + ("" if ended else "\n")), None

@@ -6,13 +6,16 @@ from typing import Any
 from ..formats.detect.document import Document
 from ..formats.pieces import Cell
 from ..pipeline import cost
-from ..pipeline.decomposing import Decompose, DecomposeShare, Printed, Split, Verify, assembled, is_verified, unchanged
 from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
 from ..pipeline.settings import Settings
+from ..pipeline.solve import Printed, assembled, is_to_verify, unchanged
+from ..pipeline.tasks import Decompose, DecomposeShare, Split, Verify
 from ..store.journal import Record
 from ..store.output import Stream
 from ..workers.schedule import Entry, Step
 from ..workers.tasks import Fault
+
+NO_CELL = Outcome(TEXT)
 
 
 class Rewriting:
@@ -33,10 +36,9 @@ class Segment(Entry):
         self.file, self.index, self.before, self.cell, self.settings = file, index, before, cell, settings
         self.number = file.counts["cells"]  # of its cell, from 1
         self.bytes_in = 0
-        self.outcome = Outcome(TEXT)
+        self.outcome = NO_CELL
         self.source: int | None = None  # the checksum of the cell, if it is worth a record in the journal
         self.record: Record | None = None  # where its outcome is parked
-        self.numbers = 0  # how many plain numbers it stands for, if it is a run of them
         self.last = False  # whether it only marks the end of its file
 
     def decompose(self, cell: Cell, most_shares: int) -> None:
@@ -58,7 +60,7 @@ class Segment(Entry):
         assert self.cell is not None
         self.outcome = outcome
         if outcome.status == DONE:
-            self.cell = self.cell._replace(raw="", text="")
+            self.cell = self.cell.without_text()
         self.size = len(self.before) + len(self.cell.raw) + len(outcome.data)
 
     def fail(self, fault: Fault) -> None:
@@ -85,7 +87,7 @@ class Segment(Entry):
         outcome = next((value for value in values if isinstance(value, Outcome)), None)
         if outcome is None:
             outcome = assembled(cell, [value for value in values if isinstance(value, Printed)], self.settings)
-            if is_verified(cell, outcome, self.settings):
+            if is_to_verify(outcome, self.settings):
                 return Step([Verify(cell, outcome)], lambda outcomes: self.finish(outcomes[0]))
         self.finish(outcome)
         return None

@@ -9,25 +9,24 @@ from ..algebra.ring import natural_key
 from ..errors import InputError
 from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell
-from ..formats.read.numbers import Numbers
 from ..pipeline import cost
 from ..pipeline.inspecting import Findings, Inspect
 from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
-from ..pipeline.recognition import runs_of
+from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..workers.schedule import Entry, Scheduler, Step
 from ..workers.tasks import Executor, Fault, Resources
 from .notices import Listener, Notices, named, place
 
 HEAVIEST = 5
+NOTHING = Findings(Outcome(DONE))  # what a whole number holds
 
 
 class _Inspected(Entry):
-    def __init__(self, cell: Cell, numbers: int = 0) -> None:
-        """A run of plain numbers is its first cell, without a text, and their count."""
+    def __init__(self, cell: Cell) -> None:
         super().__init__(len(cell.raw))
-        self.cell, self.cells, self.findings = cell, numbers or 1, Findings(Outcome(DONE))
-        if not numbers and not cell.text.isdigit():
+        self.cell, self.findings = cell, NOTHING
+        if not cell.text.isdigit():
             self.step, self.tiny = Step([Inspect(cell)], self._found), cost.is_tiny(cell.text)
 
     def _found(self, findings: list[Findings]) -> None:
@@ -47,7 +46,7 @@ def inspect(
     heaviest: list[tuple[float, int, dict[str, Any]]] = []
     count = number = 0
     for entry in Scheduler(executor, settings, resources).in_order(_entries(document)):
-        cell, findings, number = entry.cell, entry.findings, number + entry.cells
+        cell, findings, number = entry.cell, entry.findings, number + 1
         outcome = findings.outcome
         if outcome.status == MALFORMED:
             raise InputError(f"{place(document.name, cell, outcome.offset)}: {outcome.message}")
@@ -56,7 +55,10 @@ def inspect(
                 f"{named(document.name, number, cell, outcome.offset)} cannot be decomposed: {outcome.message}"
             )
         notices.take(outcome.notes, document, cell)
-        count += entry.cells * (outcome.status != TEXT)
+        if outcome.status != TEXT:
+            count += 1
+        if findings is NOTHING:
+            continue
         for name, names in found.items():
             names.update(getattr(findings, name))
         for text, power, linear in findings.letters:
@@ -84,16 +86,12 @@ def inspect(
         **lists,
         "letters": [{"letter": text, "power": power, "linear": linear} for text, (power, linear) in ordered],
         "heaviest": [where for _, _, where in heaviest],
-        "command": _command(path, reading, [name + "^2" * (name in squared) for name in lists["variables"]]),
+        "command": _command(path, reading, [f"{name}^2" if name in squared else name for name in lists["variables"]]),
     }
 
 
 def _entries(document: Document) -> Iterator[_Inspected]:
-    for item in runs_of(document):
-        if isinstance(item, Numbers):
-            yield _Inspected(item.first, item.cells)
-        elif isinstance(item, Cell) and not item.inert:
-            yield _Inspected(item)
+    return (_Inspected(item) for item in items_of(document) if isinstance(item, Cell) and not item.inert)
 
 
 def _command(path: str, reading: Reading, variables: list[str]) -> str:

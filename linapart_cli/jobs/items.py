@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from ..errors import ParseError, Refused, UsageError
 from ..formats.pieces import Cell, Item, Piece, Role
 from ..formats.read import lines
-from ..formats.read.numbers import MOST_DIGITS, Numbers
 from ..formats.write.abbreviations import Abbreviations
-from ..pipeline.parsed import Parsed, without_type
-from ..pipeline.recognition import items_of, runs_of
+from ..pipeline.reading import without_type
+from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..syntax.dialects import Dialect
+from ..syntax.parsed import Parsed
 from .entries import Rewriting
 from .notices import Notices, place
 
@@ -20,8 +20,7 @@ class Items:
         self.counts, self.document, self.settings, self.target = file.counts, file.document, settings, settings.to
         self.notices, self.abbreviations = notices, abbreviations
 
-    def read(self, in_runs: bool) -> Iterator[str | Cell | Numbers]:
-        """With `in_runs`, plain numbers come in runs wherever they need only be put in lowest terms."""
+    def read(self) -> Iterator[str | Cell]:
         document, target = self.document, self.target
         if not target.converts and document.format == "terms":
             raise UsageError(f"{document.name} is decomposed already; name a format with --to to convert it")
@@ -37,20 +36,11 @@ class Items:
                 "IDs",
                 f"{document.name} stays lists of IDs; --rules gives rules for its integrals, in mathematica or form",
             )
-        if target.converts:
-            return self._converted()
-        dialect = self.settings.output_dialect(document.reading.named(document.dialect))
-        plain = dialect.language not in ("python", "singular") and not (dialect.den or dialect.rat)
-        in_runs = in_runs and plain and self.settings.limits.digits >= MOST_DIGITS
-        return self._in_place(runs_of(document) if in_runs else items_of(document))
+        return self._converted() if target.converts else self._in_place()
 
-    def _in_place(self, items: Iterator[Item | Numbers]) -> Iterator[str | Cell | Numbers]:
-        for item in items:
-            if isinstance(item, Numbers):
-                yield item
-            else:
-                self._noted(item)
-                yield item.text if isinstance(item, Piece) else item.raw if item.inert else item
+    def _in_place(self) -> Iterator[str | Cell]:
+        for item in map(self._noted, items_of(self.document)):
+            yield item.text if isinstance(item, Piece) else item.raw if item.inert else item
 
     def _converted(self) -> Iterator[str | Cell]:
         from ..formats.write.convert import converted

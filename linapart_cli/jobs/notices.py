@@ -1,7 +1,7 @@
 """What a run says beside its output. Each thing is said once, however many cells it concerns."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from ..errors import UsageError
@@ -57,8 +57,11 @@ class Notices:
             self.seen.add(Note("said", kind))
             self.console.warn(message)
 
-    def take(self, notes: Iterable[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
+    def take(self, notes: Sequence[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
         """Act on the notes of a cell. Returns those that are new, which are all that a journal needs."""
+        self.dialect = cell.dialect
+        if self.seen.issuperset(notes):
+            return ()
         return self.say(notes, f"{document.name}:{cell.line}:{cell.column}: ", cell.dialect)
 
     def say(self, notes: Iterable[Note], where: str, dialect: Dialect) -> tuple[Note, ...]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..families.notation import Configuration
 from ..pipeline.settings import Settings
-from ..pipeline.validation import Configuration
 from ..workers.cores import available_cores
 from ..workers.pool import Pool
 from ..workers.tasks import Executor, Resources

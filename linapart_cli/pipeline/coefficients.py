@@ -15,8 +15,8 @@ from ..printing.flat import Printer
 from ..printing.whole import PrintedSum
 from ..syntax.dialects import Dialect
 from .outcome import Note
-from .parsed import parsed_with
 from .problem import Problem, problem_of
+from .reading import parsed_with
 from .settings import Settings
 
 # Heuristics: the terms of a numerator and the characters of a result that are remembered, and how many of them.
@@ -43,7 +43,7 @@ def printed_sums(
     known = _known(problem.ring, settings, problem.options, dialect)
     sums, coefficients = [], []
     for position, functions, terms, part in problem.parts(share):
-        key = _key(terms) if part == WHOLE and not (problem.guard and problem.guard.doubtful) else None
+        key = _key(terms) if part == WHOLE and not problem.guard.doubtful else None
         coefficient = known.get(key)
         if coefficient is None:
             printer.restart()
@@ -61,7 +61,7 @@ def ordered_letters(source: Dialect, settings: Settings) -> tuple[str, ...]:
     """Those of --order as they are marked for abbreviation, whether or not a cell has them."""
     dialect = settings.output_dialect(source)
     parsed = parsed_with("1", source, dialect, settings)
-    parsed.root = parsed.builder.product([parsed.builder.power(parsed.option(text), -1) for text in settings.order])
+    parsed.root = parsed.program.product([parsed.program.power(parsed.option(text), -1) for text in settings.order])
     problem = problem_of(parsed, settings._replace(families=()))
     printer = settings.to.printer(dialect, problem.scales, settings.compact, True)
     return tuple(printer.leaf(printer.letter_text(letter)) for letter in problem.options.order)

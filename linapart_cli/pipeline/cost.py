@@ -17,7 +17,6 @@ SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be sho
 SEARCH = 10  # how much longer `shrink` and chains of ideals take
 HUGE = 2_000_000  # characters
 LONG_SUM = 1000  # fractions
-HEAVY_COMPARISON = 3_000_000  # characters of two cells that all workers compare together
 TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
 
 
@@ -56,7 +55,8 @@ def is_plainly_heavy(text: str, settings: Settings) -> bool:
     """Whether a cell is huge, or a long sum, on the face of it."""
     if not settings.divides_coefficients or not settings.to.writes_expressions or len(text) <= 20 * LONG_SUM:
         return False
-    return len(text) > HUGE or text.count("/(") + text.count("en(") > LONG_SUM
+    denominators = text.count("/(") + text.count("den(") + text.count("Den(")
+    return len(text) > HUGE or denominators > LONG_SUM
 
 
 def is_tiny(text: str) -> bool:
@@ -65,11 +65,6 @@ def is_tiny(text: str) -> bool:
         return False
     weight = sum(map(int, re.findall(r"(?:\^|\*\*)\s*-?(\d)", text))) + text.count("(")
     return weight <= 12 and len(set(re.findall(r"[^\W\d]\w*", text))) <= 6
-
-
-def is_swollen(original: str, result: str) -> bool:
-    """Whether a result is a far longer sum of fractions. The parser's runs evaluate that sooner than FLINT does."""
-    return len(result) > 3 * len(original) and result.count("/(") + result.count("en(") > LONG_SUM
 
 
 def is_tiny_comparison(left: str, right: str) -> bool:

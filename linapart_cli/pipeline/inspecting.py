@@ -1,21 +1,17 @@
 """The task of finding what one cell holds, without decomposing it."""
 
-import re
-from contextlib import suppress
 from typing import NamedTuple
 
 from ..algebra.letters import squares
 from ..errors import ParseError, Refused
 from ..formats.pieces import Cell
-from ..syntax.condensed import Unsuitable
-from ..syntax.program import DOT, Kind
+from ..syntax.nodes import DOT, Kind
+from ..syntax.parsed import Parsed
 from .outcome import DONE, TEXT, Outcome
-from .parsed import Parsed
-from .problem import Problem, problem_of, quick_problem
-from .quick import QuickReading
+from .problem import Problem, problem_of
 from .recognition import status_of
 from .settings import Settings
-from .suspected_denominators import hiding_functions
+from .suspected_denominators import suspected_denominators
 from .variables import name_notes
 
 
@@ -35,11 +31,9 @@ class Inspect(NamedTuple):
 
     def run(self, settings: Settings) -> Findings:
         cell = self.cell
-        with suppress(Unsuitable, Refused):  # the parser says why a cell is refused
-            return _findings(quick_problem(cell.text, cell.dialect, settings))
         try:
             parsed = Parsed(cell.text, cell.dialect, cell.dialect, settings.limits)
-            if parsed.nodes[parsed.root].kind == Kind.STRING:
+            if parsed.program.kind(parsed.root) == Kind.STRING:
                 return Findings(Outcome(TEXT))
             return _findings(problem_of(parsed, settings))
         except (ParseError, Refused) as error:
@@ -48,14 +42,10 @@ class Inspect(NamedTuple):
 
 
 def _findings(problem: Problem) -> Findings:
-    reading, generators, poles = problem.reading, problem.ring.generators, problem.poles()
-    if isinstance(reading, QuickReading):
-        notes = [note for note in reading.notes(problem.settings) if note.kind != "name"]
-        functions = {re.split(r"[\[(]", label)[0] for label in reading.source.integrals}
-    else:
-        notes = [*name_notes(reading, ()), *hiding_functions(reading, bool(poles))]
-        calls = [node.data for node in reading.nodes if node.kind == Kind.CALL]
-        functions = {data[0] for data in calls if data[0] and data != DOT}
+    parsed, generators, poles = problem.parsed, problem.ring.generators, problem.poles()
+    notes = [*name_notes(parsed, ()), *suspected_denominators(parsed, bool(poles))]
+    calls = set(map(parsed.program.datum, parsed.program.of_kinds(Kind.CALL)))
+    functions = {name for name, _ in calls - {DOT} if name}
     return Findings(
         Outcome(DONE, notes=tuple(notes)),
         sum(problem.seconds),

@@ -1,6 +1,6 @@
 """The way of one expression through the algebra: from its program to the result for each product of functions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,21 +9,19 @@ from ..algebra.fraction import Fraction
 from ..algebra.letters import squares, variables_of
 from ..algebra.poles import FixedSum, true_poles
 from ..algebra.result import Result
-from ..algebra.ring import Factor, Ring, natural_key
-from ..collect import splitting, textual
+from ..algebra.ring import Factor, Ring
+from ..collect import splitting
 from ..collect.atoms import unified
 from ..collect.collector import Collected, Collector
 from ..collect.hidden_zeros import Guard
-from ..collect.sums import Functions
+from ..collect.sums import Functions, printing_order
 from ..collect.symbols import Variables, default_variables
 from ..errors import UsageError
 from ..methods import WHOLE, Options
-from ..syntax.dialects import Dialect
-from ..syntax.program import reachable
-from . import cost, quick
+from ..syntax.parsed import Parsed
+from ..syntax.walks import reachable
+from . import cost
 from .outcome import Note
-from .parsed import Parsed
-from .quick import QuickReading
 from .settings import Settings
 from .variables import variables_from
 
@@ -35,14 +33,14 @@ LONG_SUM = 3  # terms; a heuristic
 
 @dataclass(frozen=True)
 class Problem:
-    reading: Parsed | QuickReading
+    parsed: Parsed
     settings: Settings
     ring: Ring
     products: list[tuple[Functions, FixedSum]]  # each product of functions with its coefficient, in printing order
     letters: dict[str, list[Factor]]  # the denominators in each item of --order
     scales: dict[Factor, Fraction]  # by what such an item differs from our own spelling of its letter
     options: Options
-    guard: Guard | None  # None if no atom can hide a zero
+    guard: Guard  # against denominators that are zero through a relation of their functions
     notes: tuple[Note, ...] = ()  # on its integrals
 
     def poles(self) -> dict[Factor, int]:
@@ -73,7 +71,7 @@ class Problem:
 
     def result(self, terms: FixedSum, share: tuple[int, int] = WHOLE) -> Result:
         result = self.settings.algorithm.load()(terms, self.options._replace(share=share))
-        return self.guard.checked(result) if self.guard else result
+        return self.guard.checked(result)
 
     def results(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, Result]]:
         return (
@@ -92,52 +90,22 @@ class _Inputs(NamedTuple):
 def problem_of(parsed: Parsed, settings: Settings) -> Problem:
     parsed.require_scalars()
     inputs = _inputs(parsed, settings)
-    sources = [inputs.cell, *(inputs.order.values() if settings.algorithm.adopts_order else ())]
-    return _with_variables(
-        lambda variables: _in_variables(parsed, settings, inputs, variables),
-        variables_from(settings.variables, parsed.dialect),
-        lambda: default_variables(parsed.nodes, sources, parsed.speller),
-    )
-
-
-def quick_problem(text: str, dialect: Dialect, settings: Settings) -> Problem:
-    """The same for a text that needs no parser. Raises Unsuitable for any other."""
-    source = quick.source_of(text, dialect, settings)
-
-    def in_variables(variables: Variables) -> Problem:
-        collector = textual.TextCollector(source, textual.ring_for(source, dialect, variables), settings.limits)
-        sums = collector.collect()
-        products = _products(dict(zip(sums, _refined(list(sums.values()), [], factor=True))))
-        reading = QuickReading(text, dialect, source, collector.polynomials)
-        return Problem(reading, settings, collector.ring, products, {}, {}, _options(settings, (), variables), None)
-
-    given = variables_from(settings.variables, dialect)
-    if settings.families:
-        from ..families.splitting import quick_products
-
-        ring, products, notes = quick_products(source, dialect, settings)
-        reading = QuickReading(text, dialect, source, {})
-        return Problem(reading, settings, ring, products, {}, {}, _options(settings, (), given), None, notes)
-    return _with_variables(in_variables, given, lambda: textual.default_variables(source, dialect))
-
-
-def _with_variables(
-    in_variables: Callable[[Variables], Problem], given: Variables, candidates: Callable[[], Variables]
-) -> Problem:
-    problem = in_variables(given or candidates())
-    if given:
-        return problem
+    if given := variables_from(settings.variables, parsed.dialect):
+        return _in_variables(parsed, settings, inputs, given)
+    adopted = list(inputs.order.values()) if settings.algorithm.adopts_order else []
+    problem = _in_variables(parsed, settings, inputs, default_variables(parsed.speller, [inputs.cell, *adopted]))
     # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
-    poles = [pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order]
-    used = variables_of([*poles, *(problem.options.order if problem.settings.algorithm.adopts_order else ())])
-    squared = squares(poles)[0] if problem.settings.shrink else set()
+    poles = {pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order}
+    used = variables_of([*poles, *(problem.options.order if adopted else ())])
+    squared = squares(poles)[0] if settings.shrink else set()
     if len(used) == problem.ring.n and not squared:
         return problem
-    return in_variables({problem.ring.generators[i].key: 1 + (i in squared) for i in used})
+    variables = {problem.ring.generators[i].key: 2 if i in squared else 1 for i in used}
+    return _in_variables(parsed, settings, inputs, variables)
 
 
 def _inputs(parsed: Parsed, settings: Settings) -> _Inputs:
-    inverses = [parsed.builder.power(parsed.option(text), -1) for text in settings.order]
+    inverses = [parsed.program.power(parsed.option(text), -1) for text in settings.order]
     cell, *inverses = unified(parsed.speller, [parsed.root, *inverses])
     return _Inputs(
         cell, dict(zip(settings.order, inverses)), {text: parsed.option(text) for text in settings.extension}
@@ -158,8 +126,12 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     scales = _scales([inverse for terms in ordered.values() for inverse in terms])
     guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
     options = _options(settings, first, variables)
-    products, notes = integrals.products(sums, integrals.by_label, collector) if integrals else (_products(sums), ())
-    return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard, notes)
+    if integrals is None:
+        return Problem(parsed, settings, collector.ring, _products(sums), letters, scales, options, guard)
+    products, unexpressed = integrals.products(sums, collector)
+    notes = [Note("family")] if integrals.families else []
+    notes += [Note("unexpressed", text) for text in unexpressed]
+    return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard, tuple(notes))
 
 
 def _integrals(parsed: Parsed, settings: Settings, root: int, variables: Variables) -> "Integrals | None":
@@ -173,7 +145,7 @@ def _integrals(parsed: Parsed, settings: Settings, root: int, variables: Variabl
 def _products(sums: Collected) -> list[tuple[Functions, FixedSum]]:
     products = [(functions, _prepared(terms)) for functions, terms in sums.items()]
     if len(products) > 1:
-        products.sort(key=lambda product: [(natural_key(label), power) for label, power in product[0]])
+        products.sort(key=lambda product: printing_order(product[0]))
     return products
 
 
@@ -199,9 +171,9 @@ def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables
 def _collector(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables, more: list[int]) -> Collector:
     # FORM tells a symbol inside rat from the same one outside it, so one that stands only outside stays there.
     uses_rat = parsed.speller.target.rat_numerators
-    inside = set(reachable(parsed.nodes, parsed.builder.ratio_arguments)) if uses_rat else None
+    inside = set(reachable(parsed.program, parsed.program.ratio_arguments)) if uses_rat else None
     nodes = [inputs.cell, *inputs.order.values(), *inputs.extension.values(), *more]
-    return Collector(parsed.nodes, nodes, parsed.speller, variables, settings.limits, settings.factor, inside)
+    return Collector(parsed.speller, nodes, variables, settings.limits, settings.factor, inside)
 
 
 def _adjoined(collector: Collector, extension: dict[str, int]) -> list[int]:

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from ..errors import ForeignSyntax, MissingOperator, ParseError, Refused
 from ..formats.detect.document import Document
 from ..formats.pieces import Cell, Item, Piece, Role
-from ..formats.read.numbers import Numbers
 from ..formats.read.prose import DIVISION, PROSE, SENTENCE, TWO_WORDS
 from ..limits import Limits
-from ..syntax.lexer import STRING
+from ..syntax.lexicon import STRING
+from ..syntax.parsed import Parsed
 from .outcome import FAILED, MALFORMED, TEXT
-from .parsed import Parsed
 
 HARMLESS = re.compile(
     r'"[^"]*"|restart|quit|exit|\w+(?:\[\]|\(\))|(?:Begin\w*|Needs|Clear\w*|Print|Export|with|print|option)[\[(].*[\])]',
@@ -27,11 +26,6 @@ LONGEST_TEXT = 2000
 def items_of(document: Document) -> Iterator[Item]:
     """The items of a file, with the commands and prose that look like cells turned into text."""
     return map(_recognised, document.items)
-
-
-def runs_of(document: Document) -> Iterator[Item | Numbers]:
-    """The same, with each run of plain numbers as one item."""
-    return (item if isinstance(item, Numbers) else _recognised(item) for item in document.runs)
 
 
 def _recognised(item: Item) -> Item:

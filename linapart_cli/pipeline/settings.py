@@ -11,11 +11,10 @@ from ..formats.write.target import Target
 from ..limits import Limits
 from ..methods import LARGEST_BASIS, METHODS, Method
 from ..syntax.dialects import Dialect
+from ..syntax.parsed import Definitions
 
 # A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.
 EXPANSION, LEAST_EXPANSION = 30, 20_000
-
-Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
 
 
 class Settings(NamedTuple):
@@ -35,7 +34,7 @@ class Settings(NamedTuple):
     largest_basis: int = LARGEST_BASIS
     shrink: bool = False  # whether to search for the shortest form, rather than decompose
     check: bool = False  # of every result, with its form
-    verify: bool = True  # the value of each result that is quick to read back
+    verify: bool = True  # the value of every result
     engine: str = "embedded"
     limits: Limits = Limits()
     points: int = 1

@@ -11,7 +11,7 @@ from ..printing.compact import Product
 from ..printing.shortest import ShortestPrinter, without_spaces
 from ..printing.whole import PrintedSum
 from ..syntax.dialects import Dialect
-from .parsed import Parsed
+from ..syntax.parsed import Parsed
 from .problem import Problem
 from .settings import Settings
 
@@ -44,8 +44,7 @@ def shortened(problem: Problem, dialect: Dialect, share: tuple[int, int], longes
 def _is_safe(problem: Problem, terms: list[Term]) -> bool:
     """Whether they divide by no hidden zero."""
     try:
-        if problem.guard:
-            problem.guard.checked(terms)
+        problem.guard.checked(terms)
     except Refused:
         return False
     return True

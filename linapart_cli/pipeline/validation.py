@@ -2,24 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import ParseError, Refused, UsageError
-from ..families.notation import Family, declared
+from ..families.notation import Configuration, declared
 from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
 from ..syntax.dialects import PLAIN
-from .parsed import Parsed
+from ..syntax.parsed import Parsed
 from .problem import problem_of
-from .settings import Definitions, Settings, listed
+from .settings import Settings, listed
 from .variables import variables_from
-
-
-class Configuration(NamedTuple):
-    """What the files of Kira or Reduze declare."""
-
-    families: tuple[Family, ...] = ()
-    variables: tuple[str, ...] = ()  # the scalar products that hold a loop momentum
-    scalar_products: Definitions = ()  # all the others, through the variables and the invariants
 
 
 def settings_from(
@@ -35,7 +27,7 @@ def settings_from(
     settings = Settings(
         tuple(dict.fromkeys([*configuration.variables, *listed(variables, "-v", spaces_separate=True)])),
         listed(order, "--order"),
-        extension=listed([*extension, *["Sqrt[-1]"] * gaussian], "--extension"),
+        extension=listed([*extension, "Sqrt[-1]"] if gaussian else extension, "--extension"),
         families=configuration.families,
         scalar_products=configuration.scalar_products,
         **others,

@@ -7,9 +7,9 @@ from ..collect.symbols import Variables, kinds_of
 from ..errors import LinapartError, UsageError
 from ..limits import Limits
 from ..syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect
-from ..syntax.program import Kind
+from ..syntax.nodes import SYMBOLS, Kind
+from ..syntax.parsed import Parsed
 from .outcome import Note
-from .parsed import Parsed
 
 
 def variables_from(texts: tuple[str, ...], dialect: Dialect = FORM) -> Variables:
@@ -29,9 +29,10 @@ def _variables(texts: tuple[str, ...], language: str, symmetric_dot: bool) -> Va
         except LinapartError as error:
             raise UsageError(f"-v: cannot read {text!r}: {error}") from None
         root, power = parsed.root, 1
-        if parsed.nodes[root].kind == Kind.POWER and parsed.nodes[root].data > 1:
-            (root,), power = parsed.nodes[root][1:]
-        if parsed.nodes[root].kind not in (Kind.NAME, Kind.CALL):
+        kind, args, data = parsed.program[root]
+        if kind == Kind.POWER and data > 1:
+            root, power = args[0], data
+        if not parsed.program.kind(root) & SYMBOLS:
             raise UsageError(f"-v: {text!r} cannot be a variable; give a name, such as x, s[1,2] or mt^2")
         if variables.setdefault(parsed.speller.key(root), power) != power:
             raise UsageError(f"-v: {text!r} is a power of another variable; keep one of them")
@@ -40,8 +41,7 @@ def _variables(texts: tuple[str, ...], language: str, symmetric_dot: bool) -> Va
 
 def keys_of(parsed: Parsed, variables: Variables) -> dict[int, str]:
     """The keys of the names in a program, and of the calls that could be among `variables`."""
-    kinds = kinds_of(variables)
-    return {index: parsed.speller.key(index) for index, node in enumerate(list(parsed.nodes)) if node.kind in kinds}
+    return {index: parsed.speller.key(index) for index in parsed.program.of_kinds(kinds_of(variables))}
 
 
 def name_notes(parsed: Parsed, texts: tuple[str, ...]) -> list[Note]:

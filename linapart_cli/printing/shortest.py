@@ -8,7 +8,7 @@ from flint import fmpq
 from ..algebra.result import Term
 from ..algebra.ring import Factor, Poly, is_atomic
 from ..collect.sums import Functions
-from ..syntax.lexer import STRING
+from ..syntax.lexicon import STRING
 from .compact import ABOVE, BELOW, CompactPrinter, Product
 from .flat import Parts, grouped
 from .whole import joined

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..syntax.dialects import Dialect
-from ..syntax.lexer import STRING
+from ..syntax.lexicon import STRING
 
 # Python's compiler nests a sum one level for each term, and gives up at a few thousand. This changes the bytes.
 LONGEST_PYTHON_SUM = 500

@@ -7,40 +7,54 @@ from flint import fmpq
 from ..algebra.ring import natural_key
 from ..errors import Refused
 from . import vocabulary
-from .builder import Builder
 from .dialects import DEN_NAMES, GAMMA_MATRICES, NUM_NAMES, PREFACTOR, RAT_NAMES, SQUARE_ROOTS, Dialect
-from .program import DOT, Kind
+from .nodes import DOT, Kind
+from .program import Program
 
 POWERS = {"mathematica": "Power", "form": "exp_", "plain": "pow"}
 RATIOS = {"mathematica": ("Rational", "Divide"), "form": RAT_NAMES, "plain": ("Rational",)}
+# The heads that spell arithmetic in some dialect.
+ARITHMETIC_HEADS = {*DEN_NAMES, *NUM_NAMES, *SQUARE_ROOTS, *POWERS.values(), *RAT_NAMES, PREFACTOR}
+ARITHMETIC_HEADS |= {"Rational", "Divide", "Integer", "S", "Complex", "Plus", "Times"}
+# What is the imaginary unit too, whichever spelling a cell is printed with.
+OTHER_IMAGINARY = {"form": "I_", "mathematica": "I", "python": "I", "plain": "I"}
 
 
-def symbol(builder: Builder, dialect: Dialect, name: str) -> int:
-    if name == dialect.imaginary or (dialect.name == "form" and name == "I_"):
-        return builder.add(Kind.IMAGINARY)
+def symbol(program: Program, dialect: Dialect, name: str) -> int:
+    if name in (dialect.imaginary, OTHER_IMAGINARY.get(dialect.language)):
+        return program.add(Kind.IMAGINARY)
     _must_commute(dialect, name)
     if len(name) > 1 and dialect.short_names and set(re.findall(r"\D", name)) <= dialect.short_names:
         raise Refused(f"Singular reads {name} as a product; print the expression with short = 0")
-    return builder.name(name)
+    return program.name(name)
 
 
-def call(builder: Builder, dialect: Dialect, head: str, bracket: str, args: list[int]) -> int:
-    if (node := _arithmetic(builder, dialect, head, args)) is not None:
+def ordinary_label(program: Program, dialect: Dialect, head: str, bracket: str, count: int) -> int:
+    """The label of a function that keeps its arguments as they are. For any other it is -1, and `call` decides."""
+    word = vocabulary.word(head, count, dialect.language)
+    if head in ARITHMETIC_HEADS or is_arithmetic(dialect, head) or (word and word.reversed):
+        return -1
+    _must_commute(dialect, head)
+    data = program.spelling(head), bracket
+    return program.label(data, data)
+
+
+def call(program: Program, dialect: Dialect, head: str, bracket: str, args: list[int]) -> int:
+    if (node := _arithmetic(program, dialect, head, args)) is not None:
         return node
     _must_commute(dialect, head)
     word = vocabulary.word(head, len(args), dialect.language)
     ordered = reversed(args) if word and word.reversed else args
-    return builder.add(Kind.CALL, tuple(ordered), (builder.spelling(head), bracket))
+    return program.add(Kind.CALL, tuple(ordered), (program.spelling(head), bracket))
 
 
-def dot_product(builder: Builder, dialect: Dialect, operands: list[int]) -> int:
-    nodes = builder.nodes
-    if len(operands) == 2 and all(nodes[i].kind == Kind.NAME for i in operands):
+def dot_product(program: Program, dialect: Dialect, operands: list[int]) -> int:
+    if len(operands) == 2 and all(program.kind(i) == Kind.NAME for i in operands):
         if dialect.symmetric_dot:
-            operands = sorted(operands, key=lambda i: natural_key(nodes[i].data))
-        if (name := ".".join(nodes[i].data for i in operands)) in builder.defined:
-            return builder.defined[name]
-    return builder.add(Kind.CALL, tuple(operands), DOT)
+            operands = sorted(operands, key=lambda i: natural_key(program.datum(i)))
+        if (name := ".".join(program.datum(i) for i in operands)) in program.defined:
+            return program.defined[name]
+    return program.add(Kind.CALL, tuple(operands), DOT)
 
 
 def is_arithmetic(dialect: Dialect, head: str) -> bool:
@@ -48,31 +62,31 @@ def is_arithmetic(dialect: Dialect, head: str) -> bool:
     return head in (dialect.den, dialect.num, dialect.rat) or (head in SQUARE_ROOTS and not dialect.juxtaposition)
 
 
-def _arithmetic(builder: Builder, dialect: Dialect, head: str, args: list[int]) -> int | None:
+def _arithmetic(program: Program, dialect: Dialect, head: str, args: list[int]) -> int | None:
     """The node of a call that only spells a quotient, a power, a sum or a product; None for any other."""
     form, mathematica = dialect.name == "form", dialect.name == "mathematica"
     if len(args) == 1:
         if head == dialect.den or (form and head in DEN_NAMES):
-            return builder.power(args[0], -1)
+            return program.power(args[0], -1)
         if head in (dialect.num, PREFACTOR) or (form and head in NUM_NAMES):
             return args[0]
-        if head == "Sqrt" or (head in SQUARE_ROOTS and not mathematica):
-            return builder.raised(args[0], builder.number(fmpq(1, 2)))
-        if dialect.rational is not None and head in ("S", "Integer") and builder.nodes[args[0]].kind == Kind.NUMBER:
+        if head in ("Sqrt", "sqrt_") or (head in SQUARE_ROOTS and not mathematica):
+            return program.raised(args[0], program.number(fmpq(1, 2)))
+        if dialect.rational is not None and head in ("S", "Integer") and program.kind(args[0]) == Kind.NUMBER:
             return args[0]
     if len(args) == 2:
         if head == dialect.rat or head in RATIOS[dialect.name]:
-            builder.ratio_arguments += args
-            return builder.product([args[0], builder.power(args[1], -1)])
+            program.ratio_arguments.extend(args)
+            return program.product([args[0], program.power(args[1], -1)])
         if head == POWERS[dialect.name]:
-            return builder.raised(*args)
+            return program.raised(*args)
         if mathematica and head == "Complex":
-            return builder.sum([args[0], builder.product([args[1], builder.add(Kind.IMAGINARY)])])
+            return program.sum([args[0], program.product([args[1], program.add(Kind.IMAGINARY)])])
     if mathematica and args and head in ("Plus", "Times"):
-        return builder.sum(args) if head == "Plus" else builder.product(args)
+        return program.sum(args) if head == "Plus" else program.product(args)
     return None
 
 
 def _must_commute(dialect: Dialect, name: str) -> None:
-    if dialect.name == "form" and (name.lower() in GAMMA_MATRICES or dialect.noncommuting.has(name)):
+    if dialect.is_from_form and (name.lower() in GAMMA_MATRICES or dialect.noncommuting.has(name)):
         raise Refused(f"{name} does not commute, and the order of factors would be lost; take the traces first")

@@ -40,6 +40,11 @@ class Dialect(NamedTuple):
     short_names: frozenset[str] = frozenset()  # Singular reads x2y as x^2*y if these are single letters
     obstacle: str = ""  # why no expression of this file can be read
 
+    @property
+    def is_from_form(self) -> bool:
+        """Whether FORM's own names such as i_ occur: in its syntax, or in Mathematica's as FORM prints that."""
+        return self.imaginary == "i_" and self.language != "singular"
+
 
 MATHEMATICA = Dialect("mathematica", "mathematica", juxtaposition=True, call="[", list="{", sqrt="Sqrt")
 PLAIN = Dialect("plain", "plain", numbers_first=True)

@@ -10,7 +10,3 @@ LETTER_START, LETTER_END = "\x01", "\x02"
 # In a grid, FLINT prints all monomials at once, and `Printer` replaces its generators by letters. That is
 # quicker than printing term by term. A hole keeps the place of a letter, and a field ends a coefficient or a monomial.
 HOLE, FIELD = "\x00", "\x03"
-
-# The fast path of reading puts a number between one of the first two and the third. It stands for a bracketed group
-# that is parsed already, or for a name or string with brackets in it.
-GROUP, ALIAS, STAND_IN_END = "\x04", "\x05", "\x06"

@@ -50,9 +50,10 @@ def spelled(name: str) -> str:
     return CONSTANTS.get(name, name)
 
 
-def meaning(name: str, arguments: int, dialect: Dialect) -> str | None:
+@lru_cache(maxsize=4096)
+def meaning(name: str, arguments: int, language: str) -> str | None:
     """Mathematica's name for a known constant or function; None for an ordinary one."""
-    word = vocabulary.word(spelled(name), arguments, dialect.language)
+    word = vocabulary.word(spelled(name), arguments, language)
     return word.meaning if word else None
 
 
@@ -72,19 +73,21 @@ def stripped(name: str) -> str:
 
 def translated(name: str, arguments: int, source: Dialect, target: Dialect) -> str:
     """The name as `target` must spell it to read it as the same ordinary symbol or known function."""
-    if source.language == target.language or target.name == "latex":
+    if (source.language, source.is_from_form) == (target.language, target.is_from_form) or target.name == "latex":
         return name
-    known = meaning(name, arguments, source)
+    if source.is_from_form and target.is_from_form and name.endswith("_"):
+        return name
+    known = meaning(name, arguments, source.language)
     if known and target.name != "form":
         return vocabulary.written(known, arguments, target.language)
     if known:
-        stays = name.isascii() and name.isalnum() and meaning(name, arguments, target) == known
+        stays = name.isascii() and name.isalnum() and meaning(name, arguments, target.language) == known
         return "pi_" if known == "Pi" else name if stays else known
     indexed = name == "Zeta" and not arguments  # an ordinary name in Maple, unlike log[2] and Maxima's li[2]
     if arguments != CONSTANT and name in vocabulary.UNTRANSLATED.get(source.language, ()) and not indexed:
         raise Refused(f"this use of {name} has no counterpart in {target.name}; rewrite it, or leave out --to")
     new = _legal(name, source, target)
-    misread = new in TAKEN[target.name] or new in (target.den, target.rat) or meaning(new, arguments, target)
+    misread = new in TAKEN[target.name] or new in (target.den, target.rat) or meaning(new, arguments, target.language)
     return new + SUFFIX if misread else new
 
 

@@ -1,205 +1,256 @@
-"""Read an expression in linear time and without recursion, so that depth is limited only by `Limits`.
+"""Read an expression into a program, in linear time and without recursion. This module is compiled.
 
-Nothing is evaluated but arithmetic on numbers: `e`, `gamma`, `lambda` and `S` are names like any other. There is one
-method for each kind of token. It takes the frame of the innermost open bracket, and returns the one to go on with.
+    items   = sum {"," sum}
+    sum     = product {("+" | "-") product}
+    product = dots {["*" | "/"] dots}                    no operator is needed where the dialect has juxtaposition
+    dots    = tower {"." tower}
+    tower   = signed {"^" signed}
+    signed  = {"+" | "-"} (number | name | string | "(" sum ")" | list | call)
+
+>>> from linapart_cli.limits import Limits
+>>> from linapart_cli.syntax.dialects import MATHEMATICA
+>>> program = Program(Limits())
+>>> Parser(program, MATHEMATICA).expression("x/2") == Parser(program, MATHEMATICA).expression("3 x 6^-1")
+True
+
+Nothing is evaluated but arithmetic on numbers: `e`, `gamma`, `lambda` and `S` are names like any other.
 """
 
 import re
-from collections.abc import Callable
 
 from ..errors import ForeignSyntax, MissingOperator, ParseError, Refused
-from . import calls, lexer
-from .builder import Builder
-from .dialects import CLOSING, Dialect
-from .program import Kind
+from . import calls
+from .dialects import Dialect
+from .lexer import Lexer
+from .lexicon import LEXICONS, Token, number
+from .nodes import Kind
+from .program import Program
 
-Group = tuple[str, list[int]]  # an opening bracket, and the items between it and its partner
-Operand = int | str  # a node, or a name that may still turn out to be called
-# These read a^b^c as (a^b)^c, or not at all.
-WITHOUT_TOWERS = ("form", "singular", "maple")
+END, INTEGER, NUMBER, IMAGINARY = Token.END, Token.INTEGER, Token.NUMBER, Token.IMAGINARY
+NAME, DOTTED, STRING, FOREIGN = Token.NAME, Token.DOTTED, Token.STRING, Token.FOREIGN
+PLUS, MINUS, TIMES, DIVIDE, POWER = Token.PLUS, Token.MINUS, Token.TIMES, Token.DIVIDE, Token.POWER
+DOT, COMMA, OPENING, CLOSING = Token.DOT, Token.COMMA, Token.OPENING, Token.CLOSING
+SUM, PRODUCT, CALL, LIST = Kind.SUM, Kind.PRODUCT, Kind.CALL, Kind.LIST
 EXPONENT = re.compile(r"[eE][-+]?[0-9]+")
+DEEPEST = 2**30  # whatever the limits say
 
 
-class _Frame:
-    """One open bracket: the items so far, and the sum, product, dot product and tower of powers under way."""
+class Level:
+    """One open bracket. What it has read lies on the stack of the program, from these marks on:
 
-    __slots__ = "bracket depth divide dots expecting factors head items negative offset outer terms tower".split()
+    its finished `items`; the `terms` of the sum under way; the `factors` of the last term; the operands of the last
+    factor's `dots`; and its `tower` of powers, with a word before each operand that says whether it is negated.
+    """
 
-    def __init__(self, bracket: str, offset: int, outer: "_Frame | None" = None, head: Operand | None = None) -> None:
-        self.bracket, self.offset, self.outer = bracket, offset, outer
-        self.depth: int = outer.depth + 1 if outer else 0
-        self.head = head  # what the bracket calls
-        self.items: list[int] = []
-        self.terms: list[int] = []
-        self.factors: list[int] = []
-        self.dots: list[int] = []
-        self.tower: list[tuple[bool, Operand]] = []  # (whether a minus precedes it, operand) for a^b^c
-        self.negative = self.divide = False
+    def __init__(self, outer: "Level | None", bracket: str, begin: int, mark: int) -> None:
+        self.outer, self.bracket, self.begin = outer, bracket, begin
+        self.depth: int = 0 if self.outer is None else self.outer.depth + 1
+        self.head: str | None = None  # the name that the bracket calls
+        self.calls_node = False  # whether it calls the operand before it, as in f[1][x]
+        self.items = self.terms = self.factors = self.dots = self.tower = mark
         self.expecting = True  # an operand, rather than an operator
+        self.negative = False  # whether a minus waits for its operand
+        self.negated = self.divided = False  # of the last term, and of the last factor
 
 
 class Parser:
-    def __init__(self, builder: Builder, dialect: Dialect) -> None:
-        self.builder, self.dialect = builder, dialect
-        self.groups: list[Group] = []  # what the stand-ins of `runs` stand for
-        self.aliases: list[str] = []
+    def __init__(self, program: Program, dialect: Dialect) -> None:
+        self.program, self.dialect, self.juxtaposition = program, dialect, dialect.juxtaposition
+        self.deepest = min(program.limits.depth, DEEPEST)
         self.doubts: dict[str, str] = {}  # kind -> the first text that another dialect would read differently
-        self._tokens = lexer.tokens(dialect.language)
-        self._text = ""
-        self.known: dict[str, int] = {}  # the nodes of the short texts that `runs` has had parsed
-        self.factors: set[str] = set()  # those of them that it has found to be no sums
+        self.symbols: dict[str, int] = {}  # the node of each name
+        self.heads: dict[tuple[str, str, int], int] = {}  # the label of each ordinary function, and -1 for the others
 
     def expression(self, text: str) -> int:
-        self._text = text = text.rstrip()
-        frame = _Frame("", 0)
+        """The node of the whole text."""
+        program = self.program
+        mark = program.height
+        self.lexer, self.level = Lexer(text, self.dialect), Level(None, "(", 0, mark)
         try:
-            for match in self._tokens.finditer(text):
-                kind = match.lastgroup or ""
-                frame = STEPS[kind](self, frame, match[kind], match.start(kind))
-            if frame.outer is not None:
-                raise ParseError(f"this '{frame.bracket}' is never closed; the text may be cut off", frame.offset)
-            self._end_item(frame, len(text), closing=True)
-        except (ParseError, Refused) as error:
-            # A text with a token of its own language in it is code, and no fault of arithmetic is one of that code.
-            for match in () if isinstance(error, ForeignSyntax) else self._tokens.finditer(text):
-                if match.lastgroup in ("foreign", "lookalike"):
-                    self._foreign(frame, match[match.lastgroup], match.start(match.lastgroup))
+            self.lexer.advance()
+            while self.lexer.kind != END:
+                self._token()
+            if self.level.outer is not None:
+                bracket = self.level.bracket
+                raise ParseError(f"this '{bracket}' is never closed; the text may be cut off", self.level.begin)
+            self._end_item(len(text.rstrip()), True)
+            return self._bracketed(self.level)
+        except ForeignSyntax:
             raise
-        return self._bracketed(("(", frame.items), 0)
+        except (ParseError, Refused):
+            # A text with a token of its own language in it is code, and no fault of arithmetic is one of that code.
+            while self.lexer.kind != FOREIGN:
+                if self.lexer.advance() == END:
+                    raise
+            raise self._foreign() from None
+        finally:
+            program.height = mark
+            while self.level.outer is not None:  # one by one, since freeing a long chain at once would recurse
+                self.level = self.level.outer
 
-    def _number(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        if self.dialect.juxtaposition and (exponent := EXPONENT.match(self._text, offset + len(token))):
-            self._doubt_decimal(token, exponent[0])
-        return self._operand(frame, self.builder.number(lexer.number(token, self.builder.limits)), offset)
+    def _token(self) -> None:
+        """Take the current token, and move on."""
+        lexer, level = self.lexer, self.level
+        kind = lexer.kind
+        if kind == NAME:
+            self._name()
+            return
+        if kind in (INTEGER, NUMBER, IMAGINARY):
+            self._operand(self._number())
+        elif kind in (TIMES, DIVIDE):
+            self._operator()
+            self._end_factor()
+            level.divided = kind == DIVIDE
+        elif kind == POWER:
+            self._operator()
+            if self.program.height > level.tower + 2 and not LEXICONS[self.dialect.language].towers:
+                raise ForeignSyntax("programs differ on a^b^c; put one of the powers in parentheses", lexer.begin)
+        elif kind in (PLUS, MINUS):
+            if not level.expecting:
+                self._end_term()
+            level.negative ^= kind == MINUS
+            level.expecting = True
+        elif kind == OPENING:
+            self._open(None)
+        elif kind == CLOSING:
+            self._close()
+        elif kind == COMMA:
+            self._comma()
+        elif kind == DOT:
+            self._dot()
+        elif kind == DOTTED:
+            self._dotted()
+            return
+        elif kind == STRING:
+            self._operand(self.program.add(Kind.STRING, (), lexer.spelling()))
+        else:
+            raise self._foreign()
+        lexer.advance()
 
-    def _name(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        return self._operand(frame, token, offset)
+    def _number(self) -> int:
+        lexer, program = self.lexer, self.program
+        if self.juxtaposition and lexer.ahead in "eE" and not lexer.raised:
+            self._doubt_decimal()
+        if lexer.kind == INTEGER:
+            return program.integer(lexer.value)
+        if lexer.kind == NUMBER:
+            return program.number(number(lexer.spelling(), program.limits))
+        size = program.number(number(lexer.spelling()[:-1], program.limits))
+        return program.product([size, program.add(Kind.IMAGINARY)])
 
-    def _dotted(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        if token == self.dialect.rational:
-            return self._operand(frame, "Rational", offset)
-        if self._text[offset + len(token) : offset + len(token) + 20].lstrip().startswith("("):
-            raise ForeignSyntax(f"{token}(...) is not arithmetic; evaluate the expression before saving it", offset)
-        names = re.findall(lexer.name_pattern(self.dialect.language), token)
-        return self._operand(frame, calls.dot_product(self.builder, self.dialect, [*map(self._node, names)]), offset)
+    def _name(self) -> None:
+        """A symbol, or the head of a call. That shows only in the next token."""
+        lexer = self.lexer
+        name, touches = lexer.spelling(), lexer.ahead == "("
+        self._before_operand(lexer.begin)
+        lexer.advance()
+        if touches and "call" not in self.doubts and not calls.is_arithmetic(self.dialect, name):
+            self.doubts["call"] = name
+        if lexer.kind == OPENING and self._may_call(lexer.first):
+            self._open(name)
+            lexer.advance()
+        else:
+            self._push_operand(self._symbol(name))
 
-    def _string(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        return self._operand(frame, self.builder.add(Kind.STRING, (), token), offset)
+    def _symbol(self, name: str) -> int:
+        node = self.symbols.get(name)
+        if node is None:
+            node = self.symbols[name] = calls.symbol(self.program, self.dialect, name)
+        return node
 
-    def _alias(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        token = self.aliases[int(token[1:-1])]
-        return self._string(frame, token, offset) if token[0] == '"' else self._name(frame, token, offset)
+    def _dotted(self) -> None:
+        lexer = self.lexer
+        begin, whole = lexer.begin, lexer.spelling()
+        first = lexer.between(begin, lexer.joint)
+        self._before_operand(begin)
+        if lexer.advance() == OPENING and lexer.first == "(":
+            if whole != self.dialect.rational:
+                raise ForeignSyntax(f"{whole}(...) is not arithmetic; evaluate the expression before saving it", begin)
+            self._open("Rational")
+            lexer.advance()
+        else:
+            operands = [self._symbol(first), self._symbol(whole[len(first) + 1 :])]
+            self._push_operand(calls.dot_product(self.program, self.dialect, operands))
 
-    def _opening(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        self.builder.limits.check_depth(frame.depth + 1)
-        return _Frame(token, offset, frame, self._called(frame, token, offset))
+    def _may_call(self, bracket: str) -> bool:
+        return bracket == "[" or (bracket == "(" and not self.juxtaposition)
 
-    def _closing(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        if frame.outer is None or CLOSING[frame.bracket] != token:
-            raise ParseError(f"'{token}' closes nothing that is open here; check the brackets", offset)
-        self._end_item(frame, offset, closing=True)
-        return self._closed(frame.outer, frame.head, (frame.bracket, frame.items), frame.offset)
+    def _open(self, head: str | None) -> None:
+        lexer, program = self.lexer, self.program
+        after_call = not self.level.expecting and program.kinds[program.stack[program.height - 1]] == CALL
+        calls_node = head is None and after_call and self._may_call(lexer.first)
+        if head is None and not calls_node:
+            self._before_operand(lexer.begin)
+        if self.level.depth >= self.deepest:
+            program.limits._replace(depth=self.deepest).check_depth(self.deepest + 1)
+        self.level = Level(self.level, lexer.first, lexer.begin, program.height)
+        self.level.head, self.level.calls_node = head, calls_node
 
-    def _group(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        group = self.groups[int(token[1:-1])]
-        return self._closed(frame, self._called(frame, group[0], offset), group, offset)
+    def _close(self) -> None:
+        level, program, closing = self.level, self.program, self.lexer.first
+        opening = "(" if closing == ")" else "[" if closing == "]" else "{"
+        if level.outer is None or level.bracket != opening:
+            raise ParseError(f"'{closing}' closes nothing that is open here; check the brackets", self.lexer.begin)
+        self._end_item(self.lexer.begin, True)
+        self.level = level.outer
+        if level.calls_node:
+            label = (None, level.bracket)
+            program.push(program.enclosed(CALL, program.label(label, label), level.items - 1))
+        else:
+            self._push_operand(self._bracketed(level) if level.head is None else self._call(level, level.head))
 
-    def _sign(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        if not frame.expecting:
-            self._end_term(frame)
-        frame.negative ^= token == "-"
-        frame.expecting = True
-        return frame
+    def _bracketed(self, level: Level) -> int:
+        program = self.program
+        if level.bracket != "(":
+            return program.enclosed(LIST, program.label(level.bracket, level.bracket), level.items)
+        if program.height == level.items:
+            raise ParseError("an expression is missing here", level.begin)
+        if program.height > level.items + 1:
+            raise ForeignSyntax("a comma is not arithmetic; for calls such as f(x,y) use --from plain", level.begin)
+        return program.pop()
 
-    def _times(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        self._operator(frame, token, offset)
-        self._end_factor(frame)
-        frame.divide = token == "/"
-        return frame
+    def _call(self, level: Level, head: str) -> int:
+        program = self.program
+        key = head, level.bracket, program.height - level.items
+        if key not in self.heads:
+            self.heads[key] = calls.ordinary_label(program, self.dialect, *key)
+        label = self.heads[key]
+        if label >= 0:
+            return program.enclosed(CALL, label, level.items)
+        args = [program.stack[at] for at in range(level.items, program.height)]
+        program.height = level.items
+        return calls.call(program, self.dialect, head, level.bracket, args)
 
-    def _power(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        self._operator(frame, token, offset)
-        if len(frame.tower) > 1 and self.dialect.language in WITHOUT_TOWERS:
-            raise ForeignSyntax("programs differ on a^b^c; put one of the powers in parentheses", offset)
-        return frame
+    def _comma(self) -> None:
+        level = self.level
+        is_call = level.head is not None or level.calls_node
+        if is_call and level.expecting and self.program.height == level.terms:
+            raise ForeignSyntax("an empty argument is not arithmetic; fill it in", self.lexer.begin)
+        self._end_item(self.lexer.begin, False)
+        level.expecting = True
 
-    def _dot(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        self._operator(frame, token, offset)
-        if any(negative for negative, _ in frame.tower[1:]):
-            raise ForeignSyntax("programs differ on a^-b.c; put the exponent in parentheses", offset)
-        frame.dots.append(self._end_tower(frame))
-        return frame
+    def _dot(self) -> None:
+        level, program = self.level, self.program
+        self._operator()
+        for at in range(level.tower + 2, program.height, 2):
+            if program.stack[at]:
+                raise ForeignSyntax("programs differ on a^-b.c; put the exponent in parentheses", self.lexer.begin)
+        program.push(self._end_tower())
+        level.tower = program.height
 
-    def _comma(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        if frame.expecting and frame.head is not None and not (frame.factors or frame.terms or frame.tower):
-            raise ForeignSyntax("an empty argument is not arithmetic; fill it in", offset)
-        self._end_item(frame, offset)
-        frame.expecting = True
-        return frame
-
-    def _foreign(self, frame: _Frame, token: str, offset: int) -> _Frame:
-        raise ForeignSyntax(
-            f"{token!r} is not arithmetic in {self.dialect.language} syntax; evaluate the expression before saving "
-            "it, or name another format with --from",
-            offset,
+    def _foreign(self) -> ForeignSyntax:
+        return ForeignSyntax(
+            f"{self.lexer.spelling()!r} is not arithmetic in {self.dialect.language} syntax; evaluate the expression "
+            "before saving it, or name another format with --from",
+            self.lexer.begin,
         )
 
-    def _operator(self, frame: _Frame, token: str, offset: int) -> None:
-        if frame.expecting:
-            raise ParseError(f"an operand is missing before '{token}'; add it, or remove the operator", offset)
-        frame.expecting = True
-
-    def _operand(self, frame: _Frame, operand: Operand, offset: int) -> _Frame:
-        if not frame.expecting:
-            if not self.dialect.juxtaposition:
-                raise MissingOperator(
-                    "an operator is missing; write * here, or use --from mathematica for products by juxtaposition",
-                    offset,
-                )
-            self._end_factor(frame)
-        frame.tower.append((frame.negative, operand))
-        frame.negative = frame.expecting = False
-        return frame
-
-    def _called(self, frame: _Frame, bracket: str, offset: int) -> Operand | None:
-        """The operand whose arguments this bracket opens, if it opens any."""
-        if frame.expecting or bracket == "{":
-            return None
-        last = frame.tower[-1][1]
-        if bracket == "(" and isinstance(last, str):
-            if self._text.endswith(last, 0, offset) and not calls.is_arithmetic(self.dialect, last):
-                self.doubts.setdefault("call", last)
-        elif not isinstance(last, str) and self.builder.nodes[last].kind != Kind.CALL:
-            return None
-        return None if bracket == "(" and self.dialect.juxtaposition else last
-
-    def _closed(self, frame: _Frame, head: Operand | None, group: Group, offset: int) -> _Frame:
-        """Go on in `frame`, after a bracket that was opened in it."""
-        if head is None:
-            return self._operand(frame, self._bracketed(group, offset), offset)
-        bracket, args = group
-        if isinstance(head, str):
-            node = calls.call(self.builder, self.dialect, head, bracket, args)
-        else:
-            node = self.builder.add(Kind.CALL, (head, *args), (None, bracket))
-        frame.tower[-1] = frame.tower[-1][0], node
-        return frame
-
-    def _bracketed(self, group: Group, offset: int) -> int:
-        bracket, items = group
-        if bracket != "(":
-            return self.builder.add(Kind.LIST, tuple(items), bracket)
-        if not items:
-            raise ParseError("an expression is missing here", offset)
-        if len(items) > 1:
-            raise ForeignSyntax("a comma is not arithmetic; for calls such as f(x,y) use --from plain", offset)
-        return items[0]
-
-    def _node(self, operand: Operand) -> int:
-        return calls.symbol(self.builder, self.dialect, operand) if isinstance(operand, str) else operand
-
-    def _doubt_decimal(self, mantissa: str, exponent: str) -> None:
+    def _doubt_decimal(self) -> None:
         """Mathematica reads 2e-1 as 2 e - 1. No one writes 1 e or 1.5 e, though."""
+        match = EXPONENT.match(self.lexer.text, self.lexer.at)
+        if match is None:
+            return
+        mantissa, exponent = self.lexer.spelling(), match[0]
         if not self.dialect.certain or mantissa == "1" or "." in mantissa:
             raise Refused(
                 f"{mantissa}{exponent} has two readings: --from plain takes it for a decimal number, and "
@@ -208,40 +259,74 @@ class Parser:
             )
         self.doubts.setdefault("decimal", mantissa + exponent)
 
-    def _end_tower(self, frame: _Frame) -> int:
-        """The value of a^b^c. A minus in front of it becomes a factor."""
-        builder = self.builder
-        negative, operand = frame.tower.pop()
-        value = self._node(operand)
-        while frame.tower:
-            exponent = builder.product([builder.minus, value]) if negative else value
-            negative, base = frame.tower.pop()
-            value = builder.raised(self._node(base), exponent)
-        if negative:
-            frame.factors.append(builder.minus)
+    def _operator(self) -> None:
+        if self.level.expecting:
+            operator = self.lexer.spelling() or "^"
+            raise ParseError(
+                f"an operand is missing before '{operator}'; add it, or remove the operator", self.lexer.begin
+            )
+        self.level.expecting = True
+
+    def _operand(self, node: int) -> None:
+        self._before_operand(self.lexer.begin)
+        self._push_operand(node)
+
+    def _before_operand(self, begin: int) -> None:
+        """Two operands side by side are a product, or an error."""
+        if self.level.expecting:
+            return
+        if not self.juxtaposition:
+            raise MissingOperator(
+                "an operator is missing; write * here, or use --from mathematica for products by juxtaposition", begin
+            )
+        self._end_factor()
+        self.level.expecting = True
+
+    def _push_operand(self, node: int) -> None:
+        self.program.push(self.level.negative)
+        self.program.push(node)
+        self.level.negative = self.level.expecting = False
+
+    def _end_tower(self) -> int:
+        """The value of a^b^c. A minus in front of it goes to the term."""
+        program, level = self.program, self.level
+        value, negative = program.pop(), program.pop()
+        while program.height > level.tower:
+            if negative:
+                program.push(program.minus)
+                program.push(value)
+                value = program.joined(PRODUCT, program.height - 2)
+            base, negative = program.pop(), program.pop()
+            value = program.raised(base, value)
+        level.negated ^= negative == 1
         return value
 
-    def _end_factor(self, frame: _Frame) -> None:
-        value = self._end_tower(frame)
-        if frame.dots:
-            value, frame.dots = calls.dot_product(self.builder, self.dialect, [*frame.dots, value]), []
-        frame.factors.append(self.builder.power(value, -1) if frame.divide else value)
-        frame.divide = False
+    def _end_factor(self) -> None:
+        program, level = self.program, self.level
+        value = self._end_tower()
+        if program.height > level.dots:
+            operands = [program.stack[at] for at in range(level.dots, program.height)]
+            program.height = level.dots
+            value = calls.dot_product(program, self.dialect, [*operands, value])
+        program.push(program.inverse(value) if level.divided else value)
+        level.dots = level.tower = program.height
+        level.divided = False
 
-    def _end_term(self, frame: _Frame) -> None:
-        self._end_factor(frame)
-        frame.terms.append(self.builder.product(frame.factors))
-        frame.factors = []
+    def _end_term(self) -> None:
+        program, level = self.program, self.level
+        self._end_factor()
+        if level.negated:
+            program.push(program.minus)
+        program.push(program.joined(PRODUCT, level.factors))
+        level.factors = level.dots = level.tower = program.height
+        level.negated = False
 
-    def _end_item(self, frame: _Frame, offset: int, closing: bool = False) -> None:
-        if not frame.expecting:
-            self._end_term(frame)
-            frame.items.append(self.builder.sum(frame.terms))
-            frame.terms = []
-        elif not closing or any((frame.items, frame.terms, frame.factors, frame.dots, frame.tower, frame.negative)):
-            raise ParseError("an operand is missing after the last operator; the text may be cut off", offset)
-
-
-_KINDS = "number name dotted string alias opening closing group sign times power dot comma foreign".split()
-STEPS: dict[str, Callable[[Parser, _Frame, str, int], _Frame]] = {kind: getattr(Parser, f"_{kind}") for kind in _KINDS}
-STEPS["lookalike"] = STEPS["foreign"]
+    def _end_item(self, offset: int, closing: bool) -> None:
+        program, level = self.program, self.level
+        if level.expecting:
+            if not closing or program.height > level.items or level.negative:
+                raise ParseError("an operand is missing after the last operator; the text may be cut off", offset)
+            return
+        self._end_term()
+        program.push(program.joined(SUM, level.terms))
+        level.terms = level.factors = level.dots = level.tower = program.height

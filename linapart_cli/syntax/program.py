@@ -1,96 +1,220 @@
-"""A parsed expression: a list of nodes, each of which refers to earlier ones by position.
+"""A program: expressions as a table of nodes. Arithmetic on plain numbers is done at once, and no other.
 
-Equal subexpressions share one node. Nothing that walks a program recurses, so nesting depth costs only time.
+>>> from linapart_cli.limits import Limits
+>>> program = Program(Limits())
+>>> x, half = program.name("x"), program.power(program.integer(2), -1)
+>>> root = program.product([half, x, program.integer(6)])
+>>> [program[arg].data for arg in program[root].args]
+[3, 'x']
+
+Operands wait on a stack, so that the parser needs no list for a term. This module is compiled.
 """
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from enum import IntEnum
-from itertools import repeat
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
-Computed = TypeVar("Computed")
+from ..errors import DivisionByZero, Refused
+from ..limits import Limits
+from .names import UNDEFINED, spelled
+from .nodes import Kind
+from .table import FIRST_SIZE, SMALL_BITS, NodeTable, doubled, zeros
 
-RATIONAL = re.compile(r"-?[0-9]+(?:/0*[1-9][0-9]*)?")
-MONOMIAL_FACTOR = re.compile(r"-?([A-Za-z][A-Za-z0-9_]*)(?:\^[0-9]+)?")
-
-
-class Kind(IntEnum):
-    NUMBER = 0  # data: an fmpq
-    NAME = 1  # data: the name as it was spelled
-    IMAGINARY = 2
-    STRING = 3  # data: the text with its quotes; legal only inside a call
-    SUM = 4
-    PRODUCT = 5
-    POWER = 6  # one argument; data: an int
-    RAISE = 7  # base and exponent, which is not a whole number
-    CALL = 8  # data: (the name, or None if the first argument is the head; the opening bracket)
-    LIST = 9  # data: the opening bracket; legal only inside a call
-    RUN = 10  # data: a Run
+NUMBER, NAME, SUM, PRODUCT, POWER, RAISE = Kind.NUMBER, Kind.NAME, Kind.SUM, Kind.PRODUCT, Kind.POWER, Kind.RAISE
+LARGE = 2**SMALL_BITS
+LARGEST_EXPONENT = 2**31 - 1  # whatever the limits say, so that the product of two is a machine integer
+# Inner sums and products up to this length are merged into the outer one. Without a bound, deep nesting is quadratic.
+LONGEST_MERGED = 64
 
 
-DOT = ("Dot", ".")  # the data of the call that a dot product is
-ATOMS = (Kind.NAME, Kind.CALL, Kind.RAISE)
-ARITHMETIC = (Kind.SUM, Kind.PRODUCT, Kind.POWER, Kind.RUN)
+class Program(NodeTable):
+    def __init__(self, limits: Limits) -> None:
+        NodeTable.__init__(self)
+        self.limits = limits
+        self.largest_exponent = min(limits.exponent, LARGEST_EXPONENT)
+        self.names: dict[str, str] = {}  # the first spelling of each name
+        self.defined: dict[str, int] = {}  # names, and dot products such as k.p, that stand for a node
+        self.ratio_arguments: list[int] = []  # the nodes that stood inside a function such as FORM's rat
+        self.stack, self.height = zeros("i", FIRST_SIZE), 0
+        self.minus = self.integer(-1)
+
+    def adopt(self, other: "Program") -> None:
+        """Start from a copy of another program."""
+        self.adopt_nodes(other)
+        self.names, self.defined = other.names.copy(), other.defined.copy()
+        self.ratio_arguments = other.ratio_arguments.copy()
+
+    def spelling(self, name: str) -> str:
+        first = self.names.setdefault(spelled(name), name)
+        if first != name and not first.isascii() and not name.isascii():
+            raise Refused(f"{first} and {name} look like one letter, but Mathematica takes them for two; rename one")
+        if name in UNDEFINED:
+            raise Refused(f"{name} is not a finite value; correct the input")
+        return first
+
+    def name(self, name: str) -> int:
+        return self.defined[name] if name in self.defined else self.add(NAME, (), self.spelling(name))
+
+    def integer(self, value: int) -> int:
+        """For one of at most 18 digits."""
+        return self.finish_node(NUMBER, value, 1)
+
+    def sum(self, terms: Iterable[int]) -> int:
+        return self.joined(SUM, self._pushed(terms))
+
+    def product(self, factors: Iterable[int]) -> int:
+        return self.joined(PRODUCT, self._pushed(factors))
+
+    def raised(self, base: int, exponent: int) -> int:
+        """Both are nodes."""
+        if self.kinds[exponent] == NUMBER:
+            if self.denominators[exponent] == 1:
+                return self._power(base, self.data[exponent], True)
+            if self.denominators[exponent] == 0 and self.datum(exponent).q == 1:
+                return self.power(base, int(self.datum(exponent).p))
+        return self.add(RAISE, (base, exponent))
+
+    def power(self, base: int, exponent: Any) -> int:
+        """For a whole exponent. Powers go inside products, so that a factored denominator is never multiplied out."""
+        if abs(exponent) < LARGE:
+            return self._power(base, exponent, True)
+        if self.kinds[base] != NUMBER:
+            self._refuse_exponent(exponent)
+        return self._power_of_number(base, exponent)
+
+    def inverse(self, base: int) -> int:
+        return self._power(base, -1, True)
+
+    def push(self, word: int) -> None:
+        if self.height == len(self.stack):
+            self.stack = doubled(self.stack, "i")
+        self.stack[self.height] = word
+        self.height += 1
+
+    def pop(self) -> int:
+        self.height -= 1
+        return self.stack[self.height]
+
+    def enclosed(self, kind: int, label: int, mark: int) -> int:
+        """The call or list of what lies on the stack from `mark` on, which is taken off."""
+        for at in range(mark, self.height):
+            self.append_argument(self.stack[at])
+        self.height = mark
+        return self.finish_node(kind, label, 0)
+
+    def joined(self, kind: int, mark: int) -> int:
+        """The sum or product of what lies on the stack from `mark` on, which is taken off."""
+        if self.height == mark + 1:
+            return self.pop()
+        end = self.height
+        for at in range(mark, end):
+            operand = self.stack[at]
+            first, last = self.starts[operand], self.starts[operand + 1]
+            if self.kinds[operand] == kind and last - first <= LONGEST_MERGED:
+                for inner in range(first, last):
+                    self.push(self.args[inner])
+            else:
+                self.push(operand)
+        number = self._sum_of_numbers(end) if kind == SUM else self._product_of_numbers(end)
+        neutral = self.denominators[number] == 1 and self.data[number] == (0 if kind == SUM else 1)
+        if not neutral:
+            self.append_argument(number)
+        for at in range(end, self.height):
+            if self.kinds[self.stack[at]] != NUMBER:
+                self.append_argument(self.stack[at])
+        self.height = mark
+        begin = self.starts[self.size]
+        if self.used > begin + 1:
+            return self.finish_node(kind, 0, 0)
+        only = self.args[begin] if self.used > begin else number
+        self.used = begin
+        return only
+
+    def _pushed(self, operands: Iterable[int]) -> int:
+        nodes = list(operands)  # making them may use the stack too
+        mark = self.height
+        for node in nodes:
+            self.push(node)
+        return mark
+
+    def _sum_of_numbers(self, mark: int) -> int:
+        """Of those on the stack from `mark` on."""
+        total = -1
+        for at in range(mark, self.height):
+            node = self.stack[at]
+            if self.kinds[node] == NUMBER:
+                total = node if total < 0 else self._computed(self.datum(total) + self.datum(node))
+        return self.integer(0) if total < 0 else total
+
+    def _product_of_numbers(self, mark: int) -> int:
+        """Machine integers multiply for as long as they fit, and FLINT does the rest."""
+        top = bottom = 1
+        large = None
+        for at in range(mark, self.height):
+            node = self.stack[at]
+            if self.kinds[node] != NUMBER:
+                continue
+            numerator, denominator = self.data[node], self.denominators[node]
+            if denominator and _fits(top, numerator) and _fits(bottom, denominator):
+                top, bottom = top * numerator, bottom * denominator
+            else:
+                large = self.datum(node) if large is None else large * self.datum(node)
+        if large is not None:
+            return self._computed(large * fmpq(top, bottom))
+        common = _gcd(top, bottom)
+        return self.finish_node(NUMBER, top // common, bottom // common)
+
+    def _computed(self, number: fmpq) -> int:
+        self.limits.check_bits(number.height_bits() // 2)
+        return self.number(number)
+
+    def _power(self, base: int, exponent: int, distribute: bool) -> int:
+        kind, first = self.kinds[base], self.starts[base]
+        if exponent == 1:
+            return base
+        if kind == NUMBER:
+            top, bottom = self.data[base], self.denominators[base]
+            if exponent == -1 and bottom and top:
+                return self.finish_node(NUMBER, bottom if top > 0 else -bottom, abs(top))
+            return self._power_of_number(base, exponent)
+        if abs(exponent) > self.largest_exponent:
+            self._refuse_exponent(exponent)
+        if kind == PRODUCT and distribute:
+            mark = self.height
+            for at in range(first, self.starts[base + 1]):
+                self.push(self._power(self.args[at], exponent, False))
+            return self.joined(PRODUCT, mark)
+        if kind == POWER and (self.data[base] > 0 or exponent > 0):
+            return self._power(self.args[first], self.data[base] * exponent, False)
+        if kind == RAISE and self.kinds[self.args[first + 1]] == NUMBER:
+            return self.raised(self.args[first], self.number(self.datum(self.args[first + 1]) * exponent))
+        self.append_argument(base)
+        return self.finish_node(POWER, exponent, 0)
+
+    def _power_of_number(self, base: int, exponent: Any) -> int:
+        number = self.datum(base)
+        if not number and exponent <= 0:
+            raise DivisionByZero
+        if number.height_bits() <= 1:  # 0, 1 and -1 take any exponent
+            return self.number(number ** (2 - exponent % 2))
+        self.limits.check_bits((number.height_bits() - 1) * abs(exponent))
+        return self.number(number**exponent)
+
+    def _refuse_exponent(self, exponent: Any) -> None:
+        self.limits.check_exponent(exponent)
+        raise Refused(f"an exponent is larger than {LARGEST_EXPONENT:,}, which no limit allows; name that power")
 
 
-class Node(NamedTuple):
-    kind: Kind
-    args: tuple[int, ...] = ()
-    data: Any = None
+def _fits(left: int, right: int) -> bool:
+    """Whether their product is a small number."""
+    product = left
+    product *= right
+    return -LARGE < product < LARGE
 
 
-class Run:
-    """A long sum kept as validated text, so that it needs no node for each term.
-
-    Term i is heads[i] over the product of tails[i]; a head is tokens with `*` between them. A token is a RATIONAL,
-    or a key of `above` (in a head) or `below` (in a tail). Those give its node; one of `below` is already inverted.
-    """
-
-    def __init__(
-        self, heads: Sequence[str], tails: Sequence[tuple[str, ...]], above: dict[str, int], below: dict[str, int]
-    ) -> None:
-        self.heads = heads
-        self.tails = tails  # none at all, if no term has one
-        self.above = above
-        self.below = below
-        self.polynomial: fmpq_mpoly | None = None  # once FLINT has read all of it, with the names as generators
-
-    def factors(self, value: Callable[[int], Computed], number: Callable[[fmpq], Computed]) -> Iterator[list[Computed]]:
-        """The factors of each term, given the value of a node and of a number. This is the slow, general way."""
-        for head, tail in zip(self.heads, self.tails or repeat(())):
-            above = [value(self.above[t]) if t in self.above else number(fmpq(t)) for t in head.split("*")]
-            yield above + [value(self.below[t]) if t in self.below else number(1 / fmpq(t)) for t in tail]
-
-
-def reachable(nodes: list[Node], roots: Iterable[int], kinds: Iterable[Kind] = Kind) -> list[int]:
-    """The nodes under `roots`, in ascending order, looking only inside nodes of the given kinds."""
-    opened = frozenset(kinds)
-    seen = set(roots)
-    stack = list(seen)
-    while stack:
-        node = nodes[stack.pop()]
-        if node.kind in opened:
-            for arg in node.args:
-                if arg not in seen:
-                    seen.add(arg)
-                    stack.append(arg)
-    return sorted(seen)
-
-
-def fold(
-    nodes: list[Node], root: int, step: Callable[[int, dict[int, Computed]], Computed], kinds: Iterable[Kind] = Kind
-) -> Computed:
-    """Compute `step(position, values so far)` from the leaves up, dropping each value after its last use."""
-    opened = frozenset(kinds)
-    order = reachable(nodes, [root], opened)
-    last_use = {arg: index for index in order if nodes[index].kind in opened for arg in nodes[index].args}
-    values: dict[int, Computed] = {}
-    for index in order:
-        values[index] = step(index, values)
-        for arg in nodes[index].args:
-            if last_use.get(arg) == index:
-                values.pop(arg, None)
-    return values[root]
+def _gcd(number: int, positive: int) -> int:
+    larger, smaller = abs(number), positive
+    while smaller > 1:
+        larger, smaller = smaller, larger % smaller
+    return 1 if smaller else larger

@@ -12,15 +12,17 @@ from flint import fmpq
 from ..algebra.ring import natural_key
 from ..errors import LimitExceeded, Refused
 from . import vocabulary
-from .builder import Builder
 from .dialects import CLOSING, NEUTRAL, Dialect
-from .lexer import DOT_OPERATOR
+from .lexicon import DOT_OPERATOR
 from .names import folded, meaning, translated
-from .program import DOT, Kind, Node, fold
-from .vocabulary import CONSTANT
+from .nodes import DOT, Kind, Node
+from .program import Program
+from .vocabulary import CONSTANT, arity
+from .walks import reachable
 
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a text binds
-OPENED = [kind for kind in Kind if kind != Kind.RUN]
+# Each level copies the text of those inside it, so arguments may be nested only to this part of the usual depth.
+DEPTH_DIVISOR = 100
 
 
 class Text(NamedTuple):
@@ -33,41 +35,44 @@ class Text(NamedTuple):
 
 
 class Speller:
-    """Spells the nodes of `builder`, which were read in `source`, for `target`."""
+    """Spells the nodes of `program`, which were read in `source`, for `target`."""
 
-    def __init__(self, builder: Builder, source: Dialect, target: Dialect) -> None:
-        self.builder, self.source, self.target = builder, source, target
+    def __init__(self, program: Program, source: Dialect, target: Dialect) -> None:
+        self.program, self.source, self.target = program, source, target
         self.names: dict[str, str] = {}  # every name that was spelled, and what it became
-        self._texts: dict[tuple[int, str], Text] = {}
+        self._labels: dict[int, Text] = {}
+        self._keys: dict[int, Text] = {}
 
     def adopt(self, other: "Speller") -> None:
-        """For a builder that has adopted the nodes of the other's."""
-        self.names, self._texts = other.names.copy(), other._texts.copy()
+        """For a program that has adopted the nodes of the other's."""
+        self.names, self._labels, self._keys = other.names.copy(), other._labels.copy(), other._keys.copy()
 
     def label(self, index: int) -> str:
-        return self._spell(index, self.target).text
+        """The text to print."""
+        return (self._labels.get(index) or self._spell(index, self._labels, self.target)).text
 
     def key(self, index: int) -> str:
-        return self._spell(index, NEUTRAL).text
+        """A text that is the same in every dialect, for sorting and for matching."""
+        return (self._keys.get(index) or self._spell(index, self._keys, NEUTRAL)).text
 
     def meaning(self, index: int) -> str | None:
         """Mathematica's name for the known constant or function that a node is."""
-        node = self.builder.nodes[index]
-        if node.kind == Kind.NAME:
-            return meaning(node.data, CONSTANT, self.source)
-        if node.kind != Kind.CALL or not node.data[0]:
+        kind, args, data = self.program[index]
+        if kind == Kind.NAME:
+            return meaning(data, CONSTANT, self.source.language)
+        if kind != Kind.CALL or not data[0]:
             return None
-        return meaning(node.data[0], arguments_of(node, self.source), self.source)
+        return meaning(data[0], arity(len(args), data[1], self.source.language), self.source.language)
 
     def is_symbol(self, index: int) -> bool:
         """Whether a name or a call can be a variable by default: x, sp[k,p] and p.q, but not Pi or Log[2]."""
-        node = self.builder.nodes[index]
-        if node.kind == Kind.NAME:
-            return not self.meaning(index)
-        return node.kind == Kind.CALL and not vocabulary.is_known_function(node.data[0] or "log")
+        kind, data = self.program.kind(index), self.program.datum(index)
+        if kind == Kind.NAME:
+            return not meaning(data, CONSTANT, self.source.language)
+        return kind == Kind.CALL and data[0] is not None and not vocabulary.is_known_function(data[0])
 
     def power(self, base: int, exponent: fmpq) -> str:
-        return self.label(self.builder.raised(base, self.builder.number(exponent)))
+        return self.label(self.program.raised(base, self.program.number(exponent)))
 
     def root(self, radicand: str, degree: int) -> str:
         if radicand == "-1" and degree == 2:
@@ -75,19 +80,22 @@ class Speller:
         base = Text(radicand, ATOM if radicand.isalnum() else SUM)
         return _raised(base, Text(f"1/{degree}", PRODUCT), self.target).text
 
-    def _spell(self, index: int, dialect: Dialect) -> Text:
-        if (index, dialect.name) not in self._texts:
-            depths: dict[int, int] = {}
+    def _spell(self, root: int, texts: dict[int, Text], dialect: Dialect) -> Text:
+        program = self.program
+        order = reachable(program, [root])
+        if len(order) > DEPTH_DIVISOR:
+            self._check_depth(order)
+        for index in order:
+            if index not in texts:
+                texts[index] = self._node(program[index], texts, dialect)
+        return texts[root]
 
-            def step(position: int, texts: dict[int, Text]) -> Text:
-                # Each level copies the text of those inside it, so arguments get a hundredth of the usual depth.
-                depths[position] = 1 + max((depths.get(arg, 0) for arg in self.builder.nodes[position].args), default=0)
-                if depths[position] * 100 > self.builder.limits.depth > 0 and depths[position] > 100:
-                    raise LimitExceeded("the arguments of a function are nested too deeply; raise --max-depth")
-                return self._node(position, texts, dialect)
-
-            self._texts[index, dialect.name] = fold(self.builder.nodes, index, step, OPENED)
-        return self._texts[index, dialect.name]
+    def _check_depth(self, order: list[int]) -> None:
+        depths: dict[int, int] = {}
+        for index in order:
+            depths[index] = 1 + max([depths[arg] for arg in self.program.arguments(index)], default=0)
+        if depths[order[-1]] > max(self.program.limits.depth // DEPTH_DIVISOR, DEPTH_DIVISOR):
+            raise LimitExceeded("the arguments of a function are nested too deeply; raise --max-depth")
 
     def _name(self, name: str, dialect: Dialect, arguments: int = CONSTANT) -> str:
         if dialect is NEUTRAL:
@@ -102,31 +110,28 @@ class Speller:
         self.names[text] = translated(text[1:-1], CONSTANT, NEUTRAL, dialect)
         return self.names[text]
 
-    def _node(self, index: int, texts: dict[int, Text], dialect: Dialect) -> Text:
-        kind, args, data = self.builder.nodes[index]
-        if kind == Kind.RUN:
-            return self._spell(self.builder.unrolled(data), dialect)
-        parts = [texts[arg] for arg in args]
+    def _node(self, node: Node, texts: dict[int, Text], dialect: Dialect) -> Text:
+        kind, args, data = node
+        if kind == Kind.NAME:
+            return Text(self._name(data, dialect))
         if kind == Kind.NUMBER:
             return Text(str(data), SUM if data < 0 else ATOM if data.q == 1 else PRODUCT)
-        if kind == Kind.IMAGINARY:
-            return Text(dialect.imaginary)
-        if kind in (Kind.NAME, Kind.STRING):
-            return Text(self._name(data, dialect) if kind == Kind.NAME else self._string(data, dialect))
+        parts = [texts[arg] for arg in args]
+        if kind == Kind.CALL:
+            return self._dot_product(node, parts, dialect) if data == DOT else self._call(node, parts, dialect)
+        if kind == Kind.LIST:
+            return self._list(data, parts, dialect)
         if kind == Kind.SUM:
             terms = sorted((part.text for part in parts), key=lambda text: (natural_key(text.lstrip("-")), text))
             return Text("+".join(terms).replace("+-", "-") if '"' not in "".join(terms) else "+".join(terms), SUM)
         if kind == Kind.PRODUCT:
-            first = self.builder.nodes[args[0]]
-            return _product(first.data, parts[1:]) if first.kind == Kind.NUMBER else _product(fmpq(1), parts)
+            has_number = self.program.kind(args[0]) == Kind.NUMBER
+            return _product(self.program.datum(args[0]), parts[1:]) if has_number else _product(fmpq(1), parts)
         if kind == Kind.POWER:
             return _power(parts[0], data, dialect)
         if kind == Kind.RAISE:
             return _raised(parts[0], parts[1], dialect)
-        if kind == Kind.LIST:
-            return self._list(data, parts, dialect)
-        node = self.builder.nodes[index]
-        return self._dot_product(node, parts, dialect) if data == DOT else self._call(node, parts, dialect)
+        return Text(dialect.imaginary if kind == Kind.IMAGINARY else self._string(data, dialect))
 
     def _list(self, bracket: str, parts: list[Text], dialect: Dialect) -> Text:
         if dialect.name == "form" and parts:  # Reduze writes [] for an empty list
@@ -140,25 +145,21 @@ class Speller:
         name, bracket = node.data
         if name is None and dialect.name == "form" and self.source.name != "form":
             raise Refused("FORM cannot call the result of a call, as in f[1][x]; give it a name")
-        head = parts.pop(0).within(ATOM) if name is None else self._name(name, dialect, arguments_of(node, self.source))
+        arguments = arity(len(parts), bracket, self.source.language)
+        head = parts.pop(0).within(ATOM) if name is None else self._name(name, dialect, arguments)
         word = vocabulary.word(head, len(parts), self.source.language if dialect.name == "latex" else dialect.language)
         ordered = parts[::-1] if word and word.reversed else parts
         return _bracketed(head, bracket if dialect.name == self.source.name else dialect.call, ordered)
 
     def _dot_product(self, node: Node, parts: list[Text], dialect: Dialect) -> Text:
-        numbers = [self.builder.nodes[arg].kind == Kind.NUMBER for arg in node.args]
+        numbers = [self.program.kind(arg) == Kind.NUMBER for arg in node.args]
         operands = [f"({part.text})" if number else part.within(ATOM) for part, number in zip(parts, numbers)]
         if dialect.language in DOT_OPERATOR:
             return Text(" . ".join(operands), POWER)  # p . q^2 is not (p . q)^2
-        names = [self.builder.nodes[arg].kind == Kind.NAME for arg in node.args]
+        names = [self.program.kind(arg) == Kind.NAME for arg in node.args]
         if dialect.name in ("plain", "form") and names != [True, True]:
             raise Refused(f"in {dialect.name} a dot stands only between two names; expand {'.'.join(operands)}")
         return Text(".".join(operands))
-
-
-def arguments_of(call: Node, dialect: Dialect) -> int:
-    """For looking its name up. In Maple and Maxima f[2] is an indexed name, not the function f, and so counts 0."""
-    return 0 if call.data[1] == "[" and dialect.language in ("maple", "maxima") else len(call.args)
 
 
 def exact_ratio(top: str, bottom: str, dialect: Dialect) -> str:
@@ -169,14 +170,16 @@ def exact_ratio(top: str, bottom: str, dialect: Dialect) -> str:
 
 
 def _bracketed(head: str, bracket: str, parts: list[Text]) -> Text:
-    return Text(f"{head}{bracket}{','.join(part.text for part in parts)}{CLOSING[bracket]}")
+    return Text(f"{head}{bracket}{','.join([part.text for part in parts])}{CLOSING[bracket]}")
 
 
 def _product(number: fmpq, parts: list[Text]) -> Text:
     above = sorted((part.within(POWER) for part in parts if part.inverse is None), key=natural_key)
     below = sorted((part.inverse.within(POWER) for part in parts if part.inverse is not None), key=natural_key)
-    above = [str(abs(number.p))] * (abs(number.p) != 1 or not above) + above
-    below = [str(number.q)] * (number.q != 1) + below
+    if abs(number.p) != 1 or not above:
+        above.insert(0, str(abs(number.p)))
+    if number.q != 1:
+        below.insert(0, str(number.q))
     text = "*".join(above) + "".join(f"/{part}" for part in below)
     return Text(f"-{text}", SUM) if number < 0 else Text(text, PRODUCT)
 

@@ -1,6 +1,6 @@
 """The constants and functions whose meaning programs agree on, and what each program calls them."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 CONSTANT = -1  # in the place of a number of arguments
@@ -71,6 +71,11 @@ def word(name: str, arguments: int, language: str) -> Word | None:
     return _words(language).get((name, arguments))
 
 
+def arity(count: int, bracket: str, language: str) -> int:
+    """For looking a call up. In Maple and Maxima f[2] is an indexed name, not the function f, and so counts 0."""
+    return 0 if bracket == "[" and language in ("maple", "maxima") else count
+
+
 def written(meaning: str, arguments: int, language: str) -> str:
     """The name for a meaning in "mathematica", or in any other language as SymPy has it."""
     if language == "mathematica":
@@ -80,8 +85,9 @@ def written(meaning: str, arguments: int, language: str) -> str:
 
 @cache
 def _words(language: str) -> dict[tuple[str, int], Word]:
-    if language == "mathematica":
-        return {(row[0], int(row[1])): Word(row[0]) for row in _ROWS}
+    if language == "mathematica":  # FORM keeps its own names when it prints in this syntax
+        of_form = {(name, CONSTANT if name == "pi_" else 1): Word(meaning) for name, meaning in _FORM_BUILT_IN.items()}
+        return {(row[0], int(row[1])): Word(row[0]) for row in _ROWS} | of_form
     if language in _COLUMNS:
         column = _COLUMNS.index(language)
         return {
@@ -92,11 +98,11 @@ def _words(language: str) -> dict[tuple[str, int], Word]:
         }
     # Text that no program owns, and FORM with its declared functions, take their names from all the others.
     words = _words("maple") | _words("mathematica") | _words("python")
-    words |= {(name, CONSTANT if name == "pi_" else 1): Word(meaning) for name, meaning in _FORM_BUILT_IN.items()}
     ordinary = ["gamma"] if language == "plain" else ["gamma", "E"]
     return {key: value for key, value in words.items() if key[1] != CONSTANT or key[0] not in ordinary}
 
 
+@lru_cache(maxsize=1024)
 def is_known_function(name: str) -> bool:
     """Whether some program has a special function of this name, with any arguments."""
     return name.lower() in SPECIAL or any(word(name, count, "plain") for count in (1, 2))

@@ -5,8 +5,10 @@ from math import prod
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly
 
-from ..syntax.program import Kind, Node, fold, reachable
-from .modular import Expression, drawn
+from ..algebra.chance import drawn
+from ..syntax.nodes import ALL, ATOMS, Kind, Node
+from ..syntax.parsed import Expression
+from ..syntax.walks import fold, reachable
 
 # A ball counts as zero if it is this many bits below the range of all numbers met on the way.
 MARGIN = 512
@@ -50,8 +52,8 @@ class ComplexPoint:
         self.range = 0  # in bits: the longest number, or the largest or smallest value
 
     def value(self, expression: Expression) -> acb:
-        nodes, root, _ = expression
-        return fold(nodes, root, lambda index, values: self._noted(self._step(expression, nodes[index], values)))
+        program, root, _ = expression
+        return fold(program, root, lambda index, values: self._noted(self._step(expression, program[index], values)))
 
     def is_zero(self, quantity: Callable[[], acb]) -> bool | None:
         """Whether what is computed at this point is zero. None if it is not finite."""
@@ -102,9 +104,6 @@ class ComplexPoint:
             return sum(parts, acb(0)) if kind == Kind.SUM else prod(parts, start=acb(1))
         if kind in (Kind.POWER, Kind.RAISE):
             return parts[0] ** (data if kind == Kind.POWER else parts[1])
-        if kind == Kind.RUN:
-            terms = data.factors(values.__getitem__, self._number)
-            return sum((self._noted(prod(factors, start=acb(1))) for factors in terms), acb(0))
         key = expression.identity(node), len(parts)
         if not parts:
             return self._symbol(key[0])
@@ -117,14 +116,21 @@ class ComplexPoint:
 
 def analytic_nodes(expression: Expression) -> list[int]:
     """The powers that are not whole, and the known functions and constants: all that can have hidden relations."""
-    nodes, _, identity = expression
-    return [
-        index
-        for index, node in enumerate(nodes)
-        if node.kind == Kind.RAISE
-        or (node.kind == Kind.CALL and (identity(node), len(node.args)) in FUNCTIONS)
-        or (node.kind == Kind.NAME and identity(node) == "GoldenRatio")
-    ]
+    return [index for index in expression.program.of_kinds(ATOMS) if _is_analytic(expression, index)]
+
+
+def holds_analytic(expression: Expression, node: int) -> bool:
+    program = expression.program
+    if program.kind(node) == Kind.NAME:
+        return _is_analytic(expression, node)
+    return any(_is_analytic(expression, index) for index in reachable(program, [node], ALL, ATOMS))
+
+
+def _is_analytic(expression: Expression, index: int) -> bool:
+    program, _, identity = expression
+    kind, args, data = program[index]
+    name = identity.of(kind, data, len(args))
+    return kind == Kind.RAISE or (name, len(args)) in FUNCTIONS or name == "GoldenRatio"
 
 
 def points(expressions: Iterable[Expression], seed: object) -> Iterator[ComplexPoint]:
@@ -132,15 +138,15 @@ def points(expressions: Iterable[Expression], seed: object) -> Iterator[ComplexP
     moderate: set[str] = set()
     branches = False
     for expression in expressions:
-        nodes, _, identity = expression
+        program, _, identity = expression
         analytic = analytic_nodes(expression)
-        branches |= any(nodes[i].kind == Kind.NAME for i in reachable(nodes, analytic))
+        branches |= bool(reachable(program, analytic, ALL, Kind.NAME))
         steep = [
-            nodes[i].args[1] if nodes[i].kind == Kind.RAISE else i
+            program[i].args[1] if program.kind(i) == Kind.RAISE else i
             for i in analytic
-            if identity(nodes[i]) not in SLOWLY_GROWING
+            if identity(program[i]) not in SLOWLY_GROWING
         ]
-        moderate |= {identity(nodes[i]) for i in reachable(nodes, steep) if nodes[i].kind == Kind.NAME}
+        moderate |= {identity(program[i]) for i in reachable(program, steep, ALL, Kind.NAME)}
     yield ComplexPoint(seed, 0, 1, frozenset(moderate), real=True)
     for size in SIZES if branches else ():
         yield from (ComplexPoint((seed, size), size, sign, frozenset(moderate)) for sign in (1, -1))

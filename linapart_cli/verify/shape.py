@@ -6,16 +6,18 @@ in I and roots, whose values enter only where the rank of a term's letters is fo
 
 import re
 from collections.abc import Iterable, Mapping
-from itertools import repeat
+from functools import cache
 from math import prod
 
 from flint import acb, acb_mat, ctx, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
+from ..algebra.chance import drawn
 from ..algebra.pairwise import in_pairs
 from ..errors import DivisionByZero
-from ..syntax.program import ARITHMETIC, Kind, Node, Run, fold, reachable
+from ..syntax.nodes import ARITHMETIC, Kind
+from ..syntax.parsed import Expression
+from ..syntax.walks import denominators, fold, holding, reachable
 from . import balls
-from .modular import Expression, drawn
 
 Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
 Shapes = frozenset[frozenset[str]]  # the distinct sets of denominators that the terms have, once multiplied out
@@ -27,7 +29,7 @@ class Side:
     """An expression, with the (position, power) of the variable that some of its nodes are."""
 
     def __init__(self, expression: Expression, variables: Mapping[int, tuple[int, int]]) -> None:
-        self.nodes, self.root, self.identity = expression
+        self.program, self.root, self.identity = expression
         self.variables = variables
 
 
@@ -35,13 +37,12 @@ def fault(original: Side, decomposed: Side, allowed: list[int], labels: list[str
     """What is wrong with the form, if anything. The nodes `allowed` of the original may be denominators too."""
     forms = _Forms(labels, [original, decomposed], seed)
     # Powers of one base multiply, so the base of a root or of a symbolic power may come to stand in a denominator.
-    outer = (original.nodes[i] for i in reachable(original.nodes, [original.root], ARITHMETIC))
-    bases = [node.args[0] for node in outer if node.kind == Kind.RAISE]
-    denominators = _inverted(original.nodes, [original.root, *bases])
-    denominators += [base for base in bases if original.nodes[base].kind != Kind.NUMBER]
-    known = set().union(*(forms.zeros(original, index) for index in [*denominators, *allowed]))
-    shapes = fold(decomposed.nodes, decomposed.root, lambda i, values: forms.shapes(decomposed, i, values), ARITHMETIC)
-    for shape in sorted(shapes, key=sorted):
+    program = original.program
+    bases = [program.arguments(index)[0] for index in reachable(program, [original.root], ARITHMETIC, Kind.RAISE)]
+    inverted = denominators(program, [original.root, *bases])
+    inverted += [base for base in bases if program.kind(base) != Kind.NUMBER]
+    known = set().union(*(forms.zeros(original, index) for index in [*inverted, *allowed]))
+    for shape in sorted(forms.shapes(decomposed), key=sorted):
         # Over roots a denominator has factors, and spellings, that are not visible here.
         if not forms.roots and (new := sorted(shape - known)):
             return f"the denominator {forms.shown(new[0])} is not in the original"
@@ -51,18 +52,13 @@ def fault(original: Side, decomposed: Side, allowed: list[int], labels: list[str
     return None
 
 
-def _inverted(nodes: list[Node], roots: Iterable[int]) -> list[int]:
-    found = (nodes[i] for i in reachable(nodes, roots, ARITHMETIC))
-    return [node.args[0] for node in found if node.kind == Kind.POWER and node.data < 0]
-
-
 class _Forms:
     """The generators are the variables; one for all that depends on them otherwise; a spare one; and the roots."""
 
     def __init__(self, labels: list[str], sides: list[Side], seed: int) -> None:
         self.labels, self.seed, self.n = labels, seed, len(labels)
         self.original = sides[0]
-        most_roots = sum(node.kind in (Kind.RAISE, Kind.IMAGINARY) for side in sides for node in side.nodes)
+        most_roots = sum(len(side.program.of_kinds(Kind.RAISE | Kind.IMAGINARY)) for side in sides)
         self.context = fmpq_mpoly_ctx.get(("v", self.n + 2 + most_roots), "lex")
         self.gens = self.context.gens()
         self.one = self.context.constant(1)
@@ -88,20 +84,27 @@ class _Forms:
         labels = dict(zip(self.context.names(), self.labels))
         return re.sub(r"v[0-9]+", lambda match: labels.get(match[0], "root"), name.replace(" ", ""))
 
-    def shapes(self, side: Side, index: int, values: dict[int, Shapes]) -> Shapes:
-        kind, args, data = side.nodes[index]
-        if kind == Kind.POWER:
-            return frozenset([self.zeros(side, args[0])]) if data < 0 else _crossed([values[args[0]]] * min(data, 2))
-        if kind == Kind.SUM:
-            return frozenset().union(*(values[arg] for arg in args))
-        if kind == Kind.PRODUCT:
-            return _crossed(values[arg] for arg in args)
-        return _of_run(data, values) if kind == Kind.RUN else PLAIN
+    def shapes(self, side: Side) -> Shapes:
+        """Only the nodes that hold a denominator are looked at, and products with the same ones are crossed once."""
+        program, crossed = side.program, cache(_crossed)
+        powers = reachable(program, [side.root], ARITHMETIC, Kind.POWER)
+        found: dict[int, Shapes] = {}
+        for index in sorted(holding(program, side.root, [i for i in powers if program.datum(i) < 0])):
+            kind, args, data = program[index]
+            if kind == Kind.POWER:
+                found[index] = (
+                    frozenset([self.zeros(side, args[0])]) if data < 0 else crossed((found[args[0]],) * min(data, 2))
+                )
+            elif kind == Kind.SUM:
+                found[index] = frozenset().union(*{found.get(arg, PLAIN) for arg in args})
+            else:
+                found[index] = crossed(tuple([found[arg] for arg in args if arg in found]))
+        return found.get(side.root, PLAIN)
 
     def zeros(self, side: Side, index: int) -> frozenset[str]:
         """The irreducible polynomials in the variables on which a denominator vanishes."""
         if (side, index) not in self._zeros:
-            top = fold(side.nodes, index, lambda i, values: self._ratio(side, i, values))[0]
+            top = fold(side.program, index, lambda i, values: self._ratio(side, i, values))[0]
             if not top:
                 raise DivisionByZero
             found = []
@@ -128,7 +131,7 @@ class _Forms:
         return poly
 
     def _ratio(self, side: Side, index: int, values: dict[int, Ratio]) -> Ratio:
-        node, one = side.nodes[index], self.one
+        node, one = side.program[index], self.one
         kind, args, data = node
         if index in side.variables:
             return self.context.gen(side.variables[index][0]), one
@@ -139,14 +142,12 @@ class _Forms:
             return top ** abs(data), bottom ** abs(data)
         if kind in (Kind.SUM, Kind.PRODUCT):
             return (_sum if kind == Kind.SUM else _product)([values[arg] for arg in args])
-        if kind == Kind.RUN:
-            return _sum(list(map(_product, data.factors(values.__getitem__, lambda number: (one * number, one)))))
         parts = [values[arg] for arg in args]
         arguments = [(str(a / b.leading_coefficient()), str(b / b.leading_coefficient())) for a, b in parts]
         bits = drawn(self.seed, side.identity(node), arguments)
         if any(any(degree > 0 for degree in poly.degrees()[: self.n + 1]) for part in parts for poly in part):
             return self.gens[self.n] * (bits % 2**64) + (bits >> 192), one
-        if kind == Kind.IMAGINARY or (kind == Kind.RAISE and side.nodes[args[1]].kind == Kind.NUMBER):
+        if kind == Kind.IMAGINARY or (kind == Kind.RAISE and side.program.kind(args[1]) == Kind.NUMBER):
             if bits not in self.roots:
                 self.roots[bits] = self.gens[self.n + 2 + len(self.roots)], parts
             return self.roots[bits][0], one
@@ -176,14 +177,3 @@ def _crossed(factors: Iterable[Shapes]) -> Shapes:
         if factor != PLAIN:
             shapes = frozenset(a | b for a in shapes for b in factor)
     return shapes
-
-
-def _of_run(run: Run, values: dict[int, Shapes]) -> Shapes:
-    above = {token: values[node] for token, node in run.above.items() if values[node] != PLAIN}
-    below = {token: values[node] for token, node in run.below.items() if values[node] != PLAIN}
-    tails = map(map, repeat(below.get), run.tails or [()] * len(run.heads))
-    if above:
-        terms = {(*map(above.get, head.split("*")), *tail) for head, tail in zip(run.heads, tails)}
-    else:
-        terms = set(map(tuple, tails))
-    return frozenset().union(*(_crossed(filter(None, term)) for term in terms))

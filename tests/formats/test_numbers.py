@@ -3,10 +3,10 @@
 import json
 from fractions import Fraction
 
+from linapart_cli.formats.read.numbers import Numbers
 from support import run, through
 
 from linapart_cli.formats.detect.document import Document, Reading
-from linapart_cli.formats.read.numbers import Numbers
 
 NUMBERS = [f"{(-1) ** i * (i % 50)}/{i % 12 + 1}" if i % 50 and i % 3 else str(i % 7) for i in range(300)]
 ROW = "{" + ", ".join(NUMBERS[:150]) + ", 1/(x (x+1)),\n " + ",".join(NUMBERS[150:]) + "}"

@@ -6,17 +6,17 @@ from contextlib import contextmanager
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from linapart_cli.pipeline.decomposing import Decompose
+from linapart_cli.syntax.condensed import Unsuitable, condensed
 from support import counting
 
 from linapart_cli.formats.pieces import Cell
 from linapart_cli.limits import Limits
 from linapart_cli.pipeline import decomposing, quick
 from linapart_cli.pipeline.comparing import Compare
-from linapart_cli.pipeline.decomposing import Decompose
 from linapart_cli.pipeline.outcome import DONE, FAILED
 from linapart_cli.pipeline.settings import Settings
 from linapart_cli.syntax import runs
-from linapart_cli.syntax.condensed import Unsuitable, condensed
 from linapart_cli.syntax.dialects import FORM, MATHEMATICA, PLAIN
 from linapart_cli.verify import textual
 

@@ -127,8 +127,9 @@ def test_the_summary_counts_what_was_verified():
 
 @pytest.mark.parametrize("settings", [{}, {"check": True}])
 def test_a_wrong_result_is_not_written(settings, monkeypatch):
-    from linapart_cli.formats.pieces import Cell
     from linapart_cli.pipeline.decomposing import Decompose
+
+    from linapart_cli.formats.pieces import Cell
     from linapart_cli.pipeline.settings import Settings
     from linapart_cli.printing.flat import Printer
     from linapart_cli.syntax.dialects import PLAIN

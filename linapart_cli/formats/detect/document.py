@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ...syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect
-from ...syntax.lexer import STRING
+from ...syntax.lexicon import STRING
 from .. import FORMATS
 from ..compression import split_suffix
 from ..pieces import Item
 from ..read import columns, declarations, equations, json_text, lines, terms
 from ..read.form import FormReader
 from ..read.nested import NestedReader
-from ..read.numbers import Numbers, one_by_one
 from ..read.prose import without_prose
 from ..source import Source
 from . import evidence
@@ -74,8 +73,7 @@ class Document:
         if self.dialect.obstacle and not self.empty:
             raise self.source.error(0, self.dialect.obstacle)
         self.family = FORMATS[self.format]
-        self.runs = self._reader(warn)  # take either these or `items`
-        self.items = one_by_one(self.runs)
+        self.items = self._reader(warn)
 
     def _recognise(self, given: str | None) -> None:
         head = self.head
@@ -142,7 +140,7 @@ class Document:
             return "=" in code and theirs.assign not in code if theirs.assign != "=" else "\n#" in "\n" + self.head
         return False
 
-    def _reader(self, warn: Warn) -> Iterator[Item | Numbers]:
+    def _reader(self, warn: Warn) -> Iterator[Item]:
         source, dialect = self.source, self.reading.named(self.dialect)
         match self.format:
             case "terms":
@@ -176,7 +174,9 @@ class Document:
 def dialect_of(text: str, reading: Reading = Reading()) -> Dialect:  # noqa: B008
     """For one expression that stands alone, such as a string of JSON."""
     dialect = reading.named(evidence.dialect_of(f"({text[: evidence.SAMPLE]}", den_name=reading.den_name))
-    return declarations.of_form_cell(dialect, text) if dialect.name == FORM.name else evidence.styled(dialect, text)
+    if dialect.name == FORM.name:
+        return declarations.of_printed_form_cell(dialect, text)
+    return declarations.of_cell(evidence.styled(dialect, text), text)
 
 
 def _container(head: str, extension: str) -> str | None:

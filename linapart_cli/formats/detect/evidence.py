@@ -4,7 +4,7 @@ import re
 
 from ...syntax import vocabulary
 from ...syntax.dialects import LANGUAGES, MATHEMATICA, PLAIN, Dialect
-from ...syntax.lexer import STRING
+from ...syntax.lexicon import STRING
 from ..read import declarations, lines
 from ..read.form import LOG
 from ..read.prose import without_prose

@@ -4,7 +4,7 @@ import re
 
 from ...errors import InputError
 from ...syntax.dialects import CLOSING
-from ...syntax.lexer import STRING
+from ...syntax.lexicon import STRING
 from ..source import Source
 
 BRACKET = re.compile(rf"{STRING}|[()\[\]{{}}]", re.DOTALL)

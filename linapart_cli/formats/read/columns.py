@@ -7,7 +7,7 @@ from itertools import dropwhile
 from ...syntax.dialects import Dialect
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
-from . import lines
+from . import declarations, lines
 from .prose import DIVISION
 
 LINE = re.compile(r"[^\n]*")
@@ -133,4 +133,6 @@ def _cell(source: Source, length: int, dialect: Dialect, path: tuple[int, ...], 
     text = source.take(length)
     divides = DIVISION.search(text) or any(name and name in text for name in (dialect.den, dialect.rat))
     inert = not NUMBER.fullmatch(text) and not (divides and re.search(r"[^\W\d]", text))
-    return Cell(text, text, dialect, line, column, path, left, inert=inert, tight=" " not in text)
+    return Cell(
+        text, text, declarations.of_cell(dialect, text), line, column, path, left, inert=inert, tight=" " not in text
+    )

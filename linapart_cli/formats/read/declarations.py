@@ -2,7 +2,7 @@
 
 import re
 
-from ...syntax.dialects import DEN_NAMES, RAT_NAMES, Dialect, Names
+from ...syntax.dialects import DEN_NAMES, MATHEMATICA, NUM_NAMES, RAT_NAMES, Dialect, Names
 
 NAME = r"\[[^\]\n]*\]|\$?[^\W\d]\w*"
 # FORM takes every abbreviation of these keywords, in any case.
@@ -10,6 +10,11 @@ NONCOMMUTING = ("functions", "nfunctions", "ntensors", "ntable")
 VECTORS = ("vectors",)
 DECLARATION = re.compile(r"(?i)(auto(?:declare)?[\s,]+)?([a-z]+)[\s,]+([^;]*)")
 POLYRATFUN = re.compile(rf"(?i)\bpolyratfun[\s,=]+({NAME})")
+FORMAT = re.compile(r"(?i)format[\s,]+(?:(mathematica)|normal|c|\w*fortran\w*|maple|reduce)\b")
+SQUARE_CALL = re.compile(r"\[(?<=\w\[)")
+# FORM's i_ or pi_ beside an operator, where a pattern of Mathematica would not stand.
+FORM_CONSTANT = re.compile(r"[-+*/(]\s*p?i_(?![\w.:?])|(?<![\w$`])p?i_\s*[-+*/^]")
+IMAGINARY_NUMBER = re.compile(r"(?<![\w.])[0-9.]++(?:[eE][-+]?[0-9]+)?[jJ]\b")
 RING = re.compile(r"\bring\s+\w+\s*=\s*(\((?:[^()]|\([^()]*\))*\)|\w+)\s*,\s*(\((?:[^()]|\([^()]*\))*\)|\w+)")
 
 
@@ -39,24 +44,52 @@ def after_form_definition(dialect: Dialect, left: str, right: str) -> Dialect:
     return dialect
 
 
+def prints_mathematica(statement: str, before: bool) -> bool:
+    """Whether FORM prints in Mathematica's syntax after this statement."""
+    match = FORMAT.match(statement)
+    return bool(match[1]) if match else before
+
+
 def with_form_functions(dialect: Dialect, text: str) -> Dialect:
     """Print with the functions that `text` uses, since the program that reads the output declares those."""
-
-    def used(names: tuple[str, ...]) -> str | None:
-        return next((name for name in names if f"{name}(" in text and re.search(rf"\b{name}\(", text)), None)
-
     declared = POLYRATFUN.search(text) if "olyr" in text.lower() else None
-    den, rat = dialect.den or used(DEN_NAMES), dialect.rat or (declared[1] if declared else used(RAT_NAMES))
-    return dialect._replace(den=den, rat=rat, sqrt=dialect.sqrt or used(("sqrt_",)))
+    den = dialect.den or _called(DEN_NAMES, text, dialect)
+    rat = dialect.rat or (declared[1] if declared else _called(RAT_NAMES, text, dialect))
+    return dialect._replace(den=den, rat=rat, sqrt=dialect.sqrt or _called(("sqrt_",), text, dialect))
 
 
 def of_form_cell(dialect: Dialect, text: str) -> Dialect:
     """A cell that has rat gets its numerators into it. One that has neither rat nor den stays without."""
     dialect = with_form_functions(dialect, text)
-    used = next((name for name in (dialect.rat, *RAT_NAMES) if name and f"{name}(" in text), None)
-    if used and re.search(rf"(?<!\w){re.escape(used)}\(", text):
+    if used := _called((dialect.rat, *RAT_NAMES), text, dialect):
         return dialect._replace(rat=used, rat_numerators=True)
     return dialect if dialect.den else dialect._replace(rat=None)
+
+
+def of_printed_form_cell(dialect: Dialect, text: str, as_mathematica: bool = False) -> Dialect:
+    """Under `Format Mathematica`, FORM prints that syntax, but keeps its own names such as i_ and den."""
+    if not as_mathematica and not SQUARE_CALL.search(text):
+        return of_form_cell(dialect, text)
+    declared = {field: getattr(dialect, field) for field in ("den", "rat", "noncommuting", "vectors")}
+    square = MATHEMATICA._replace(imaginary="i_", sqrt=None, symmetric_dot=True, **declared)
+    return of_form_cell(square._replace(num=dialect.num or _called(NUM_NAMES, text, square)), text)
+
+
+def _called(names: tuple[str | None, ...], text: str, dialect: Dialect) -> str | None:
+    """The first of these functions that the text calls."""
+    calls = ((name, f"{name}{dialect.call}") for name in names if name)
+    return next((name for name, call in calls if call in text and re.search(rf"(?<!\w){re.escape(call)}", text)), None)
+
+
+def of_cell(dialect: Dialect, text: str) -> Dialect:
+    """For a cell of any other language: with the spellings that it shows, and the head of its file did not."""
+    if dialect.name == "mathematica":
+        return dialect._replace(imaginary="i_") if "i_" in text and FORM_CONSTANT.search(text) else dialect
+    if dialect.name == "plain" and dialect.power != "**" and "**" in text:
+        dialect = dialect._replace(power="**")
+    if dialect.language in ("python", "plain") and ("j" in text or "J" in text) and IMAGINARY_NUMBER.search(text):
+        dialect = dialect._replace(imaginary="1j")
+    return dialect
 
 
 def after_singular_statement(dialect: Dialect, statement: str) -> Dialect:
@@ -73,7 +106,7 @@ def after_singular_statement(dialect: Dialect, statement: str) -> Dialect:
         ring_variables=frozenset(variables),
         short_names=frozenset(names if all(len(name) == 1 for name in names) else ()),
         imaginary="i_" if "I" in names else "I",
-        obstacle="its ring has a finite characteristic, in which a result might divide by zero" * finite,
+        obstacle="its ring has a finite characteristic, in which a result might divide by zero" if finite else "",
     )
 
 

@@ -46,6 +46,7 @@ class FormReader:
         self.source, self.dialect = source, declarations.with_form_functions(dialect, head)
         self.log = bool(LOG.search(head))
         self.program = False  # whether there have been statements, among which no expression stands bare
+        self.as_mathematica = False  # whether the log has shown that FORM prints in that syntax
         self.fresh = True  # whether a new statement may start here
 
     def __iter__(self) -> Iterator[Item]:
@@ -65,7 +66,7 @@ class FormReader:
                 self.fresh |= first == "."
                 yield self._statement(INSTRUCTION)
             elif self.fresh and not self.log and not self.program and self._is_bare():
-                yield from self._expression(None)
+                yield from self._expression(None, printed=True)
             else:
                 # In a log, statements are only the echo of the program, and the lines between results have no end.
                 yield self._statement(LINE if self.log else STATEMENT)
@@ -89,7 +90,7 @@ class FormReader:
         left = Left(definition["left"].translate(PASTED).strip(), not assigned, True)
         text = self.source.take(len(definition[0])).translate(PASTED)
         yield Piece(Role.RULE if left.rule else Role.ASSIGN, text, left.text, self.dialect)
-        yield from self._expression(left)
+        yield from self._expression(left, printed=definition.re is PRINTED and (self.log or not self.program))
         self.fresh = True
 
     def _is_bare(self) -> bool:
@@ -112,15 +113,16 @@ class FormReader:
             self.fresh = True
             return Piece(Role.LAYOUT, text)
         if pattern is not INSTRUCTION:
-            for statement in text.split(";") if self.log else [text] * self.fresh:
-                self.dialect = declarations.after_form_statement(self.dialect, statement.strip())
+            for statement in map(str.strip, text.split(";") if self.log or self.fresh else ()):
+                self.dialect = declarations.after_form_statement(self.dialect, statement)
+                self.as_mathematica = declarations.prints_mathematica(statement, self.as_mathematica)
             self.program, self.fresh = True, text.endswith(";")
         if declared := declarations.POLYRATFUN.search(text):
             self.dialect = self.dialect._replace(rat=declared[1])
         return Piece(Role.OTHER if self.log or HARMLESS.match(text) else Role.CODE, text, "", self.dialect, line)
 
-    def _expression(self, left: Left | None) -> Iterator[Item]:
-        """The right side of a statement, up to its semicolon."""
+    def _expression(self, left: Left | None, printed: bool) -> Iterator[Item]:
+        """The right side of a statement, up to its semicolon; or an expression that FORM has `printed`."""
         source = self.source
         at, found, spans = self._end()
         whole = blanked(source.peek(0, at), spans)
@@ -141,9 +143,12 @@ class FormReader:
             yield Piece(Role.OTHER, raw)
         else:
             comments = tuple(Piece(Role.COMMENT, f"\n{note}\n", note[1:]) for note in notes)
-            dialect = declarations.of_form_cell(self.dialect, text)
+            if printed:
+                dialect = declarations.of_printed_form_cell(self.dialect, text, self.as_mathematica)
+            else:
+                dialect = declarations.of_form_cell(self.dialect, text)
             cell = Cell(raw, text if spans else raw, dialect, line, column, (), left, comments)
-            yield cell if left else _fragment(cell)
+            yield _fragment(cell) if left is None or dialect.juxtaposition else cell
         if left is not None:
             self.dialect = declarations.after_form_definition(self.dialect, left.text, text)
         yield from _around(source.take(at - begin - len(text) + (found == ";")))
@@ -163,7 +168,10 @@ class FormReader:
 
 
 def _fragment(cell: Cell) -> Cell:
-    """An expression without a statement is included in another, after a term or as a factor."""
+    """An expression without a statement is included in another, after a term or as a factor.
+
+    One in Mathematica's syntax keeps its parentheses too.
+    """
     first = cell.text[0].translate(PASTED)
     return cell._replace(signed=first in "+-", enclosed=first == "(" and lines.outermost(cell.text) == "x")
 

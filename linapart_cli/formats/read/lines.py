@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ...syntax.dialects import Dialect
-from ...syntax.lexer import LETTER
+from ...syntax.lexicon import LETTER
 
 JOIN, END, GUESS = "join", "end", "guess"
 # A line that ends in one of these is complete. After anything else, Mathematica reads on.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...syntax.dialects import CLOSING, Dialect
-from ...syntax.lexer import STRING
+from ...syntax.lexicon import STRING
 from ...syntax.names import PASTED
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
@@ -14,7 +14,6 @@ from . import declarations, lines, prose
 from .brackets import blanked
 from .extent import Extent, Scanner, Span
 from .grammars import WRAPPERS, grammar_of
-from .numbers import RUN, Numbers
 
 BLANKS = " \t\n" + "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
 SPACE = re.compile(rf"(?:[\s{BLANKS}]|\\\n)*")
@@ -56,7 +55,7 @@ class NestedReader:
         self.signed = False  # whether the next cell may be read as part of the one before
         self.after_list = False
 
-    def __iter__(self) -> Iterator[Item | Numbers]:
+    def __iter__(self) -> Iterator[Item]:
         source = self.source
         while True:
             if space := source.span(SPACE):
@@ -73,8 +72,6 @@ class NestedReader:
                 yield self._separator(mark[0])
             elif self.after_list:
                 yield self._suffix()
-            elif self.lists and self.tables is None and not self.signed and (run := source.span(RUN)):
-                yield self._numbers(run)
             elif not self.lists and (code := self._code()):
                 yield code
             elif (mark := source.match(self.grammar.opening)) and self._is_table(mark[0]):
@@ -105,13 +102,15 @@ class NestedReader:
         self.left = self.left and self.left._replace(direct=False)
         bracket = mark[0][mark.end(1) - mark.start() if head else 0]
         self.lists.append(_List(CLOSING.get(bracket, "|>"), source.line, source.column, self.left, counted))
-        self.path += [1] * counted
+        if counted:
+            self.path.append(1)
         source.check_nesting(len(self.lists))
         return Piece(Role.OPEN, source.take(len(mark[0])), head, self.dialect, self.lists[-1].line)
 
     def _close(self) -> Piece:
         closed = self.lists.pop()
-        del self.path[len(self.path) - closed.counted :]
+        if closed.counted:
+            self.path.pop()
         self.left, self.after_list = self.lists[-1].left if self.lists else None, True
         return Piece(Role.CLOSE, self.source.take(len(closed.closer)))
 
@@ -123,16 +122,6 @@ class NestedReader:
         self.named = self.named and (bool(self.lists) or mark == ",")
         self.left, self.after_list = self.lists[-1].left if self.lists else None, False
         return self._piece(Role.CODE if structural else Role.LAYOUT, len(mark))
-
-    def _numbers(self, text: str) -> Numbers:
-        source, within = self.source, self.lists[-1]
-        if self.left != within.left:  # the first number is the right side of a rule
-            text = text.partition(",")[0]
-        first = Cell("", "", self.dialect, source.line, source.column, tuple(self.path), self.left)
-        numbers = Numbers(source.take(len(text)), first, within.counted)
-        if within.counted:
-            self.path[-1] += numbers.cells - 1
-        return numbers
 
     def _piece(self, role: Role, length: int) -> Piece:
         line = self.source.line
@@ -233,8 +222,7 @@ class NestedReader:
     def _cell(self, text: str, spans: list[Span], dialect: Dialect) -> Cell:
         line, column = self.source.line, self.source.column
         raw = self.source.take(len(text))
-        if dialect.name == "plain" and dialect.power != "**" and "**" in text:
-            dialect = dialect._replace(power="**")  # the first power came after the head of the file
+        dialect = declarations.of_cell(dialect, text)
         if not spans:
             return Cell(raw, raw, dialect, line, column, tuple(self.path), self.left)
         comments = []
@@ -285,7 +273,8 @@ class NestedReader:
                 f"--from {parting} starts a new expression",
             )
         if self.signs.rule == lines.GUESS:
-            reading, other = ("continuing the line before", "a new expression")[:: 1 if joined else -1]
+            continuing, starting = "continuing the line before", "a new expression"
+            reading, other = (continuing, starting) if joined else (starting, continuing)
             where = self.source.error(at, "a line that starts with a sign is read as")
             self.warn("newline", f"{where} {reading}; --from {parting if joined else joining} reads it as {other}")
         # With its sign kept, the result is right under both readings.

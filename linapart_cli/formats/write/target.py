@@ -48,7 +48,7 @@ class Target:
 
     def dialect(self, source: Dialect, den_name: str | None) -> Dialect:
         """In which the cells of a file in `source` are written."""
-        return source if source.language == self.name else self.own_dialect
+        return source if source.language == self.name and source.imaginary == "I" else self.own_dialect
 
     def writer(self, translate: Translate) -> "Writer":
         raise NotImplementedError

@@ -24,7 +24,7 @@ def as_written(cell: Cell, problem: Problem) -> Outcome | None:
     sums, coefficients = printed_sums(problem, cell.dialect, WHOLE)
     if _length(settings.to.written(cell, sums, cell.dialect)) < _length(cell.raw):
         return None
-    if difference_of_output(cell, problem.reading, cell.raw, settings._replace(check=True)):
+    if difference_of_output(cell, problem.parsed, cell.raw, settings._replace(check=True)):
         return None
     notes = tuple(note for coefficient in coefficients for note in coefficient.notes)
     return Outcome(DONE, encoded(cell.raw), sum(c.terms for c in coefficients), notes=notes, checked=True)

@@ -1,0 +1,179 @@
+"""The way of one cell, from its text to the verified text of its result. The commands and the Python API both take it.
+
+>>> from linapart_cli.syntax.dialects import PLAIN
+>>> outcome = solve(Cell("1/(x^2+x)", "1/(x^2+x)", PLAIN, line=1, column=1), Settings())
+>>> outcome.data, outcome.checked
+(b'1/x - 1/(x+1)', True)
+
+A heavy cell takes the same steps apart: `read`, then `printed` for each share, `assembled`, and `verified`.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..collect.symbols import power_of_variable
+from ..errors import CheckFailed, LimitExceeded, Refused
+from ..formats.pieces import Cell, decoded, encoded
+from ..methods import WHOLE
+from ..printing.whole import PrintedSum
+from ..syntax.nodes import SYMBOLS, Kind
+from ..syntax.parsed import Parsed
+from ..syntax.walks import in_denominators
+from .as_written import as_written
+from .coefficients import ordered_letters, printed_sums
+from .comparing import difference_of_output
+from .outcome import DONE, TEXT, Note, Outcome
+from .problem import Problem, problem_of
+from .reading import parsed_with
+from .settings import Settings
+from .suspected_denominators import suspected_denominators
+from .variables import name_notes, variables_from
+
+if TYPE_CHECKING:
+    from .shrinking import Shortened
+
+
+class Printed(NamedTuple):
+    """A cell, or a share of one, before it is put together."""
+
+    sums: list[PrintedSum]
+    terms: int
+    notes: tuple[Note, ...]
+    letters: tuple[str, ...] = ()  # those that are marked for abbreviation
+    shortened: "list[Shortened] | None" = None  # for `shrink`, in the place of `sums`
+
+
+def solve(cell: Cell, settings: Settings) -> Outcome:
+    """Raises ParseError for a text that is no expression, and Refused for one that cannot be done."""
+    problem = read(cell, settings)
+    return problem if isinstance(problem, Outcome) else solved(cell, problem, settings)
+
+
+def solved(cell: Cell, problem: Problem, settings: Settings) -> Outcome:
+    outcome = assembled(cell, [printed(cell, problem, WHOLE)], settings)
+    return verified(cell, problem.parsed, outcome, settings)
+
+
+def read(cell: Cell, settings: Settings) -> Problem | Outcome:
+    """The problem of a cell; or its outcome at once, if there is nothing to decompose."""
+    parsed = parsed_with(cell.text, cell.dialect, settings.output_dialect(cell.dialect), settings)
+    kind, converts = parsed.program.kind(parsed.root), settings.to.converts
+    if kind == Kind.STRING:
+        if not settings.to.has_strings:
+            raise Refused(f"{settings.to.name} has no strings; remove this one")
+        return _left_alone(cell, parsed, settings, TEXT)
+    if kind == Kind.CALL and not converts and not settings.families:
+        return _respelled(cell, parsed, settings) if settings.shrink else _left_alone(cell, parsed, settings, DONE)
+    try:
+        problem = problem_of(parsed, settings.bounded(cell.text) if settings.shrink else settings)
+    except LimitExceeded:
+        if not settings.shrink:
+            raise
+        return _respelled(cell, parsed, settings)  # it is too short to be worth expanding
+    if cell.optional and not converts and not _divides(problem):
+        return unchanged(cell, settings, TEXT)
+    if kept := as_written(cell, problem):
+        return kept._replace(notes=tuple(dict.fromkeys([*kept.notes, *_problem_notes(problem)])))
+    return problem
+
+
+def printed(cell: Cell, problem: Problem, share: tuple[int, int]) -> Printed:
+    """Decompose and print share (i, n) of a cell."""
+    dialect = problem.settings.output_dialect(cell.dialect)
+    if problem.settings.shrink:
+        from .shrinking import shortened
+
+        parts = list(shortened(problem, dialect, share, len(cell.raw)))
+        return Printed([], sum(part.terms for part in parts), tuple(_problem_notes(problem)), (), parts)
+    sums, coefficients = printed_sums(problem, dialect, share)
+    notes = [note for coefficient in coefficients for note in coefficient.notes]
+    letters = tuple([letter for coefficient in coefficients for letter in coefficient.letters])
+    return Printed(sums, sum([c.terms for c in coefficients]), (*notes, *_problem_notes(problem)), letters)
+
+
+def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
+    if settings.shrink:
+        from .shrinking import shortest
+
+        expanded = all(share.shortened is not None for share in shares)
+        parts = [part for share in shares for part in share.shortened or ()]
+        text, form = shortest(cell, parts if expanded else None, settings)
+    else:
+        sums = [item for share in shares for item in share.sums]
+        text, form = settings.to.written(cell, sums, settings.output_dialect(cell.dialect)), ""
+    return Outcome(
+        DONE,
+        encoded(text),
+        sum([share.terms for share in shares]),
+        notes=tuple(dict.fromkeys([note for share in shares for note in share.notes])),
+        letters=_letters_in_order(cell, shares, settings) if settings.abbreviate else (),
+        shares=len(shares),
+        form=form,
+        checked=True if text is cell.raw else None,
+    )
+
+
+def is_to_verify(outcome: Outcome, settings: Settings) -> bool:
+    return not outcome.checked and (settings.check or settings.shrink or (settings.verify and settings.to.readable))
+
+
+def verified(cell: Cell, original: Parsed, outcome: Outcome, settings: Settings) -> Outcome:
+    """Read the bytes of a result back, and compare them with the input. Raises CheckFailed."""
+    if not is_to_verify(outcome, settings):
+        return outcome
+    if fault := difference_of_output(cell, original, decoded(outcome.data), settings):
+        raise CheckFailed(fault)
+    return outcome._replace(checked=True)
+
+
+def unchanged(cell: Cell, settings: Settings, status: str) -> Outcome:
+    return Outcome(status, encoded(settings.to.unchanged(cell)))
+
+
+def _letters_in_order(cell: Cell, shares: list[Printed], settings: Settings) -> tuple[str, ...]:
+    letters = {letter for share in shares for letter in share.letters}
+    first = ordered_letters(cell.dialect, settings) if letters and settings.order else ()
+    return *first, *sorted(letters.difference(first), key=lambda text: (len(text), text))
+
+
+def _left_alone(cell: Cell, parsed: Parsed, settings: Settings, status: str) -> Outcome:
+    """For a string, or a lone call."""
+    notes = (*_reading_notes(parsed, settings), *suspected_denominators(parsed, has_poles=False))
+    return unchanged(cell, settings, status)._replace(terms=1, notes=notes, checked=settings.verify or None)
+
+
+def _respelled(cell: Cell, parsed: Parsed, settings: Settings) -> Outcome:
+    """For `shrink`: as it is written, in the dialect of the output."""
+    outcome = assembled(cell, [Printed([], 1, ())], settings)
+    return verified(cell, parsed, outcome._replace(notes=tuple(_reading_notes(parsed, settings))), settings)
+
+
+def _divides(problem: Problem) -> bool:
+    """Whether a variable stands in a denominator, as the cell is written, or in an integral of a family."""
+    parsed = problem.parsed
+    if problem.notes:
+        return True
+    variables = variables_from(problem.settings.variables, parsed.dialect)
+    atoms = in_denominators(parsed.program, [parsed.root], SYMBOLS)
+    return any(not variables or power_of_variable(parsed.speller.key(index), variables) for index in atoms)
+
+
+def _problem_notes(problem: Problem) -> list[Note]:
+    """Which letters of --order a cell has, whether it has any denominator at all, and how it was read."""
+    factors = (factor for _, terms in problem.products for term in terms for factor in term.factors)
+    has_poles = bool(problem.notes) or any(factor.pole for factor in factors)
+    notes = [Note("pole")] if has_poles or _divides(problem) else []
+    notes += problem.notes
+    if problem.letters:
+        present = problem.poles()
+        notes += [
+            Note("order", text) for text, poles in problem.letters.items() if not present.keys().isdisjoint(poles)
+        ]
+    return notes + suspected_denominators(problem.parsed, has_poles) + _reading_notes(problem.parsed, problem.settings)
+
+
+def _reading_notes(parsed: Parsed, settings: Settings) -> list[Note]:
+    """The names in a cell, what they became, and what another dialect would have read differently."""
+    notes = name_notes(parsed, () if settings.families else settings.variables)
+    if settings.to.converts:
+        notes += [Note("spelled", name, new) for name, new in parsed.speller.names.items()]
+    return notes

@@ -1,0 +1,116 @@
+"""The steps of `solve` as tasks for a worker. Here an error becomes the outcome of its cell."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..errors import CheckFailed, LimitExceeded, ParseError, Refused
+from ..formats.pieces import Cell
+from . import cost, solve
+from .outcome import DONE, FAILED, TEXT, Outcome
+from .problem import Problem
+from .reading import parsed_with
+from .recognition import status_of
+from .settings import Settings
+
+LONGEST_REPEATED, MOST_REPEATED = 4000, 2000  # bytes of a cell and its result that are remembered, and such cells
+
+# The latest cell that was cut into shares, since a worker often gets several of them.
+_shared: dict[tuple[Cell, Settings], Problem] = {}
+
+
+class Split(NamedTuple):
+    """The cell is heavy: do it in this many shares."""
+
+    shares: int
+
+
+class Decompose(NamedTuple):
+    """Do a whole cell, unless it is heavy and may be cut into `most_shares`."""
+
+    cell: Cell
+    most_shares: int = 1
+
+    def run(self, settings: Settings) -> Outcome | Split:
+        """Tables repeat whole cells, so the outcomes of short ones are remembered."""
+        known, key = _outcomes(settings), self.cell.content
+        if key in known:
+            return known[key]
+        try:
+            value = self._solved(settings)
+        except (ParseError, Refused) as error:
+            return failure(self.cell, error, settings)
+        short = isinstance(value, Outcome) and len(self.cell.raw) + len(value.data) <= LONGEST_REPEATED
+        if isinstance(value, Outcome) and short and value.status == DONE:
+            if len(known) >= MOST_REPEATED:
+                known.clear()
+            known[key] = value
+        return value
+
+    def _solved(self, settings: Settings) -> Outcome | Split:
+        if self.most_shares == 1 or settings.families:
+            return solve.solve(self.cell, settings)
+        problem = solve.read(self.cell, settings)
+        if isinstance(problem, Outcome):
+            return problem
+        longest = max((len(terms) for _, terms in problem.products), default=0)
+        shares = cost.shares(problem.seconds, longest, self.most_shares, settings)
+        if shares < 2:
+            return solve.solved(self.cell, problem, settings)
+        _keep(self.cell, settings, problem)
+        return Split(shares)
+
+
+class DecomposeShare(NamedTuple):
+    """An Outcome in the place of a share is that of the whole cell."""
+
+    cell: Cell
+    share: tuple[int, int]
+
+    def run(self, settings: Settings) -> solve.Printed | Outcome:
+        try:
+            problem = _shared.get((self.cell, settings)) or solve.read(self.cell, settings)
+            if isinstance(problem, Outcome):
+                return problem
+            _keep(self.cell, settings, problem)
+            return solve.printed(self.cell, problem, self.share)
+        except (ParseError, Refused) as error:
+            return failure(self.cell, error, settings)
+
+
+class Verify(NamedTuple):
+    """Check the printed text of a cell that was put together from shares."""
+
+    cell: Cell
+    outcome: Outcome
+
+    def run(self, settings: Settings) -> Outcome:
+        cell, problem = self.cell, _shared.pop((self.cell, settings), None)
+        dialect = settings.output_dialect(cell.dialect)
+        original = problem.parsed if problem else parsed_with(cell.text, cell.dialect, dialect, settings)
+        try:
+            return solve.verified(cell, original, self.outcome, settings)
+        except CheckFailed as error:
+            return failure(cell, error, settings)
+
+
+def failure(cell: Cell, error: ParseError | Refused, settings: Settings) -> Outcome:
+    """The cell is copied."""
+    status = status_of(cell, error)
+    if status == TEXT and not settings.to.keeps_code(cell.dialect):
+        status = FAILED
+    return solve.unchanged(cell, settings, status)._replace(
+        message=str(error),
+        offset=error.offset if isinstance(error, ParseError) else 0,
+        retry=isinstance(error, LimitExceeded),
+        checked=False if isinstance(error, CheckFailed) else None,
+    )
+
+
+def _keep(cell: Cell, settings: Settings, problem: Problem) -> None:
+    _shared.clear()
+    _shared[cell, settings] = problem
+
+
+@lru_cache(maxsize=1)
+def _outcomes(settings: Settings) -> dict[tuple[object, ...], Outcome]:
+    return {}

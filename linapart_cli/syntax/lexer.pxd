@@ -1,0 +1,47 @@
+import cython
+
+cdef int END, INTEGER, NUMBER, IMAGINARY, NAME, DOTTED, STRING, FOREIGN
+cdef int PLUS, MINUS, TIMES, DIVIDE, POWER, DOT, COMMA, OPENING, CLOSING, MOST_DIGITS
+cdef Py_UCS4 IMAGINARY_I, EXPONENTIAL_E
+
+cpdef Py_ssize_t string_end(str text, Py_ssize_t begin) except -2
+
+@cython.final
+cdef class Lexer:
+    cdef str text, name_starts, name_parts, prefixes, infixes, lookalikes
+    cdef object lexicon
+    cdef bint decimals, fractions, bracketed_names, from_form, raised
+    cdef int dot, kind
+    cdef Py_ssize_t begin, joint, at, after, decoded
+    cdef long long value
+    cdef Py_UCS4 first, ahead
+
+    cpdef str spelling(self)
+    cdef str between(self, Py_ssize_t begin, Py_ssize_t end)
+    cpdef int advance(self) except -1
+    cdef int _token(self) except -1
+    cdef int _operator(self, Py_UCS4 character) except -1
+    cdef bint _is_foreign_pair(self, Py_UCS4 first, Py_UCS4 second) except -1
+    cdef int _superscript(self) except -1
+    cdef int _number(self) except -1
+    cdef int _denominator(self) except -1
+    cdef void _decimal_parts(self) except *
+    cdef bint _starts_name(self) except -1
+    cdef int _name(self) except -1
+    cdef void _pass_name(self) except *
+    cdef bint _joins_name(self) except -1
+    cdef Py_ssize_t _bracketed_name_end(self) except -2
+    cdef int _string(self) except -1
+    cdef bint _take(self, str characters) except -1
+    cdef bint _pass(self, str characters) except -1
+    cdef Py_UCS4 _peek(self) except? 0
+    cdef int _seek(self, Py_ssize_t at) except -1
+    cdef int _step(self) except -1
+    cdef void _decode(self) except *
+    cdef Py_ssize_t _continued_line(self) except -2
+
+cdef Py_ssize_t _after_blanks(str text, Py_ssize_t at) except -1
+cpdef bint is_among(Py_UCS4 character, str characters) except -1
+cdef bint _is_digit(Py_UCS4 character) noexcept
+cdef bint _is_letter(Py_UCS4 character) noexcept
+cdef bint _is_alphanumeric(Py_UCS4 character) except -1

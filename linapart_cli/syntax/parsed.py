@@ -1,0 +1,111 @@
+"""A parsed text, with the means to spell its atoms and to add more expressions to its program."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..errors import ParseError, Refused
+from ..limits import Limits
+from .dialects import MATHEMATICA, PLAIN, Dialect, Names
+from .identity import Identity
+from .nodes import ARITHMETIC, Kind
+from .parser import Parser
+from .program import Program
+from .spelling import Speller
+from .walks import in_denominators, reachable
+
+Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
+NO_NAMES = Names()
+
+
+class Expression(NamedTuple):
+    """All that is needed to evaluate one."""
+
+    program: Program
+    root: int
+    identity: Identity
+
+
+class Parsed:
+    """The text is in the dialect `source`, and its atoms are spelled for `target`.
+
+    >>> parsed = Parsed("Log[b a]", MATHEMATICA, PLAIN, Limits())
+    >>> parsed.speller.label(parsed.root)
+    'log(a*b)'
+    """
+
+    def __init__(
+        self,
+        text: str,
+        source: Dialect,
+        target: Dialect,
+        limits: Limits,
+        definitions: Definitions = (),
+        base: "Parsed | None" = None,
+    ) -> None:
+        """It goes on from a copy of the program of `base`, which has the same dialects."""
+        if source.obstacle:
+            raise Refused(source.obstacle)
+        self.dialect = source = with_symmetric_dot(source) if target.symmetric_dot else source
+        self.program = Program(limits)
+        self.speller = Speller(self.program, source, target)
+        self._options: dict[str, int] = base._options.copy() if base else {}
+        if base:
+            self.program.adopt(base.program)
+            self.speller.adopt(base.speller)
+        if definitions:
+            self.define(definition for definition in definitions if definition[0] in text)
+        self.parser = Parser(self.program, source)
+        self.root = self.parser.expression(text)
+
+    def define(self, definitions: Iterable[tuple[str, str, Dialect]]) -> None:
+        for name, expression, dialect in definitions:
+            self.program.defined[name] = Parser(self.program, dialect).expression(expression)
+
+    def expression(self, loose: bool = False) -> Expression:
+        return Expression(self.program, self.root, Identity(self.dialect.language, loose))
+
+    def require_scalars(self) -> None:
+        """Refuse what, by the declarations of its file, is no rational function of commuting scalars."""
+        dialect, program = self.dialect, self.program
+        if dialect.vectors == NO_NAMES and not dialect.ring_variables:
+            return
+        names = map(program.datum, reachable(program, [self.root], ARITHMETIC, Kind.NAME))
+        if vector := next(filter(dialect.vectors.has, names), None):
+            raise Refused(f"{vector} is declared a vector, but stands where a scalar must; write its scalar products")
+        below = set(map(program.datum, in_denominators(program, [self.root], Kind.NAME)))
+        if below & dialect.ring_variables and self._in_numerators() & dialect.ring_variables:
+            raise Refused(
+                "Singular divides by a variable of its ring with remainder; declare the symbols of the denominators "
+                "as parameters, as in ring r = (0,x,y),z,dp"
+            )
+
+    def _in_numerators(self) -> set[str]:
+        found, waiting = set(), {self.root}
+        while waiting:
+            kind, args, data = self.program[waiting.pop()]
+            if kind == Kind.NAME:
+                found.add(data)
+            elif kind != Kind.POWER or data > 0:
+                waiting.update(args)
+        return found
+
+    def option(self, text: str) -> int:
+        """An expression from the command line, which may be written in the file's dialect or in another."""
+        if text not in self._options:
+            self._options[text] = self._in_any_dialect(text)
+        return self._options[text]
+
+    def _in_any_dialect(self, text: str) -> int:
+        *others, last = self.dialect, PLAIN, MATHEMATICA._replace(symmetric_dot=self.dialect.symmetric_dot)
+        for dialect in others:
+            try:
+                return Parser(self.program, dialect).expression(text)
+            except ParseError:
+                continue
+        return Parser(self.program, last).expression(text)
+
+
+@lru_cache(maxsize=16)
+def with_symmetric_dot(dialect: Dialect) -> Dialect:
+    return dialect._replace(symmetric_dot=True)

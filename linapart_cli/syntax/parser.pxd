@@ -1,0 +1,52 @@
+import cython
+
+from .lexer cimport Lexer
+from .program cimport Program
+
+cdef int END, INTEGER, NUMBER, IMAGINARY, NAME, DOTTED, STRING, FOREIGN
+cdef int PLUS, MINUS, TIMES, DIVIDE, POWER, DOT, COMMA, OPENING, CLOSING
+cdef int SUM, PRODUCT, CALL, LIST
+
+@cython.final
+cdef class Level:
+    cdef Level outer
+    cdef str bracket, head
+    cdef Py_ssize_t begin
+    cdef int depth, items, terms, factors, dots, tower
+    cdef bint calls_node, expecting, negative, negated, divided
+
+@cython.final
+cdef class Parser:
+    cdef Program program
+    cdef Lexer lexer
+    cdef Level level
+    cdef object dialect
+    cdef bint juxtaposition
+    cdef int deepest
+    cdef readonly dict doubts
+    cdef dict symbols, heads
+
+    cpdef int expression(self, str text) except -1
+    cdef void _token(self) except *
+    cdef int _number(self) except -1
+    cdef int _name(self) except -1
+    cdef int _symbol(self, str name) except -1
+    cdef int _dotted(self) except -1
+    cdef bint _may_call(self, Py_UCS4 bracket) noexcept
+    cdef int _open(self, str head) except -1
+    @cython.locals(opening=str)
+    cdef int _close(self) except -1
+    cdef int _bracketed(self, Level level) except -1
+    @cython.locals(label=int, key=tuple)
+    cdef int _call(self, Level level, str head) except -1
+    cdef int _comma(self) except -1
+    cdef int _dot(self) except -1
+    cdef int _operator(self) except -1
+    cdef int _operand(self, int node) except -1
+    cdef void _before_operand(self, Py_ssize_t begin) except *
+    cdef int _push_operand(self, int node) except -1
+    cdef int _end_tower(self) except -1
+    @cython.locals(value=int)
+    cdef int _end_factor(self) except -1
+    cdef int _end_term(self) except -1
+    cdef void _end_item(self, Py_ssize_t offset, bint closing) except *

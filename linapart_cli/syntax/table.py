@@ -1,0 +1,163 @@
+"""The nodes of a program, in flat arrays. Each refers to earlier ones by position, and equal nodes are one.
+
+A node takes about 40 bytes and no Python object, so a coefficient of a million terms fits. This module is compiled.
+"""
+
+from array import array
+from copy import copy
+from typing import Any
+
+from flint import fmpq
+
+from ..errors import LimitExceeded
+from .nodes import LABELLED, Kind, Node
+
+NUMBER, POWER = Kind.NUMBER, Kind.POWER
+SMALL_BITS = 62  # a numerator and a denominator up to this length are machine integers
+FIRST_SIZE = 128  # of each array; a power of 2
+MOST_WORDS = 2**30  # in one array, since positions have 32 bits
+HASH_PRIME, HASH_MASK = 0x9E3779B97F4A7C15, 2**64 - 1
+
+
+def zeros(code: str, size: int) -> Any:
+    return array(code, [0]) * size
+
+
+def doubled(old: Any, code: str) -> Any:
+    """An array of twice the length, which starts as `old` does."""
+    if len(old) >= MOST_WORDS:
+        raise LimitExceeded("the expression has more than a billion parts; cut it into several cells")
+    new = zeros(code, 2 * len(old))
+    memoryview(new)[: len(old)] = memoryview(old)
+    return new
+
+
+class NodeTable:
+    """Node i has the kind kinds[i], and the arguments args[starts[i] : starts[i + 1]].
+
+    data[i] is an exponent, or a position in `labels`, or the numerator of a small number over denominators[i]. A large
+    number is one of the labels, and has the denominator 0.
+    """
+
+    def __init__(self) -> None:
+        self.size = self.used = 0  # of nodes, and of words in `args`
+        self.present = 0  # the kinds that occur
+        self.kinds, self.starts, self.args = zeros("i", FIRST_SIZE), zeros("i", FIRST_SIZE), zeros("i", 2 * FIRST_SIZE)
+        self.data, self.denominators = zeros("q", FIRST_SIZE), zeros("q", FIRST_SIZE)
+        self.slots = zeros("i", 2 * FIRST_SIZE)  # a hash table of 1 + the position of each node
+        self.visits, self.walk = zeros("i", FIRST_SIZE), 0  # for `walks`: the latest walk that came by each node
+        self.labels: list[Any] = []
+        self.positions: dict[Any, int] = {}  # in `labels`
+
+    def adopt_nodes(self, other: "NodeTable") -> None:
+        """Start from a copy of another table."""
+        self.size, self.used, self.present, self.walk = other.size, other.used, other.present, other.walk
+        self.kinds, self.starts, self.args = _copied(other.kinds), _copied(other.starts), _copied(other.args)
+        self.data, self.denominators = _copied(other.data), _copied(other.denominators)
+        self.slots, self.visits = _copied(other.slots), _copied(other.visits)
+        self.labels, self.positions = other.labels.copy(), other.positions.copy()
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: int) -> Node:
+        return tuple.__new__(Node, (self.kind(index), self.arguments(index), self.datum(index)))
+
+    def kind(self, index: int) -> int:
+        if not 0 <= index < self.size:
+            raise IndexError(index)
+        return self.kinds[index]
+
+    def arguments(self, index: int) -> tuple[int, ...]:
+        return tuple([self.args[at] for at in range(self.starts[index], self.starts[index + 1])])
+
+    def datum(self, index: int) -> Any:
+        """What `Kind` says of each kind."""
+        kind = self.kinds[index]
+        if kind == NUMBER and self.denominators[index]:
+            return fmpq(self.data[index], self.denominators[index])
+        if kind == NUMBER or kind & LABELLED:
+            return self.labels[self.data[index]]
+        return self.data[index] if kind == POWER else None
+
+    def of_kinds(self, kinds: int) -> list[int]:
+        """All such nodes, whether or not an expression still uses them."""
+        if not self.present & kinds:
+            return []
+        return [index for index in range(self.size) if self.kinds[index] & kinds]
+
+    def add(self, kind: int, args: Any = (), data: Any = None) -> int:
+        """A node as it is given. Numbers have a method of their own, and `Program` those for arithmetic."""
+        word = self.label(data, data) if kind & LABELLED else data or 0
+        for arg in args:
+            self.append_argument(arg)
+        return self.finish_node(kind, word, 0)
+
+    def number(self, value: fmpq) -> int:
+        top, bottom = value.p, value.q
+        if value.height_bits() <= SMALL_BITS:
+            return self.finish_node(NUMBER, int(top), int(bottom))
+        return self.finish_node(NUMBER, self.label((top, bottom), value), 0)
+
+    def label(self, key: Any, value: Any) -> int:
+        position = self.positions.setdefault(key, len(self.labels))
+        if position == len(self.labels):
+            self.labels.append(value)
+        return position
+
+    def append_argument(self, arg: int) -> None:
+        """For the node that `finish_node` is going to make."""
+        if self.used == len(self.args):
+            self.args = doubled(self.args, "i")
+        self.args[self.used] = arg
+        self.used += 1
+
+    def finish_node(self, kind: int, data: int, denominator: int) -> int:
+        """The node with the arguments that were appended. If it exists already, they are taken back."""
+        new = self.size
+        self.kinds[new], self.data[new], self.denominators[new] = kind, data, denominator
+        self.starts[new + 1] = self.used
+        slot = self._slot(new)
+        if self.slots[slot]:
+            self.used = self.starts[new]
+            return self.slots[slot] - 1
+        self.slots[slot] = self.size = new + 1
+        self.present |= kind
+        if self.size + 1 == len(self.starts):
+            self._grow()
+        return new
+
+    def _slot(self, index: int) -> int:
+        """Where an equal node is in the hash table, or else the free place for this one."""
+        mixed = (self.data[index] & HASH_MASK) * HASH_PRIME + self.denominators[index] + self.kinds[index] & HASH_MASK
+        for at in range(self.starts[index], self.starts[index + 1]):
+            mixed = (mixed ^ mixed >> 32) * HASH_PRIME + self.args[at] & HASH_MASK
+        mixed = (mixed ^ mixed >> 32) * HASH_PRIME & HASH_MASK
+        last = len(self.slots) - 1
+        slot = mixed >> 32 & last
+        while self.slots[slot] and not self._are_equal(self.slots[slot] - 1, index):
+            slot = slot + 1 & last
+        return slot
+
+    def _are_equal(self, left: int, right: int) -> bool:
+        if self.data[left] != self.data[right] or self.kinds[left] != self.kinds[right]:
+            return False
+        ours, theirs = self.starts[left], self.starts[right]
+        count = self.starts[left + 1] - ours
+        if count != self.starts[right + 1] - theirs or self.denominators[left] != self.denominators[right]:
+            return False
+        while count and self.args[ours + count - 1] == self.args[theirs + count - 1]:
+            count -= 1
+        return count == 0
+
+    def _grow(self) -> None:
+        self.kinds, self.starts = doubled(self.kinds, "i"), doubled(self.starts, "i")
+        self.data, self.denominators = doubled(self.data, "q"), doubled(self.denominators, "q")
+        self.visits, self.slots = doubled(self.visits, "i"), zeros("i", 2 * len(self.slots))
+        for index in range(self.size):
+            self.slots[self._slot(index)] = index + 1
+
+
+def _copied(words: Any) -> Any:
+    """Compiled code sees an array through a view, whose `base` it is."""
+    return copy(getattr(words, "base", words))

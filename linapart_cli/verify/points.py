@@ -1,0 +1,93 @@
+"""Random points. Each lies modulo two random primes at once, so that all arithmetic stays in machine words."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from ..algebra.chance import drawn, drawn_primes
+from ..errors import DivisionByZero
+from ..syntax.identity import Identity
+from ..syntax.nodes import Kind
+from ..syntax.program import Program
+
+# Each square root of a prime halves the primes that can serve, and doubles the chance of a false pass.
+MOST_SQUARE_ROOTS = 6
+MOST_KEYS = 10_000  # names whose values a point remembers
+
+
+class Point:
+    """Its values are integers modulo the product of its `primes`. There I exists, and the `radicands` have roots."""
+
+    def __init__(self, seed: object, radicands: tuple[int, ...] = ()) -> None:
+        self.seed = seed
+        serving = (p for p in drawn_primes(seed) if all(fmpz(n).jacobi(p) == 1 for n in radicands))
+        self.primes = next(serving), next(serving)
+        self.modulus = prod(self.primes)
+        self._lift = self.primes[0] * pow(self.primes[0], -1, self.primes[1])
+        self.roots = {n: self.joined(*(self._square_root(n, p) for p in self.primes)) for n in (-1, *radicands)}
+        self.imaginary = self.roots[-1]
+        self._keys: dict[tuple[Any, ...], tuple[int, bool]] = {}
+
+    def joined(self, first: int, second: int) -> int:
+        """The value with these two residues."""
+        return (first + (second - first) * self._lift) % self.modulus
+
+    def atom(self, name: str, *arguments: int) -> int:
+        return drawn(self.seed, name, arguments) % self.modulus
+
+    def key(self, identity: Identity, kind: int, data: Any, count: int) -> tuple[int, bool]:
+        """The value of a name, or what the values of a function are drawn from; and whether that function is Exp."""
+        found = self._keys.get((identity, kind, data, count))
+        if found is None:
+            if len(self._keys) > MOST_KEYS:
+                self._keys.clear()
+            name = identity.of(kind, data, count)
+            found = self._keys[identity, kind, data, count] = self.atom(name), name == "Exp()"
+        return found
+
+    def inverse(self, value: int) -> int:
+        try:
+            return pow(value, -1, self.modulus)
+        except ValueError:
+            raise DivisionByZero from None
+
+    def number(self, number: fmpq) -> int:
+        top = int(number.p % self.modulus)
+        return top if number.q == 1 else top * self.inverse(int(number.q % self.modulus)) % self.modulus
+
+    def radical(self, base: fmpq, exponent: fmpq) -> int | None:
+        """A number to a half-integer power, through the roots of -1 and of its primes; None if one is lacking."""
+        powers = _prime_powers(base) if exponent.q == 2 else {}
+        if not powers or not powers.keys() <= self.roots.keys():
+            return None
+        return prod(pow(self.roots[n], power * int(exponent.p), self.modulus) for n, power in powers.items())
+
+    def _square_root(self, number: int, prime: int) -> int:
+        root = int(fmpz(number % prime).sqrtmod(prime))
+        return root if drawn(self.seed, number, prime) % 2 else prime - root
+
+
+point_of = lru_cache(maxsize=64)(Point)
+
+
+def radicands_in(programs: Iterable[Program]) -> tuple[int, ...]:
+    """The smallest primes under the square roots of numbers."""
+    primes: set[int] = set()
+    for program in programs:
+        for index in program.of_kinds(Kind.RAISE):
+            base, exponent = program.arguments(index)
+            if program.kind(base) == program.kind(exponent) == Kind.NUMBER and program.datum(exponent).q == 2:
+                primes.update(_prime_powers(program.datum(base)))
+    return tuple(sorted(primes - {-1})[:MOST_SQUARE_ROOTS])
+
+
+def _prime_powers(number: fmpq) -> dict[int, int]:
+    """With -1 for the sign. Empty for zero, and for a number too long to factor at once."""
+    if not number or number.height_bits() > 64:
+        return {}
+    powers = {int(prime): int(power) for prime, power in number.p.factor()}
+    powers |= {int(prime): -int(power) for prime, power in number.q.factor()}
+    return powers | {-1: int(number < 0)}
