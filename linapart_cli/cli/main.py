@@ -36,10 +36,12 @@ def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -
     import flint
 
     from ..algebra.ideals.singular import version
+    from ..syntax.compiled import HOW_TO_COMPILE, IS_COMPILED
 
     click.echo(f"linapart, version {__version__}")
     click.echo(f"FLINT {flint.__FLINT_VERSION__}, through python-flint {flint.__version__}")  # type: ignore[attr-defined]
     click.echo(f"Singular {version() or 'is not on PATH, and is not needed'}")
+    click.echo("The reader is compiled" if IS_COMPILED else f"The reader is interpreted; for speed, {HOW_TO_COMPILE}")
     context.exit()
 
 

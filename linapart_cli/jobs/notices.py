@@ -1,6 +1,7 @@
 """What a run says beside its output. Each thing is said once, however many cells it concerns."""
 
 import shlex
+import time
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
@@ -12,6 +13,7 @@ from ..methods import Splits
 from ..pipeline.outcome import Note
 from ..pipeline.settings import Settings
 from ..pipeline.variables import variables_from
+from ..syntax.compiled import HOW_TO_COMPILE, IS_COMPILED
 from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
 from ..syntax.vocabulary import is_known_function
@@ -19,6 +21,7 @@ from .progress import Progress
 
 MOST_CARRIED = 30  # warnings about non-linear denominators; `linapart inspect` lists them all
 LONGEST_QUOTE = 200
+LONG_RUN_SECONDS = 5  # after which a run says that its reader could be compiled
 STANDS_FOR = {"--den-name": "1/x", "--num-name": "its argument", "--rat-name": "the ratio of its arguments"}
 
 
@@ -51,6 +54,7 @@ class Notices:
         self.spelled: dict[str, str] = {}  # a name of the output -> the name of the input that it stands for
         self.carried = 0
         self.dialect = PLAIN  # of the latest cell
+        self.started = time.monotonic()
 
     def once(self, kind: str, message: str) -> None:
         if Note("said", kind) not in self.seen:
@@ -60,6 +64,8 @@ class Notices:
     def take(self, notes: Sequence[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
         """Act on the notes of a cell. Returns those that are new, which are all that a journal needs."""
         self.dialect = cell.dialect
+        if not IS_COMPILED:
+            self._interpreted()
         if self.seen.issuperset(notes):
             return ()
         return self.say(notes, f"{document.name}:{cell.line}:{cell.column}: ", cell.dialect)
@@ -98,6 +104,8 @@ class Notices:
         return new
 
     def slow(self) -> None:
+        if not IS_COMPILED:
+            self._interpreted()
         if self.settings.algorithm.needs_engine and self.settings.engine == "embedded":
             self.once(
                 "engine",
@@ -121,6 +129,10 @@ class Notices:
             self.once(
                 f"renamed {name}", f"SymPy has an object {name} of its own; give sympify a symbol for it in locals"
             )
+
+    def _interpreted(self) -> None:
+        if time.monotonic() - self.started >= LONG_RUN_SECONDS:
+            self.once("interpreted", f"the reader is interpreted, which is slow on long files; {HOW_TO_COMPILE}")
 
     def _carried(self, where: str, text: str, squares: str) -> None:
         self.carried += 1
