@@ -11,10 +11,10 @@ import tempfile
 from pathlib import Path
 
 import atheris
+from interpreted import prefer_sources
 
+prefer_sources()  # atheris cannot see into compiled modules; fuzz_reader.py is for those
 with atheris.instrument_imports(include=["linapart_cli"]):
-    from linapart_cli.pipeline.decomposing import Decompose
-
     from linapart_cli.errors import LinapartError
     from linapart_cli.formats import FORMATS
     from linapart_cli.formats.detect.document import Document, Reading
@@ -22,8 +22,8 @@ with atheris.instrument_imports(include=["linapart_cli"]):
     from linapart_cli.limits import Limits
     from linapart_cli.pipeline.recognition import items_of
     from linapart_cli.pipeline.settings import Settings
+    from linapart_cli.pipeline.tasks import Decompose
     from linapart_cli.store import journal
-    from linapart_cli.syntax import runs
 
 SCRATCH = tempfile.TemporaryDirectory()
 FILE = Path(SCRATCH.name, "input")
@@ -32,6 +32,9 @@ TARGETS = [None, *FORMATS, "journal"]
 SEEDS = [
     b"(* c *) m = {{1/(x (x+y)^2), f[1,{2}] Sqrt[2] I/(x-0.5)}, a -> \\[Pi] x^p};\n",
     b"* c\nLocal F = i_*den(x)^2*rat(1,x+y)*f(1,[]);\nid g(1) = num(x)\\\n*x^-1;\n",
+    b"    Format Mathematica;\n    Print;\n    .end\n\n   F = (\n      den[x]*den[1 + x]*i_ + f[1]*y);\n",
+    b"ring r=(0,x),z,dp;\nnumber a = 1/2/3/(x*(x+1));\n",
+    b"from sympy import *\nf = x**2/(x+2j)\n",
     b'{"a": ["1/(x*(x+1))", 2], "b": {"expr": "x**2/(x-1)"}}\n',
     b"# c\nc := [log(x)/(x^2-1), 2]:\nMatrix([[1/x]])\n",
     b'{{{1,{{2,"1/(d*(d-4))"}}}}}',
@@ -40,7 +43,6 @@ SEEDS = [
     b'"terms": [{"coefficient": "1", "powers": [1]}]}\n',
     b'{"at":[0,1,false,1,6,2],"status":"done","terms":2,"notes":[["name","x"]],"letters":["x"]}',
 ]
-runs.SHORTEST_TEXT, runs.FEWEST_TERMS = 20, 2  # so that short inputs reach the fast path too
 
 
 def read_journal(data: bytes) -> None:

@@ -16,11 +16,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flint import fmpq
-from linapart_cli.pipeline.parsed import Parsed
 from measuring import LINAPART, cells
 
 from linapart_cli.limits import Limits
-from linapart_cli.syntax.program import Kind, fold
+from linapart_cli.syntax.nodes import Kind
+from linapart_cli.syntax.parsed import Parsed
+from linapart_cli.syntax.walks import fold
 
 FORM = shutil.which("form", path=str(Path(sys.executable).parent)) or shutil.which("form")
 POINTS = 100
@@ -42,20 +43,19 @@ def programs(path: Path) -> list[Parsed]:
 
 
 def symbols(path: Path) -> list[str]:
-    return sorted({node.data for parsed in programs(path) for node in parsed.nodes if node.kind == Kind.NAME})
+    found = (parsed.program for parsed in programs(path))
+    return sorted({program.datum(index) for program in found for index in program.of_kinds(Kind.NAME)})
 
 
 def folded(parsed: Parsed, name, number, add, multiply, power):
     def step(index, values):
-        kind, args, data = parsed.nodes[index]
-        if kind == Kind.RUN:
-            return add([multiply(factors) for factors in data.factors(values.__getitem__, number)])
+        kind, args, data = parsed.program[index]
         if kind in (Kind.NAME, Kind.NUMBER):
             return (name if kind == Kind.NAME else number)(data)
         parts = [values[arg] for arg in args]
         return power(parts[0], data) if kind == Kind.POWER else {Kind.SUM: add, Kind.PRODUCT: multiply}[kind](parts)
 
-    return fold(parsed.nodes, parsed.root, step)
+    return fold(parsed.program, parsed.root, step)
 
 
 def ours(path: Path, names: list[str], *flags: str) -> tuple[str, int]:
