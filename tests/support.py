@@ -17,12 +17,14 @@ from types import SimpleNamespace
 import pytest
 
 import linapart_cli
-from linapart_cli.pipeline.parsed import Parsed
+from linapart_cli.formats.pieces import Cell
 from linapart_cli.pipeline.problem import problem_of
 from linapart_cli.pipeline.settings import Settings
+from linapart_cli.pipeline.tasks import Decompose
 from linapart_cli.printing.flat import Printer
 from linapart_cli.printing.whole import joined
 from linapart_cli.syntax.dialects import PLAIN
+from linapart_cli.syntax.parsed import Parsed
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT.parent / "shared" / "samples"
@@ -38,6 +40,9 @@ needs_samples = pytest.mark.skipif(not SAMPLES.exists(), reason="other people's 
 # Its Groebner basis is out of reach, so with that method it keeps a worker busy for as long as a test needs.
 SLOW = "1/((x^7*y^3+y^9*z+z^8*x+1)*(x^9+y^7*z^2+z^5+2)*(x^5*y^5+z^9+y+3)*(x^8*z+y^8+z^7*x*y+5))"
 HEAVY = "1/(a^3*b^2*c^3*(a+1)^3*(a+b)^2*(b+c)^3*(c-1)^2*(a-c+1)^3*(b+c-1)^2*(a+b-d)^2*(a-c-d)^2*(e-1)*(2*e-1))"
+# For `patched`: cut even a light cell into shares, and import the package from its .py files.
+IN_SHARES = "from linapart_cli.pipeline import cost\ncost.LEAST_SPLIT_SECONDS, cost.SHARE_SECONDS = 0, 1e-5"
+INTERPRETED = f"sys.path.append({str(ROOT / 'scripts')!r})\nimport interpreted\ninterpreted.prefer_sources()"
 
 
 def run(*args, stdin="", code=0, **options):
@@ -62,6 +67,11 @@ def patched(code, *args, launcher=(), **variables):
     program = f"import builtins, io, os, resource, sys\n{code}\nfrom linapart_cli.cli.main import main\nmain()"
     command = [*launcher, COMMAND[0], "-c", program, *args]
     return subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT | variables, timeout=120)
+
+
+def solved(text, dialect, **settings):
+    """The outcome of one cell, as a worker gives it."""
+    return Decompose(Cell(text, text, dialect, 1, 1)).run(Settings(**settings))
 
 
 def through(text, *flags, code=0):

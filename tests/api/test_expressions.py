@@ -1,6 +1,7 @@
 import pytest
 import symengine
 import sympy
+from support import run
 
 import linapart_cli
 from linapart_cli import LinapartError, check, decompose
@@ -57,3 +58,24 @@ def test_errors_and_warnings():
             decompose("1/x", **arguments)
     with pytest.raises(LinapartError, match="not a finite"):
         decompose(symengine.zoo)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "flags"),
+    [
+        ("1/(" + "*".join(f"(y-{name})^2" for name in "pqrstu") + ")", {"variables": "y"}, ["-v", "y"]),
+        ("3/(y+1) + 1/y^2 - 2/y", {}, []),
+        ("G[1,0] (d-4)/(s (s+t) t) + Log[s]/(d-3)", {"variables": "s,t"}, ["-v", "s,t"]),
+        ("(x+2*y)**3/(x**2*y*(x+y-1))", {"compact": True}, ["--compact"]),
+        ("1/(x*(x^2+y)*(x+y))", {"nonlinear": "split"}, ["--nonlinear", "split"]),
+        ("f(x+1,2)", {}, []),
+    ],
+)
+@pytest.mark.filterwarnings("ignore")
+def test_the_text_is_that_of_the_command(text, options, flags):
+    """Also for a result as the input, which may be left as it is written."""
+    for _ in range(2):
+        assert str(linapart_cli.shrink(text)) == run("shrink", stdin=f"{{{text}}}").stdout.strip()[1:-1]
+        printed = run("decompose", *flags, stdin=f"{{{text}}}").stdout.strip()[1:-1]
+        text = str(decompose(text, **options))
+        assert text == printed

@@ -178,5 +178,5 @@ def test_the_shell_completes_commands_flags_and_files():
 
 def test_the_version_names_what_does_the_algebra():
     lines = run("--version").stdout.splitlines()
-    assert [line.split()[0] for line in lines] == ["linapart,", "FLINT", "Singular"]
+    assert [line.split()[0] for line in lines[:3]] == ["linapart,", "FLINT", "Singular"]
     assert f"version: {lines[0].split()[-1]}" in (ROOT / "CITATION.cff").read_text()

@@ -7,7 +7,7 @@ from pathlib import Path
 import inputs
 import pytest
 import sympy
-from support import HEAVY, ROOT, arrangement, fraction, patched, run, value
+from support import HEAVY, IN_SHARES, ROOT, arrangement, fraction, patched, run, value
 
 MATRIX = ROOT / "data" / "matrix.m"
 
@@ -81,11 +81,27 @@ def test_workers_shards_and_journals_give_the_same_bytes():
     cell = "+".join(f"f[{i}]*{inputs.coefficient(rng, inputs.BOX, 'eps,s,t', 3)}" for i in range(5))
     Path("in.m").write_text(f"{{{cell}, 1/(x^70 (x+1)) + 1/(x+1), (x^2-1)/(x-1)}}\n")
     whole = run("shrink", "in.m", "-j", 1).stdout
-    eager = "from linapart_cli.pipeline import cost\ncost.LEAST_SPLIT_SECONDS, cost.SHARE_SECONDS = 0, 1e-4"
-    assert patched(eager, "shrink", "in.m", "-j", "2", "--report", "r").stdout == whole
+    assert patched(IN_SHARES, "shrink", "in.m", "-j", "2", "--report", "r").stdout == whole
     assert json.loads(Path("r").read_text().splitlines()[0])["shares"] > 1
     for i in (1, 2):
         run("shrink", "in.m", "--shard", f"{i}/2", "-o", f"{i}.part")
     assert run("merge", "1.part", "2.part").stdout == whole
     run("decompose", "in.m", "-o", "out", "--max-exponent", 60, code=3)
     assert "shrink" in run("shrink", "in.m", "-o", "out", "--resume", code=2).stderr
+
+
+def test_the_shortest_form_is_passed_over_if_it_divides_by_a_hidden_zero():
+    """Split, it is far shorter, but divides by a - b."""
+    text = str(sympy.cancel(sympy.sympify("1/((x+a)*(x+b)) + 7/(x+1)^4 + 5/(x-2)^3"))).replace("**", "^")
+
+    def shrunk(a, b):
+        cell = text.replace("a", a).replace("b", b)
+        return run("shrink", "-v", "x", "--from", "mathematica", stdin=cell).stdout
+
+    def with_equal_logarithms(result):
+        return value(result.replace("Log[4]", "(2*L)").replace("Log[9]", "(2*L)").replace("Log[2]", "L"))
+
+    with pytest.raises(ZeroDivisionError):
+        with_equal_logarithms(shrunk("Log[9]", "(2*Log[2])"))
+    expected = value(text.replace("a", "(2*L)").replace("b", "(2*L)"))
+    assert with_equal_logarithms(shrunk("Log[4]", "(2*Log[2])")) == expected

@@ -6,11 +6,12 @@ import random
 import re
 
 import pytest
-from linapart_cli.pipeline.decomposing import Decompose, DecomposeShare, assembled
 from support import METHODS, SCALE, arrangement, fraction, value
 
 from linapart_cli.formats.pieces import Cell
 from linapart_cli.formats.write.abbreviations import Abbreviations
+from linapart_cli.pipeline.solve import assembled
+from linapart_cli.pipeline.tasks import Decompose, DecomposeShare
 from linapart_cli.pipeline.validation import settings_from
 from linapart_cli.syntax.dialects import PLAIN
 

@@ -3,10 +3,9 @@ import random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import counting, decompose, value
+from support import decompose, value
 
 from linapart_cli import LinapartError, check
-from linapart_cli.syntax import runs
 
 
 @pytest.mark.parametrize(
@@ -26,7 +25,8 @@ from linapart_cli.syntax import runs
         ("1.5`20*^2", "mathematica", "150"),
         ("Times[Rational[1,2], Power[x,-1]]", "mathematica", "1/(2*x)"),
         ("f[y + x, 2 a b] - f[x+y, b 2 a]", "mathematica", "0"),
-        ("f[(p+k)^2]", "mathematica", "f[(k+p)^2]"),
+        ("f[(p+k)^2]", "mathematica", "f[(p+k)^2]"),  # a lone call is copied, as the command does
+        ("2 f[(p+k)^2]/2 + 0 x", "mathematica", "f[(k+p)^2]"),
         ("num(x)*den(y)*rat(2,3)*i_^2", "form", "x*(-2/3*den(y))"),
         ("12\\\n   34", "form", "1234"),
         ("x\u00b2\u00a0\u2212\u00a0x\u00d7x", "plain", "0"),
@@ -67,28 +67,20 @@ def random_sum(rng, depth, times):
             base = f"({random_sum(rng, depth - 1, times)})"
         return base + rng.choice(["", "", "", "^2", "^(-1)"] if len(base) < 9 else [""])
 
-    kinds = rng.choice([6, 6, 7]) if depth == 0 else 6  # the last is one that the fast path leaves to the parser
-
     def term():
         text = times.join(factor() for _ in range(rng.randint(1, 3)))
-        return text + rng.choice(["", "", "/y", "/7", "/(3*x^2*(y-1))", "/(x*y)", "/(x*y)*3"][:kinds])
+        return text + rng.choice(["", "", "/y", "/7", "/(3*x^2*(y-1))", "/(x*y)", "/(x*y)*3"])
 
     signs = rng.choice([(" + ", " - "), ("+", "-"), (" +\n ", "\n - ")])
     return rng.choice(["", "-"]) + term() + "".join(rng.choice(signs) + term() for _ in range(rng.randint(15, 40)))
 
 
 @given(seed=st.integers(0, 2**32), times=st.sampled_from(["*", " "]))
-def test_the_fast_path_reads_what_the_parser_reads(seed, times):
+def test_long_sums_have_the_value_that_python_gives_them(seed, times):
     text = random_sum(random.Random(seed), 1, times)
-    with counting(runs, "_run") as taken:
-        quick = str(decompose(text, "x,y", syntax="mathematica", verify=False))
-    assert taken.returned or len(text) < runs.SHORTEST_TEXT
-    assert value(quick) == value(random_sum(random.Random(seed), 1, "*").replace("\n", ""))
-    assert check(text, quick, syntax="mathematica")
-    with pytest.MonkeyPatch.context() as patch, counting(runs, "_run") as taken:
-        patch.setattr(runs, "SHORTEST_TEXT", 10**9)
-        assert str(decompose(text, "x,y", syntax="mathematica")) == quick
-    assert not taken.returned
+    result = str(decompose(text, "x,y", syntax="mathematica", verify=False))
+    assert value(result) == value(random_sum(random.Random(seed), 1, "*").replace("\n", ""))
+    assert check(text, result, syntax="mathematica")
 
 
 def test_deep_horner_forms():
