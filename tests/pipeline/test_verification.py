@@ -67,7 +67,7 @@ def test_shrink():
 
 def test_what_shrink_only_spells_anew():
     wrong = "from linapart_cli.printing import shortest\nshortest.without_spaces = lambda text: text + '+1'"
-    done, record = outcome_of(wrong, "shrink", "f(x,y)", "--to", "mathematica")
+    done, record = outcome_of(wrong, "shrink", "(a+b+c+d+e+f+1)^90/(a*b)+1/c", "--to", "mathematica")
     assert (done.returncode, record["check"]) == (1, False), done.stderr
 
 
