@@ -241,12 +241,15 @@ def irreducible_parts(ring: Ring, poly: Poly) -> list[tuple[Poly, int]]:
 class Held:
     """A polynomial as a key of a cache. Its hash looks at few terms, so it costs little for a long one."""
 
+    __slots__ = ("hash", "poly")
+
     def __init__(self, poly: Poly) -> None:
-        self.poly = poly
+        self.poly, self.hash, middle = poly, 0, len(poly) // 2
+        if poly:
+            self.hash = hash((middle, poly.monomial(0), poly.monomial(middle), poly.coefficient(middle).p))
 
     def __hash__(self) -> int:
-        middle = len(self.poly) // 2
-        return hash((middle, self.poly.monomial(0), self.poly.monomial(middle), self.poly.coefficient(middle).p))
+        return self.hash
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Held) and self.poly == other.poly

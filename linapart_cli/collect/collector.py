@@ -25,6 +25,7 @@ from .sums import Arithmetic, Functions, Sum, Value
 from .symbols import Variables, classify
 
 LONGEST_REMEMBERED = 10_000  # characters of a polynomial whose powers are kept for later cells
+SHORT_POLYNOMIAL = 40  # characters of one that is kept itself: numbers, and factors such as d-4
 
 Collected = dict[Functions, list[Fraction]]
 Waiting = Pending | str  # a polynomial is FLINT's text until it is needed, since its power may be known by that text
@@ -109,8 +110,11 @@ class Collector:
     def _operand(self, index: int, values: dict[int, Waiting]) -> Pending:
         value = values[index]
         if isinstance(value, str):
-            value = values[index] = _polynomial(self.ring, value)
+            value = values[index] = self._polynomial(value)
         return value
+
+    def _polynomial(self, text: str) -> Poly:
+        return (_short_polynomial if len(text) <= SHORT_POLYNOMIAL else _polynomial)(self.ring, text)
 
     def _sum(self, groups: list[Group], values: dict[int, Waiting]) -> Waiting:
         if len(groups) == 1 and not groups[0][1]:
@@ -119,7 +123,7 @@ class Collector:
         for text, factors in groups:
             operands = [self._operand(index, values) for index in factors]
             if text != "1" or not factors:
-                operands.append(_polynomial(self.ring, text))
+                operands.append(self._polynomial(text))
             products.append(self.horner.multiply(operands) if len(operands) > 1 else operands[0])
         return self.horner.add(products) if len(products) > 1 else products[0]
 
@@ -177,6 +181,9 @@ class Collector:
 def _polynomial(ring: Ring, text: str) -> Poly:
     """FLINT gets only texts that `Grouping` has written. It would abort the process on 1/0."""
     return ring.reduce(Poly(text, ring.context))
+
+
+_short_polynomial = remembered(_polynomial)
 
 
 @remembered

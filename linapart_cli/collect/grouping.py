@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Sort the terms of each sum by their functions and denominators, and write what multiplies those for FLINT.
 
 With x and y as generators, 2 x G[1]/(x+y) + y^2 G[1]/(x+y) + 3 has two groups: the text "2*x+1*y^2" with the factors

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from math import comb
 
-from ..algebra.fraction import Fraction, factorize, monomials_bound, size_of_total, total
+from ..algebra.fraction import Fraction, Held, Powers, factorize, merged, monomials_bound, size_of_total, total
 from ..algebra.pairwise import in_pairs
-from ..algebra.ring import Poly, Ring, natural_key
+from ..algebra.ring import Poly, Ring, natural_key, remembered
 from ..errors import DivisionByZero
-from ..limits import Limits
+from ..limits import TERM_WEIGHT, Limits
 
 Functions = tuple[tuple[str, int], ...]  # a product of functions: (label, power), sorted
 Sum = list[tuple[Functions, Fraction]]  # no two terms have the same functions and the same denominators
@@ -16,6 +16,7 @@ Value = Poly | Sum
 # Heuristics: two sums with more pairs than this are each combined before they are multiplied, while that stays small.
 MOST_PAIRS = 256
 SMALL_NUMERATOR = 100_000
+SHORT_FACTOR = 20  # terms of a sum of spectators that is likely to come again
 
 
 class Arithmetic:
@@ -31,7 +32,8 @@ class Arithmetic:
         return [((), Fraction(self.ring, value))] if value else []
 
     def add(self, values: Iterable[Value]) -> Value:
-        polys, groups = [], {}  # type: list[Poly], dict[object, tuple[Functions, list[Fraction]]]
+        polys: list[Poly] = []
+        groups: dict[object, tuple[Functions, list[Fraction]]] = {}
         for value in values:
             if not isinstance(value, list):
                 polys.append(value)
@@ -51,12 +53,15 @@ class Arithmetic:
         return terms
 
     def combine(self, fractions: Sequence[Fraction]) -> Fraction:
+        if len(fractions) == 1:
+            return fractions[0]
         if any(fraction.factors != fractions[0].factors for fraction in fractions):
             self.limits.check_terms(size_of_total(fractions))
         return total(fractions)
 
     def multiply(self, values: Iterable[Value]) -> Value:
-        polys, sums = [], []  # type: list[Poly], list[Sum]
+        polys: list[Poly] = []
+        sums: list[Sum] = []
         for value in values:
             if isinstance(value, list):
                 sums.append(value)
@@ -67,22 +72,30 @@ class Arithmetic:
         top = None
         for poly in polys:
             if sums and self._is_spectator_sum(poly):
-                sums.append([((), factorize(self.ring, poly))])
+                sums.append([((), self._factorized(poly))])
             else:
                 top = poly if top is None else self.times(top, poly)
         if not sums:
             return self.ring.one if top is None else top
-        sums.sort(key=len)
-        result = sums[0] if top is None else self._distribute(self.as_sum(top), sums[0])
-        for other in sums[1:]:
-            result = self._distribute(result, other)
+        result = [self._product_of_terms(top, [terms[0] for terms in sums if len(terms) == 1])]
+        for terms in sorted([terms for terms in sums if len(terms) != 1], key=len):
+            result = self._distribute(result, terms)
         return result
+
+    def _product_of_terms(self, top: Poly | None, terms: Sum) -> tuple[Functions, Fraction]:
+        functions: Functions = ()
+        factors: Powers = {}
+        for own, fraction in terms:
+            functions, factors = _joined(functions, own), merged(factors, fraction.factors)
+            if not fraction.top.is_one():
+                top = fraction.top if top is None else self.times(top, fraction.top)
+        return functions, Fraction(self.ring, self.ring.one if top is None else top, factors)
 
     def power(self, value: Value, exponent: int) -> Value:
         if not isinstance(value, list):
             if not self._is_spectator_sum(value):
                 return self._raised(value, exponent)
-            value = [((), factorize(self.ring, value))]
+            value = [((), self._factorized(value))]
         if len(value) > 1 and exponent > 2:
             value = self._shortened(value)
         if len(value) == 1 and exponent:
@@ -92,8 +105,7 @@ class Arithmetic:
             raised = Fraction(self.ring, self._raised(fraction.top, exponent), powers)
             return [(tuple((label, power * exponent) for label, power in functions), raised)]
         if value:
-            # A term of a Sum counts as 30 of a polynomial, since it is several Python objects.
-            self.limits.check_terms(30 * comb(exponent + len(value) - 1, exponent), exponent)
+            self.limits.check_terms(TERM_WEIGHT * comb(exponent + len(value) - 1, exponent), exponent)
         return self.multiply([value] * exponent)
 
     def single(self, value: Value) -> tuple[Functions, Fraction]:
@@ -109,6 +121,9 @@ class Arithmetic:
             return False
         degrees = poly.degrees()
         return not any(degrees[i] for i in self.ring.active)
+
+    def _factorized(self, poly: Poly) -> Fraction:
+        return _factorized(self.ring, Held(poly)) if len(poly) <= SHORT_FACTOR else factorize(self.ring, poly)
 
     def times(self, left: Poly, right: Poly) -> Poly:
         if (pairs := len(left) * len(right)) > self.limits.terms:
@@ -137,15 +152,22 @@ class Arithmetic:
         return [(terms[0][0], fraction)] if fraction else []
 
     def _distribute(self, left: Sum, right: Sum) -> Sum:
+        if len(left) == 1 and not left[0][0] and not left[0][1].factors and left[0][1].top.is_one():
+            return right
         if min(len(left), len(right)) > 1 and len(left) * len(right) > MOST_PAIRS:
             left, right = self._shortened(left), self._shortened(right)
-            self.limits.check_terms(30 * len(left) * len(right))
+            self.limits.check_terms(TERM_WEIGHT * len(left) * len(right))
         products = [
             (_joined(f, g), Fraction(self.ring, self.times(a.top, b.top), a.factors).times(b.factors))
             for f, a in left
             for g, b in right
         ]
         return products if len(products) == 1 else self.as_sum(self.add([products]))
+
+
+@remembered
+def _factorized(ring: Ring, held: Held) -> Fraction:
+    return factorize(ring, held.poly)
 
 
 def printing_order(functions: Functions) -> list[tuple[object, int]]:

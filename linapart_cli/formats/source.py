@@ -1,4 +1,4 @@
-"""A file as a stream of text, however it was compressed and encoded."""
+"""A file as a stream of text, however it was compressed and encoded. This module is compiled."""
 
 import codecs
 import io
@@ -9,13 +9,15 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from ..errors import InputError
+from ..syntax.names import PASTED
 from .compression import MAGIC_LENGTH, Compression, by_content
 
 BLOCK = 1 << 18
 HEAD = 1 << 16  # characters from which the format is guessed
-LOOKAHEAD = 64  # characters that a pattern may need in order to tell that it does not match
+MARGIN = 64  # characters that a pattern may need in order to tell that it does not match
 DEEPEST_LIST = 1000  # every cell carries its position in all lists around it
 STDIN = "-"
+BLANKS = " \t\n" + "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -67,7 +69,8 @@ class Source:
     def match(self, pattern: re.Pattern[str], offset: int = 0) -> re.Match[str] | None:
         while True:
             match = pattern.match(self.text, self.start + offset)
-            if (match.end() if match else self.start + offset) + LOOKAHEAD < len(self.text) or not self.more():
+            end = self.start + offset if match is None else match.end()
+            if end + MARGIN < len(self.text) or not self.more():
                 return match
 
     def span(self, pattern: re.Pattern[str], offset: int = 0) -> str:
@@ -78,12 +81,36 @@ class Source:
         """The offset and text of the next match, which must be short; at the end of the file, its length and ""."""
         while True:
             match = pattern.search(self.text, self.start + offset)
-            if match and match.end() + LOOKAHEAD < len(self.text):
+            if match and match.end() + MARGIN < len(self.text):
                 return match.start() - self.start, match[0]
             known = len(self.text) - self.start
             if not self.more():
                 return (match.start() - self.start, match[0]) if match else (known, "")
-            offset = offset if match else max(offset, known - LOOKAHEAD)
+            offset = offset if match else max(offset, known - MARGIN)
+
+    def after_blanks(self, offset: int) -> int:
+        """The offset of the next character that is no white space, and no backslash at the end of a line."""
+        while True:
+            while self.start + offset + MARGIN >= len(self.text) and self.more():
+                pass
+            at = self.start + offset
+            if at >= len(self.text):
+                return offset
+            character = self.text[at]
+            if character.isspace() or (character > "~" and character in BLANKS):
+                offset += 1
+            elif character == "\\" and self.text.startswith("\n", at + 1):
+                offset += 2
+            else:
+                return offset
+
+    def has(self, text: str) -> bool:
+        """Whether the window starts with this short text."""
+        return self.text.startswith(text, self.start)
+
+    def safe_end(self) -> int:
+        """The position in `text` up to which a pattern has all that it may look at."""
+        return len(self.text) - MARGIN
 
     def peek(self, begin: int, end: int) -> str:
         return self.text[self.start + begin : self.start + end]
@@ -91,7 +118,10 @@ class Source:
     def take(self, length: int) -> str:
         text = self.text[self.start : self.start + length]
         self.start += length
-        self.line, self.column = position(text, self.line, self.column)
+        if "\n" in text:
+            self.line, self.column = position(text, self.line, self.column)
+        else:
+            self.column += len(text)
         return text
 
     def check_nesting(self, depth: int) -> None:

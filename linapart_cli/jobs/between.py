@@ -7,18 +7,20 @@ from ..formats.pieces import Cell, Item, Piece, Role
 from .notices import shortened
 
 
-class Gap:
+class _Gap:
     """The text between two cells, by kind and without white space."""
 
-    def __init__(self) -> None:
+    def __init__(self, pieces: list[Piece]) -> None:
         self.code: list[str] = []
         self.other: list[str] = []
         self.heads: list[str] = []
         self.lefts: list[str] = []
         self.kinds: list[Role] = []  # of the left sides
         self.comments = ""
+        for piece in pieces:
+            self._add(piece)
 
-    def add(self, piece: Piece) -> None:
+    def _add(self, piece: Piece) -> None:
         text = "".join((piece.text if piece.role != Role.COMMENT else piece.content).split())
         if piece.role == Role.COMMENT:
             self.comments += text
@@ -32,7 +34,7 @@ class Gap:
             self.lefts.append("".join(piece.content.split()))
             self.kinds.append(piece.role)
 
-    def changed_in(self, result: "Gap", converted: bool) -> str | None:
+    def changed_in(self, result: "_Gap", converted: bool) -> str | None:
         """How the same gap of a result differs. A conversion keeps no code, and may drop what changes no value."""
         pairs = [(self.code, result.code)]
         if not converted:
@@ -43,18 +45,31 @@ class Gap:
             pairs.append((self.lefts[:-1], result.lefts[:-1]))
             if len(self.kinds) == len(result.kinds) and self.kinds != result.kinds:
                 return "an assignment has become a rule, or a rule an assignment"
-        for old, new in (pair for texts in pairs for pair in zip_longest(*texts, fillvalue="") if pair[0] != pair[1]):
-            return f"{shortened(old) or 'nothing'} has become {shortened(new) or 'nothing'}"
+        for texts in pairs:
+            for old, new in zip_longest(*texts, fillvalue=""):
+                if old != new:
+                    return f"{shortened(old) or 'nothing'} has become {shortened(new) or 'nothing'}"
         return None
 
 
-def cells_with_gaps(items: Iterable[Item]) -> Iterator[tuple[Gap, Cell | None]]:
+def change_between(before: list[Piece], now: list[Piece], converted: bool) -> str | None:
+    """How what stands before a cell has changed, if it has."""
+    if len(before) == len(now) and all(map(_are_same, before, now)):
+        return None
+    return _Gap(before).changed_in(_Gap(now), converted)
+
+
+def _are_same(old: Piece, new: Piece) -> bool:
+    return old.text == new.text and old.role == new.role and old.content == new.content
+
+
+def cells_with_gaps(items: Iterable[Item]) -> Iterator[tuple[list[Piece], Cell | None]]:
     """Each cell with what stands before it, and at last the end of the file with None."""
-    gap = Gap()
+    gap: list[Piece] = []
     for item in items:
         if isinstance(item, Cell):
             yield gap, item
-            gap = Gap()
+            gap = []
         elif item.role != Role.LAYOUT:
-            gap.add(item)
+            gap.append(item)
     yield gap, None

@@ -1,5 +1,6 @@
 """The run of `linapart check`: pair the cells of two files, and compare each pair in the pool."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -8,8 +9,6 @@ from ..errors import InputError, UsageError
 from ..formats.detect.document import Document, Reading
 from ..formats.pieces import WHOLE_NUMBER, Cell
 from ..formats.source import STDIN
-from ..formats.write.target import RuleSyntax
-from ..pipeline import cost
 from ..pipeline.comparing import Compare, Malformed
 from ..pipeline.outcome import DONE, FAILED, Outcome
 from ..pipeline.recognition import items_of
@@ -19,10 +18,11 @@ from ..syntax.parsed import Definitions
 from ..workers.schedule import Entry, Scheduler, Step, Tally
 from ..workers.tasks import Executor, Fault, Resources
 from . import paths
-from .between import cells_with_gaps
+from .between import cells_with_gaps, change_between
 from .notices import Listener, Notices, named, place
 from .progress import progress_of
 
+TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
 ZERO, ONE_TERM = Outcome(DONE, checked=True), Outcome(DONE, terms=1, checked=True)
 
 
@@ -33,12 +33,12 @@ class _Comparison(Entry):
         self.number, self.original, self.decomposed = number, original, decomposed
         self.verdict: Outcome | Malformed = ZERO if original.text == "0" else ONE_TERM
 
-    def compare(self, lefts: bool) -> "_Comparison":
+    def compare(self, lefts: bool, longest_inline: float) -> "_Comparison":
         """Unless the two are the same label or whole number."""
         original, decomposed = self.original, self.decomposed
         same = original.text == decomposed.text and original.left == decomposed.left
         if not (same and (original.inert or WHOLE_NUMBER.fullmatch(original.text))):
-            self.tiny = cost.is_tiny_comparison(original.text, decomposed.text)
+            self.tiny = self.size < longest_inline
             self.step = Step([Compare(original, decomposed, lefts)], self._compared)
         return self
 
@@ -79,7 +79,12 @@ class Checking:
 
     def run(self, executor: Executor, resources: Resources) -> None:
         report = Report(self.report_path)
-        for entry in Scheduler(executor, self.settings, resources, tick=self._tick).in_order(self._entries()):
+        # Values need no polynomials, and take time in step with the text. So a single worker would only cost time.
+        alone = executor.size == 1 and not self.settings.variables
+        self.longest_inline = math.inf if alone else TINY_COMPARISON
+        inline_seconds = math.inf if alone else None
+        scheduler = Scheduler(executor, self.settings, resources, tick=self._tick, inline_seconds=inline_seconds)
+        for entry in scheduler.in_order(self._entries()):
             outcome, cell = entry.verdict, entry.original
             if isinstance(outcome, Malformed):
                 document, cell = (self.decomposed, entry.decomposed) if outcome.in_result else (self.original, cell)
@@ -114,18 +119,18 @@ class Checking:
         number, last = 0, Cell("", "", self.original.dialect, 1, 1)
         for (before, original), (now, decomposed) in zip(*map(cells_with_gaps, sides)):
             if original is None or decomposed is None:
-                yield from self._at_the_end(number, last, original, decomposed, before.changed_in(now, converted))
+                yield from self._at_the_end(number, last, original, decomposed, change_between(before, now, converted))
                 return
             number, last = number + (not original.inert), original
             converted |= original.quoted and original.path != decomposed.path
-            if changed := before.changed_in(now, converted):
+            if changed := change_between(before, now, converted):
                 yield _Comparison(number, original, decomposed).differs(f"before it, {changed}")
             if alike and _moved(original, decomposed):
                 there = f"in {self.decomposed.name} it stands at {decomposed.name or 'the top'}"
                 yield _Comparison(number, original, decomposed).differs(f"{there}; a cell was dropped or added")
                 return  # every later pair would be out of step too
             lefts = alike or (_is_ruled(original) and _is_ruled(decomposed))
-            yield _Comparison(number, original, decomposed).compare(lefts)
+            yield _Comparison(number, original, decomposed).compare(lefts, self.longest_inline)
 
     def _table_as_rules(self) -> Iterator[Cell] | None:
         """The original as --rules has written it, if the result is of that kind."""
@@ -133,6 +138,7 @@ class Checking:
         if not self.settings.rules and not (written and self.original.format == "fire"):
             return None
         from ..formats.write import fire_rules
+        from ..formats.write.target import RuleSyntax
         from .rules import table_of
 
         items, integrals = table_of(self.original)

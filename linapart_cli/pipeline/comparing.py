@@ -13,6 +13,7 @@ from ..verify import value
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
 from .reading import parsed_result, parsed_with, without_type
 from .recognition import status_of
+from .repeats import known_outcomes
 from .settings import Settings
 from .variables import keys_of, name_notes, variables_from
 
@@ -33,6 +34,19 @@ class Compare(NamedTuple):
     lefts: bool  # whether their left sides must agree too
 
     def run(self, settings: Settings) -> Outcome | Malformed:
+        """Tables repeat whole cells, so the short pairs that have passed are remembered."""
+        original, decomposed = self.original, self.decomposed
+        if original.left != decomposed.left:
+            return self._verdict(settings)
+        known, key = known_outcomes(settings), (original.content, decomposed.content)
+        if key in known:
+            return known[key]
+        verdict = self._verdict(settings)
+        if isinstance(verdict, Outcome):
+            known.offer(key, verdict, len(original.raw) + len(decomposed.raw))
+        return verdict
+
+    def _verdict(self, settings: Settings) -> Outcome | Malformed:
         original = None
         try:
             original = self._parsed(self.original.text, self.original, settings)

@@ -17,7 +17,6 @@ SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be sho
 SEARCH = 10  # how much longer `shrink` and chains of ideals take
 HUGE = 2_000_000  # characters
 LONG_SUM = 1000  # fractions
-TINY_COMPARISON = 5000  # characters of two cells that are compared without a worker
 
 
 def seconds_of_sum(terms: Sequence[Fraction]) -> float:
@@ -65,13 +64,6 @@ def is_tiny(text: str) -> bool:
         return False
     weight = sum(map(int, re.findall(r"(?:\^|\*\*)\s*-?(\d)", text))) + text.count("(")
     return weight <= 12 and len(set(re.findall(r"[^\W\d]\w*", text))) <= 6
-
-
-def is_tiny_comparison(left: str, right: str) -> bool:
-    """Roots may need ball arithmetic, which a worker does."""
-    return len(left) + len(right) < TINY_COMPARISON and not any(
-        "^(" in text or "Sqrt" in text for text in (left, right)
-    )
 
 
 def weight(text: str) -> int:

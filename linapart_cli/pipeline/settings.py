@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import UsageError
-from ..families.notation import Family
 from ..formats.write import target_named
-from ..formats.write.target import Target
 from ..limits import Limits
 from ..methods import LARGEST_BASIS, METHODS, Method
 from ..syntax.dialects import Dialect
 from ..syntax.parsed import Definitions
+
+if TYPE_CHECKING:
+    from ..families.notation import Family
+    from ..formats.write.target import Target
 
 # A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.
 EXPANSION, LEAST_EXPANSION = 30, 20_000
@@ -40,7 +42,7 @@ class Settings(NamedTuple):
     points: int = 1
     seed: int = 0
     definitions: Definitions = ()
-    families: tuple[Family, ...] = ()
+    families: "tuple[Family, ...]" = ()
     scalar_products: Definitions = ()  # what dot products stand for where there are families
     rules: bool = False  # whether FIRE's tables are written as rules
 
@@ -49,7 +51,7 @@ class Settings(NamedTuple):
         return METHODS[self.method]
 
     @property
-    def to(self) -> Target:
+    def to(self) -> "Target":
         return target_named(self.target)
 
     @property

@@ -8,16 +8,18 @@
 A heavy cell takes the same steps apart: `read`, then `printed` for each share, `assembled`, and `verified`.
 """
 
+import re
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..collect.symbols import power_of_variable
 from ..errors import CheckFailed, LimitExceeded, Refused
 from ..formats.pieces import Cell, decoded, encoded
+from ..formats.read import lines
 from ..methods import WHOLE
 from ..printing.whole import PrintedSum
-from ..syntax.nodes import SYMBOLS, Kind
+from ..syntax.nodes import ALL, ARITHMETIC, SYMBOLS, Kind
 from ..syntax.parsed import Parsed
-from ..syntax.walks import in_denominators
+from ..syntax.walks import in_denominators, reachable
 from .as_written import as_written
 from .coefficients import ordered_letters, printed_sums
 from .comparing import difference_of_output
@@ -61,7 +63,7 @@ def read(cell: Cell, settings: Settings) -> Problem | Outcome:
         if not settings.to.has_strings:
             raise Refused(f"{settings.to.name} has no strings; remove this one")
         return _left_alone(cell, parsed, settings, TEXT)
-    if kind == Kind.CALL and not converts and not settings.families:
+    if kind == Kind.CALL and not converts and not settings.families and not _is_dressed_integral(cell, parsed):
         return _respelled(cell, parsed, settings) if settings.shrink else _left_alone(cell, parsed, settings, DONE)
     try:
         problem = problem_of(parsed, settings.bounded(cell.text) if settings.shrink else settings)
@@ -133,6 +135,13 @@ def _letters_in_order(cell: Cell, shares: list[Printed], settings: Settings) -> 
     letters = {letter for share in shares for letter in share.letters}
     first = ordered_letters(cell.dialect, settings) if letters and settings.order else ()
     return *first, *sorted(letters.difference(first), key=lambda text: (len(text), text))
+
+
+def _is_dressed_integral(cell: Cell, parsed: Parsed) -> bool:
+    """Whether a lone call is one such as Kira's `+ box[1,0]*(1)`, which is tidied although it has no denominator."""
+    if reachable(parsed.program, [parsed.root], ALL, ARITHMETIC | Kind.RAISE):
+        return False
+    return re.match(r"\s*[-+(\d]|.*[-+*/^]", lines.outermost(cell.text), re.DOTALL) is not None
 
 
 def _left_alone(cell: Cell, parsed: Parsed, settings: Settings, status: str) -> Outcome:

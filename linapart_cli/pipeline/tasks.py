@@ -1,18 +1,16 @@
 """The steps of `solve` as tasks for a worker. Here an error becomes the outcome of its cell."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import CheckFailed, LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell
 from . import cost, solve
-from .outcome import DONE, FAILED, TEXT, Outcome
+from .outcome import FAILED, TEXT, Outcome
 from .problem import Problem
 from .reading import parsed_with
 from .recognition import status_of
+from .repeats import known_outcomes
 from .settings import Settings
-
-LONGEST_REPEATED, MOST_REPEATED = 4000, 2000  # bytes of a cell and its result that are remembered, and such cells
 
 # The latest cell that was cut into shares, since a worker often gets several of them.
 _shared: dict[tuple[Cell, Settings], Problem] = {}
@@ -32,18 +30,15 @@ class Decompose(NamedTuple):
 
     def run(self, settings: Settings) -> Outcome | Split:
         """Tables repeat whole cells, so the outcomes of short ones are remembered."""
-        known, key = _outcomes(settings), self.cell.content
+        known, key = known_outcomes(settings), self.cell.content
         if key in known:
             return known[key]
         try:
             value = self._solved(settings)
         except (ParseError, Refused) as error:
             return failure(self.cell, error, settings)
-        short = isinstance(value, Outcome) and len(self.cell.raw) + len(value.data) <= LONGEST_REPEATED
-        if isinstance(value, Outcome) and short and value.status == DONE:
-            if len(known) >= MOST_REPEATED:
-                known.clear()
-            known[key] = value
+        if isinstance(value, Outcome):
+            known.offer(key, value, len(self.cell.raw) + len(value.data))
         return value
 
     def _solved(self, settings: Settings) -> Outcome | Split:
@@ -109,8 +104,3 @@ def failure(cell: Cell, error: ParseError | Refused, settings: Settings) -> Outc
 def _keep(cell: Cell, settings: Settings, problem: Problem) -> None:
     _shared.clear()
     _shared[cell, settings] = problem
-
-
-@lru_cache(maxsize=1)
-def _outcomes(settings: Settings) -> dict[tuple[object, ...], Outcome]:
-    return {}

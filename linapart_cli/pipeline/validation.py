@@ -9,7 +9,6 @@ from ..families.notation import Configuration, declared
 from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
 from ..syntax.dialects import PLAIN
 from ..syntax.parsed import Parsed
-from .problem import problem_of
 from .settings import Settings, listed
 from .variables import variables_from
 
@@ -51,7 +50,7 @@ def settings_from(
     if settings.extension and not settings.factor:
         raise UsageError("--no-factor contradicts --gaussian and --extension; drop one of them")
     given = {"--compact": settings.compact, "--abbreviate": settings.abbreviate, "--check": settings.check}
-    if any(given[flag] for flag in settings.to.refused):
+    if settings.target and any(given[flag] for flag in settings.to.refused):
         flags = " nor ".join(settings.to.refused)
         raise UsageError(f"--to {settings.target} {settings.to.why_refused}, and takes neither {flags}")
     if settings.shrink and "--compact" in settings.to.refused:
@@ -62,7 +61,7 @@ def settings_from(
         for text in texts:
             only = Settings(settings.variables, (text,)) if flag == "--order" else Settings(extension=(text,))
             try:
-                problem_of(Parsed("1", PLAIN, PLAIN, settings.limits), only)
+                _try_problem(Parsed("1", PLAIN, PLAIN, settings.limits), only)
             except (ParseError, Refused) as error:
                 raise UsageError(f"{flag}: cannot use {text!r}: {error}") from None
     return settings._replace(engine=_engine(engine) if settings.algorithm.needs_engine else "embedded")
@@ -95,6 +94,12 @@ def _try_family(settings: Settings) -> None:
     """A cell with a variable needs every family, so the problem of one reads all the propagators."""
     parsed = Parsed("0", PLAIN, PLAIN, settings.limits)
     parsed.root = parsed.option(settings.variables[0])
+    _try_problem(parsed, settings)
+
+
+def _try_problem(parsed: Parsed, settings: Settings) -> None:
+    from .problem import problem_of  # a plain check needs no algebra
+
     problem_of(parsed, settings)
 
 

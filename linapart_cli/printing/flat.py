@@ -21,7 +21,7 @@ Parts = list[str]
 # Longer numbers are converted by FLINT: Python is quadratic at that, and refuses past 4,300 digits.
 SHORT_DIGITS, SHORT_NUMBER = 100, 10**18
 # FORM's rat takes polynomials in symbols: no function, dot product or built-in object such as i_.
-NOT_POLYNOMIAL = re.compile(r"[\w\]][(.]|_(?!\w)|\^[-(a-zA-Z]|/")
+NOT_POLYNOMIAL = r"[\w\]][(.[]| \. |_(?!\w)|\^[-(a-zA-Z]|/"
 
 
 @lru_cache(maxsize=4096)
@@ -205,10 +205,11 @@ class Printer:
     def _in_rat(self, above: Parts, below: Parts) -> Parts:
         """The factors of a term, with all that can stand in FORM's rat gathered in one."""
         dialect = self.dialect
-        form = dialect.name == "form"
 
         def fits(part: str) -> bool:
-            return not (form and NOT_POLYNOMIAL.search(part)) and HOLE not in part and LETTER_START not in part
+            if HOLE in part or LETTER_START in part:
+                return False
+            return not (dialect.is_from_form and re.search(NOT_POLYNOMIAL, part))
 
         tops = [part for part in above if dialect.rat_numerators and fits(part)]
         bottoms = [part for part in below if fits(part)]
@@ -221,8 +222,9 @@ class Printer:
     def _inverted(self, part: str) -> str:
         match = re.fullmatch(r"(.*?)((?:\^|\*\*)[0-9]+)?", part, re.DOTALL)
         assert match is not None
-        if self.dialect.name == "form" and (match[1].isalnum() or not self.dialect.den):
-            return f"{match[1]}^-{(match[2] or '^1')[1:]}"  # FORM cancels a symbol's negative powers by itself
+        if self.dialect.is_from_form and (match[1].isalnum() or not self.dialect.den):
+            power = f"-{(match[2] or '^1')[1:]}"
+            return f"{match[1]}^{power if self.dialect.name == 'form' else f'({power})'}"  # FORM cancels a symbol's negative powers by itself
         return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
 
     def _grid(self, grid: Grid, known: dict[int, "_Frames"]) -> str:

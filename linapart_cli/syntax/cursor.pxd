@@ -8,7 +8,8 @@ cdef class Cursor:
     cdef tuple comments
     cdef readonly Py_ssize_t depth, parentheses
 
+    cpdef restart(self)
     @cython.locals(after=Py_ssize_t)
     cpdef Py_ssize_t next_stop(self, str text, Py_ssize_t at, Py_ssize_t end, str outside, str anywhere) except -1
     cdef bint _count(self, Py_UCS4 character) noexcept
-    cdef bint _starts_comment(self, str text, Py_ssize_t at) except -1
+    cpdef bint starts_comment(self, str text, Py_ssize_t at) except -1

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Pass over the text of a cell, counting its brackets, up to the next character that may end it. This is compiled.
 
 >>> Cursor('"', ("(*",)).next_stop('f[a, "]"] (b, c), d', 0, 19, ",", "")
@@ -24,13 +25,15 @@ class Cursor:
         - one of `outside` that is in no bracket, or one of `anywhere`;
         - a closing bracket that has no partner;
         - a comment, or a string that has three quotes or does not end in this text.
+
+        Small letters, digits, blanks and * + - ^ are never stops.
         """
         while at < end:
             character = text[at]
-            if "a" <= character <= "z" or "0" <= character <= "9" or character == " ":
+            if "a" <= character <= "z" or "0" <= character <= "9" or character in " *+-^":
                 at += 1
                 continue
-            if lexer.is_among(character, anywhere) or self._starts_comment(text, at):
+            if lexer.is_among(character, anywhere) or self.starts_comment(text, at):
                 break
             if self.depth == 0 and self.parentheses == 0 and lexer.is_among(character, outside):
                 break
@@ -61,7 +64,7 @@ class Cursor:
             self.depth -= 1
         return True
 
-    def _starts_comment(self, text: str, at: int) -> bool:
+    def starts_comment(self, text: str, at: int) -> bool:
         if not lexer.is_among(text[at], self.comment_starts):
             return False
         return text[at] == "#" or (at + 1 < len(text) and text[at + 1] in "*/" and text.startswith(self.comments, at))

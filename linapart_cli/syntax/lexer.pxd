@@ -19,16 +19,16 @@ cdef class Lexer:
     cpdef str spelling(self)
     cdef str between(self, Py_ssize_t begin, Py_ssize_t end)
     cpdef int advance(self) except -1
-    cdef int _token(self) except -1
-    cdef int _operator(self, Py_UCS4 character) except -1
+    cdef inline int _token(self) except -1
+    cdef inline int _operator(self, Py_UCS4 character) except -1
     cdef bint _is_foreign_pair(self, Py_UCS4 first, Py_UCS4 second) except -1
     cdef int _superscript(self) except -1
-    cdef int _number(self) except -1
+    cdef inline int _number(self) except -1
     cdef int _denominator(self) except -1
     cdef void _decimal_parts(self) except *
-    cdef bint _starts_name(self) except -1
-    cdef int _name(self) except -1
-    cdef void _pass_name(self) except *
+    cdef inline bint _starts_name(self) except -1
+    cdef inline int _name(self) except -1
+    cdef inline void _pass_name(self) except *
     cdef bint _joins_name(self) except -1
     cdef Py_ssize_t _bracketed_name_end(self) except -2
     cdef int _string(self) except -1
@@ -36,7 +36,7 @@ cdef class Lexer:
     cdef bint _pass(self, str characters) except -1
     cdef Py_UCS4 _peek(self) except? 0
     cdef int _seek(self, Py_ssize_t at) except -1
-    cdef int _step(self) except -1
+    cdef inline int _step(self) except -1
     cdef void _decode(self) except *
     cdef Py_ssize_t _continued_line(self) except -2
 

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Cut a text into the tokens of a language, as its `Lexicon` describes them. This module is compiled.
 
 >>> from linapart_cli.syntax.dialects import FORM
@@ -76,7 +77,7 @@ class Lexer:
         self.raised = False
         if "0" <= character <= "9" or (character == "." and self.decimals and _is_digit(self._peek())):
             return self._number()
-        if self._starts_name():
+        if character not in "+-*/^(),]{}" and self._starts_name():
             return self._name()
         if character == "\0":
             return END

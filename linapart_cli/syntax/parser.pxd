@@ -27,10 +27,10 @@ cdef class Parser:
     cdef dict symbols, heads
 
     cpdef int expression(self, str text) except -1
-    cdef void _token(self) except *
-    cdef int _number(self) except -1
+    cdef inline void _token(self) except *
+    cdef inline int _number(self) except -1
     cdef int _name(self) except -1
-    cdef int _symbol(self, str name) except -1
+    cdef inline int _symbol(self, str name) except -1
     cdef int _dotted(self) except -1
     cdef bint _may_call(self, Py_UCS4 bracket) noexcept
     cdef int _open(self, str head) except -1
@@ -41,12 +41,12 @@ cdef class Parser:
     cdef int _call(self, Level level, str head) except -1
     cdef int _comma(self) except -1
     cdef int _dot(self) except -1
-    cdef int _operator(self) except -1
-    cdef int _operand(self, int node) except -1
-    cdef void _before_operand(self, Py_ssize_t begin) except *
-    cdef int _push_operand(self, int node) except -1
-    cdef int _end_tower(self) except -1
+    cdef inline int _operator(self) except -1
+    cdef inline int _operand(self, int node) except -1
+    cdef inline void _before_operand(self, Py_ssize_t begin) except *
+    cdef inline int _push_operand(self, int node) except -1
+    cdef inline int _end_tower(self) except -1
     @cython.locals(value=int)
-    cdef int _end_factor(self) except -1
+    cdef inline int _end_factor(self) except -1
     cdef int _end_term(self) except -1
     cdef void _end_item(self, Py_ssize_t offset, bint closing) except *

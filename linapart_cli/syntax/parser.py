@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Read an expression into a program, in linear time and without recursion. This module is compiled.
 
     items   = sum {"," sum}
@@ -135,7 +136,7 @@ class Parser:
             return program.integer(lexer.value)
         if lexer.kind == NUMBER:
             return program.number(number(lexer.spelling(), program.limits))
-        size = program.number(number(lexer.spelling()[:-1], program.limits))
+        size = program.number(number(lexer.spelling().rstrip("jJ"), program.limits))
         return program.product([size, program.add(Kind.IMAGINARY)])
 
     def _name(self) -> None:

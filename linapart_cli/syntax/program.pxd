@@ -23,14 +23,15 @@ cdef class Program(NodeTable):
     cpdef int raised(self, int base, int exponent) except -1
     cpdef int power(self, int base, exponent) except -1
     cpdef int inverse(self, int base) except -1
-    cdef int push(self, int word) except -1
-    cdef int pop(self) except -1
+    cdef inline int push(self, int word) except -1
+    cdef inline int pop(self) except -1
     cdef int enclosed(self, int kind, int label, int mark) except -1
     cdef int joined(self, int kind, int mark) except -1
+    cdef int _grow_stack(self) except -1
     cdef int _pushed(self, operands) except -1
-    cdef int _sum_of_numbers(self, int mark) except -1
+    cdef inline int _sum_of_numbers(self, int mark) except -1
     @cython.locals(top=cython.longlong, bottom=cython.longlong)
-    cdef int _product_of_numbers(self, int mark) except -1
+    cdef inline int _product_of_numbers(self, int mark) except -1
     cdef int _power(self, int base, long long exponent, bint distribute) except -1
 
 @cython.locals(product=signed_wide)

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """A program: expressions as a table of nodes. Arithmetic on plain numbers is done at once, and no other.
 
 >>> from linapart_cli.limits import Limits
@@ -88,7 +89,7 @@ class Program(NodeTable):
 
     def push(self, word: int) -> None:
         if self.height == len(self.stack):
-            self.stack = doubled(self.stack, "i")
+            self._grow_stack()
         self.stack[self.height] = word
         self.height += 1
 
@@ -130,6 +131,9 @@ class Program(NodeTable):
         only = self.args[begin] if self.used > begin else number
         self.used = begin
         return only
+
+    def _grow_stack(self) -> None:
+        self.stack = doubled(self.stack, "i")
 
     def _pushed(self, operands: Iterable[int]) -> int:
         nodes = list(operands)  # making them may use the stack too

@@ -1,11 +1,10 @@
 """Print the atoms of a program: names, calls and powers that are not whole.
 
 Arguments are not expanded, since f[(p+k)^2] and f[p^2+2 p k+k^2] are different objects to the programs that read them.
-Their terms and factors are only sorted.
+Their terms and factors are only sorted. This module is compiled.
 """
 
 import re
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -15,7 +14,7 @@ from . import vocabulary
 from .dialects import CLOSING, NEUTRAL, Dialect
 from .lexicon import DOT_OPERATOR
 from .names import folded, meaning, translated
-from .nodes import DOT, Kind, Node
+from .nodes import DOT, Kind
 from .program import Program
 from .vocabulary import CONSTANT, arity
 from .walks import reachable
@@ -25,10 +24,10 @@ SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a text binds
 DEPTH_DIVISOR = 100
 
 
-class Text(NamedTuple):
-    text: str
-    binding: int = ATOM
-    inverse: "Text | None" = None  # what to divide by, for a negative power
+class Text:
+    def __init__(self, text: str, binding: int = ATOM, inverse: "Text | None" = None) -> None:
+        self.text, self.binding = text, binding
+        self.inverse = inverse  # what to divide by, for a negative power
 
     def within(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
@@ -87,7 +86,7 @@ class Speller:
             self._check_depth(order)
         for index in order:
             if index not in texts:
-                texts[index] = self._node(program[index], texts, dialect)
+                texts[index] = self._node(index, texts, dialect)
         return texts[root]
 
     def _check_depth(self, order: list[int]) -> None:
@@ -110,20 +109,23 @@ class Speller:
         self.names[text] = translated(text[1:-1], CONSTANT, NEUTRAL, dialect)
         return self.names[text]
 
-    def _node(self, node: Node, texts: dict[int, Text], dialect: Dialect) -> Text:
-        kind, args, data = node
+    def _node(self, index: int, texts: dict[int, Text], dialect: Dialect) -> Text:
+        program = self.program
+        kind = program.kind(index)
+        if kind == Kind.NUMBER and program.denominators[index] == 1:  # the indices of integrals need no fmpq
+            return Text(str(program.data[index]), SUM if program.data[index] < 0 else ATOM)
+        args, data = program.arguments(index), program.datum(index)
         if kind == Kind.NAME:
             return Text(self._name(data, dialect))
         if kind == Kind.NUMBER:
             return Text(str(data), SUM if data < 0 else ATOM if data.q == 1 else PRODUCT)
         parts = [texts[arg] for arg in args]
         if kind == Kind.CALL:
-            return self._dot_product(node, parts, dialect) if data == DOT else self._call(node, parts, dialect)
+            return self._dot_product(args, parts, dialect) if data == DOT else self._call(data, parts, dialect)
         if kind == Kind.LIST:
             return self._list(data, parts, dialect)
         if kind == Kind.SUM:
-            terms = sorted((part.text for part in parts), key=lambda text: (natural_key(text.lstrip("-")), text))
-            return Text("+".join(terms).replace("+-", "-") if '"' not in "".join(terms) else "+".join(terms), SUM)
+            return _sum(parts)
         if kind == Kind.PRODUCT:
             has_number = self.program.kind(args[0]) == Kind.NUMBER
             return _product(self.program.datum(args[0]), parts[1:]) if has_number else _product(fmpq(1), parts)
@@ -141,8 +143,8 @@ class Speller:
             raise Refused(f"a part such as m[[1]] has no counterpart in {dialect.name}; evaluate it before saving")
         return _bracketed("", bracket if dialect.name == self.source.name else dialect.list, parts)
 
-    def _call(self, node: Node, parts: list[Text], dialect: Dialect) -> Text:
-        name, bracket = node.data
+    def _call(self, label: tuple[str | None, str], parts: list[Text], dialect: Dialect) -> Text:
+        name, bracket = label
         if name is None and dialect.name == "form" and self.source.name != "form":
             raise Refused("FORM cannot call the result of a call, as in f[1][x]; give it a name")
         arguments = arity(len(parts), bracket, self.source.language)
@@ -151,12 +153,12 @@ class Speller:
         ordered = parts[::-1] if word and word.reversed else parts
         return _bracketed(head, bracket if dialect.name == self.source.name else dialect.call, ordered)
 
-    def _dot_product(self, node: Node, parts: list[Text], dialect: Dialect) -> Text:
-        numbers = [self.program.kind(arg) == Kind.NUMBER for arg in node.args]
+    def _dot_product(self, args: tuple[int, ...], parts: list[Text], dialect: Dialect) -> Text:
+        numbers = [self.program.kind(arg) == Kind.NUMBER for arg in args]
         operands = [f"({part.text})" if number else part.within(ATOM) for part, number in zip(parts, numbers)]
         if dialect.language in DOT_OPERATOR:
             return Text(" . ".join(operands), POWER)  # p . q^2 is not (p . q)^2
-        names = [self.program.kind(arg) == Kind.NAME for arg in node.args]
+        names = [self.program.kind(arg) == Kind.NAME for arg in args]
         if dialect.name in ("plain", "form") and names != [True, True]:
             raise Refused(f"in {dialect.name} a dot stands only between two names; expand {'.'.join(operands)}")
         return Text(".".join(operands))
@@ -171,6 +173,12 @@ def exact_ratio(top: str, bottom: str, dialect: Dialect) -> str:
 
 def _bracketed(head: str, bracket: str, parts: list[Text]) -> Text:
     return Text(f"{head}{bracket}{','.join([part.text for part in parts])}{CLOSING[bracket]}")
+
+
+def _sum(parts: list[Text]) -> Text:
+    terms = sorted([part.text for part in parts], key=lambda text: (natural_key(text.lstrip("-")), text))
+    text = "+".join(terms)
+    return Text(text if '"' in text else text.replace("+-", "-"), SUM)
 
 
 def _product(number: fmpq, parts: list[Text]) -> Text:

@@ -20,12 +20,16 @@ cdef class NodeTable:
     cpdef int number(self, value) except -1
     @cython.locals(position=int)
     cpdef int label(self, key, value) except -1
+    @cython.final
     cdef int append_argument(self, int arg) except -1
+    @cython.final
     cdef int finish_node(self, int kind, long long data, long long denominator) except -1
     @cython.final
     @cython.locals(mixed=cython.ulonglong, slot=cython.Py_ssize_t)
-    cdef Py_ssize_t _slot(self, int index) except -1
+    cdef inline Py_ssize_t _slot(self, int index) except -1
     @cython.final
-    cdef bint _are_equal(self, int left, int right) except -1
+    cdef inline bint _are_equal(self, int left, int right) except -1
+    @cython.final
+    cdef int _grow_arguments(self) except -1
     @cython.final
     cdef int _grow(self) except -1

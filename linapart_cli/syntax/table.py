@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """The nodes of a program, in flat arrays. Each refers to earlier ones by position, and equal nodes are one.
 
 A node takes about 40 bytes and no Python object, so a coefficient of a million terms fits. This module is compiled.
@@ -108,7 +109,7 @@ class NodeTable:
     def append_argument(self, arg: int) -> None:
         """For the node that `finish_node` is going to make."""
         if self.used == len(self.args):
-            self.args = doubled(self.args, "i")
+            self._grow_arguments()
         self.args[self.used] = arg
         self.used += 1
 
@@ -149,6 +150,9 @@ class NodeTable:
         while count and self.args[ours + count - 1] == self.args[theirs + count - 1]:
             count -= 1
         return count == 0
+
+    def _grow_arguments(self) -> None:
+        self.args = doubled(self.args, "i")
 
     def _grow(self) -> None:
         self.kinds, self.starts = doubled(self.kinds, "i"), doubled(self.starts, "i")

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Walks over a program. None of them recurses, so depth costs only time. This module is compiled."""
 
 from collections.abc import Callable, Iterable

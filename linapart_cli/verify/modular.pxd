@@ -20,9 +20,9 @@ cdef class Values:
     cpdef of(self, int root)
     cpdef assign(self, int index, value)
     cdef int _make_room(self) except -1
-    cdef void _descend(self, int index) except *
+    cdef inline void _descend(self, int index) except *
     cdef int _evaluate(self, int index) except -1
-    cdef long long _arithmetic(self, int index, int lane, long long prime) except *
+    cdef inline long long _arithmetic(self, int index, int lane, long long prime) except *
     @cython.locals(base=int, exponent=int)
     cdef bint _is_radical(self, int index) except -1
     @cython.locals(label=tuple, first=cython.longlong, second=cython.longlong)

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Evaluate a program at a `Point`. It takes nothing from the collector or from FLINT. This module is compiled.
 
 Functions, and powers that are not whole, are random functions of the values of their arguments.

@@ -77,6 +77,7 @@ class Scheduler:
         stalled: Callable[[], None] = lambda: None,
         tick: Callable[[Tally], None] = lambda _: None,
         flush: Callable[[], None] = lambda: None,
+        inline_seconds: float | None = None,
     ) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources
         self.stalled = stalled  # called while one entry has held up the output for STALL_SECONDS
@@ -91,7 +92,7 @@ class Scheduler:
         self.task_seconds: float | None = None  # of the slowest recent task; None if they say nothing of the next
         # Only a worker can be held to limits, and the caches of the algebra serve one thread.
         needs_workers = resources.timeout or resources.memory or is_threaded()
-        self.inline = 0.0 if needs_workers else INLINE_SECONDS
+        self.inline = 0.0 if needs_workers else inline_seconds or INLINE_SECONDS
         self.moved = time.monotonic()  # when an entry was last handed back
         self.next_tick = self.moved + TICK_SECONDS
 

@@ -10,9 +10,7 @@ from ...syntax.lexicon import STRING
 from .. import FORMATS
 from ..compression import split_suffix
 from ..pieces import Item
-from ..read import columns, declarations, equations, json_text, lines, terms
-from ..read.form import FormReader
-from ..read.nested import NestedReader
+from ..read import columns, declarations, equations, lines, terms
 from ..read.prose import without_prose
 from ..source import Source
 from . import evidence
@@ -146,8 +144,12 @@ class Document:
             case "terms":
                 return terms.read(source)
             case "json":
+                from ..read import json_text
+
                 return json_text.read(source, lambda text: self._string_dialect(text, dialect), self.reading.key)
             case "form":
+                from ..read.form import FormReader
+
                 return iter(FormReader(source, dialect))
             case "matrix":
                 return columns.read_matrix(source, dialect, self.separator)
@@ -157,8 +159,10 @@ class Document:
                 return equations.read_reduze(source, dialect)
             case "kira":
                 return equations.read_kira(source, dialect)
-            case "fire":
-                return iter(NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect))
+        from ..read.nested import NestedReader
+
+        if self.format == "fire":
+            return iter(NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect))
         return iter(NestedReader(source, dialect, self.signs, warn))
 
     def _string_dialect(self, text: str, file: Dialect) -> Dialect:

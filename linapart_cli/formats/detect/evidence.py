@@ -6,7 +6,6 @@ from ...syntax import vocabulary
 from ...syntax.dialects import LANGUAGES, MATHEMATICA, PLAIN, Dialect
 from ...syntax.lexicon import STRING
 from ..read import declarations, lines
-from ..read.form import LOG
 from ..read.prose import without_prose
 
 SAMPLE = 6000  # evidence is looked for in this many characters from each end of the head
@@ -54,7 +53,9 @@ def dialect_of(head: str, extension: str = "", den_name: str | None = None) -> D
     """Its `obstacle` says so if there are two readings with different values."""
     owner, code = EXTENSIONS.get(extension), code_of(head)
     uncommented = _sample(re.sub(r"(?s)\(\*.*?\*\)|/\*.*?\*/", " ", head))
-    if owner in (None, "form", "mathematica") and (LOG.search(uncommented) or _has(FORM_KEYWORDS, uncommented)):
+    if owner in (None, "form", "mathematica") and (
+        declarations.is_form_log(uncommented) or _has(FORM_KEYWORDS, uncommented)
+    ):
         return LANGUAGES["form"]
     if owner in ("maple", "maxima", "singular", "python"):
         return LANGUAGES[owner]

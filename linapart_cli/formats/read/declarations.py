@@ -8,18 +8,23 @@ NAME = r"\[[^\]\n]*\]|\$?[^\W\d]\w*"
 # FORM takes every abbreviation of these keywords, in any case.
 NONCOMMUTING = ("functions", "nfunctions", "ntensors", "ntable")
 VECTORS = ("vectors",)
-DECLARATION = re.compile(r"(?i)(auto(?:declare)?[\s,]+)?([a-z]+)[\s,]+([^;]*)")
-POLYRATFUN = re.compile(rf"(?i)\bpolyratfun[\s,=]+({NAME})")
-FORMAT = re.compile(r"(?i)format[\s,]+(?:(mathematica)|normal|c|\w*fortran\w*|maple|reduce)\b")
-SQUARE_CALL = re.compile(r"\[(?<=\w\[)")
+DECLARATION = r"(?i)(auto(?:declare)?[\s,]+)?([a-z]+)[\s,]+([^;]*)"
+POLYRATFUN = rf"(?i)\bpolyratfun[\s,=]+({NAME})"
+FORMAT = r"(?i)format[\s,]+(?:(mathematica)|normal|c|\w*fortran\w*|maple|reduce)\b"
+SQUARE_CALL = r"\[(?<=\w\[)"
 # FORM's i_ or pi_ beside an operator, where a pattern of Mathematica would not stand.
-FORM_CONSTANT = re.compile(r"[-+*/(]\s*p?i_(?![\w.:?])|(?<![\w$`])p?i_\s*[-+*/^]")
-IMAGINARY_NUMBER = re.compile(r"(?<![\w.])[0-9.]++(?:[eE][-+]?[0-9]+)?[jJ]\b")
-RING = re.compile(r"\bring\s+\w+\s*=\s*(\((?:[^()]|\([^()]*\))*\)|\w+)\s*,\s*(\((?:[^()]|\([^()]*\))*\)|\w+)")
+FORM_CONSTANT = r"[-+*/(]\s*p?i_(?![\w.:?])|(?<![\w$`])p?i_\s*[-+*/^]"
+IMAGINARY_NUMBER = r"(?<![\w.])[0-9.]++(?:[eE][-+]?[0-9]+)?[jJ]\b"
+RING = r"\bring\s+\w+\s*=\s*(\((?:[^()]|\([^()]*\))*\)|\w+)\s*,\s*(\((?:[^()]|\([^()]*\))*\)|\w+)"
+
+
+def is_form_log(text: str) -> bool:
+    marked = "FORM " in text or " sec" in text
+    return marked and bool(re.search(r"(?m)^(?:T|Par)?FORM \d|^\s*W?Time =\s+[\d.]+ sec|^\s*[\d.]+ sec out of", text))
 
 
 def after_form_statement(dialect: Dialect, statement: str) -> Dialect:
-    match = DECLARATION.match(re.sub(r"(?m)^\*.*", "", statement))
+    match = re.match(DECLARATION, re.sub(r"(?m)^\*.*", "", statement))
     if match is None:
         return dialect
     auto, keyword, listed = match[1], match[2].lower(), re.sub(r"\([^)]*\)", "", match[3])
@@ -46,13 +51,13 @@ def after_form_definition(dialect: Dialect, left: str, right: str) -> Dialect:
 
 def prints_mathematica(statement: str, before: bool) -> bool:
     """Whether FORM prints in Mathematica's syntax after this statement."""
-    match = FORMAT.match(statement)
+    match = re.match(FORMAT, statement)
     return bool(match[1]) if match else before
 
 
 def with_form_functions(dialect: Dialect, text: str) -> Dialect:
     """Print with the functions that `text` uses, since the program that reads the output declares those."""
-    declared = POLYRATFUN.search(text) if "olyr" in text.lower() else None
+    declared = re.search(POLYRATFUN, text) if "olyr" in text.lower() else None
     den = dialect.den or _called(DEN_NAMES, text, dialect)
     rat = dialect.rat or (declared[1] if declared else _called(RAT_NAMES, text, dialect))
     return dialect._replace(den=den, rat=rat, sqrt=dialect.sqrt or _called(("sqrt_",), text, dialect))
@@ -68,7 +73,7 @@ def of_form_cell(dialect: Dialect, text: str) -> Dialect:
 
 def of_printed_form_cell(dialect: Dialect, text: str, as_mathematica: bool = False) -> Dialect:
     """Under `Format Mathematica`, FORM prints that syntax, but keeps its own names such as i_ and den."""
-    if not as_mathematica and not SQUARE_CALL.search(text):
+    if not as_mathematica and not re.search(SQUARE_CALL, text):
         return of_form_cell(dialect, text)
     declared = {field: getattr(dialect, field) for field in ("den", "rat", "noncommuting", "vectors")}
     square = MATHEMATICA._replace(imaginary="i_", sqrt=None, symmetric_dot=True, **declared)
@@ -84,10 +89,10 @@ def _called(names: tuple[str | None, ...], text: str, dialect: Dialect) -> str |
 def of_cell(dialect: Dialect, text: str) -> Dialect:
     """For a cell of any other language: with the spellings that it shows, and the head of its file did not."""
     if dialect.name == "mathematica":
-        return dialect._replace(imaginary="i_") if "i_" in text and FORM_CONSTANT.search(text) else dialect
+        return dialect._replace(imaginary="i_") if "i_" in text and re.search(FORM_CONSTANT, text) else dialect
     if dialect.name == "plain" and dialect.power != "**" and "**" in text:
         dialect = dialect._replace(power="**")
-    if dialect.language in ("python", "plain") and ("j" in text or "J" in text) and IMAGINARY_NUMBER.search(text):
+    if dialect.language in ("python", "plain") and ("j" in text or "J" in text) and re.search(IMAGINARY_NUMBER, text):
         dialect = dialect._replace(imaginary="1j")
     return dialect
 
@@ -95,7 +100,7 @@ def of_cell(dialect: Dialect, text: str) -> Dialect:
 def after_singular_statement(dialect: Dialect, statement: str) -> Dialect:
     if statement.startswith("minpoly"):
         return dialect._replace(obstacle="its ring has a minpoly, and so relations that are not known here")
-    ring = RING.match(statement)
+    ring = re.match(RING, statement)
     if ring is None:
         return dialect
     field, variables = (re.findall(r"\w+", part) for part in ring.groups())

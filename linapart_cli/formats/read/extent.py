@@ -1,13 +1,16 @@
-"""Find where a cell, a list or a statement of code ends, without parsing it. Offsets count from the window's start."""
+"""Find where a cell, a list or a statement of code ends, without parsing it. This module is compiled.
+
+Offsets count from the start of the window.
+"""
 
 import re
+import sys
 from collections.abc import Callable
-from typing import NamedTuple
 
 from ...syntax.cursor import Cursor
 from ...syntax.dialects import CLOSING
 from ...syntax.lexer import string_end
-from ..source import LOOKAHEAD, Source
+from ..source import Source
 from .brackets import blanked, unbalanced
 from .grammars import Grammar
 
@@ -21,12 +24,14 @@ MARKS = ",;=>:$\u2192\\"  # each separator and operator holds one of these
 STATEMENT_ENDS = {"python": "\n;", "plain": "\n;", "mathematica": "\n;", "maple": ";:", "maxima": ";$", "singular": ";"}
 # How far to look past a list for what is done to it. A longer list is read as a stream.
 LONGEST_LOOK = 1 << 21
+LINE_END = 200  # characters before the end of a line, in which its last token is looked for
+MARK_BEFORE, MARK_AFTER = 2, 16  # how far a separator or an operator reaches around its character of MARKS
 
 
-class Extent(NamedTuple):
-    length: int
-    comments: list[Span]
-    operator: str = ""  # the one that follows, if this is a left side
+class Extent:
+    def __init__(self, length: int, comments: list[Span], operator: str = "") -> None:
+        self.length, self.comments = length, comments
+        self.operator = operator  # the one that follows, if this is a left side
 
 
 class Scanner:
@@ -46,7 +51,7 @@ class Scanner:
             if event == ",":
                 return Extent(found, spans)
             at = found + 1
-            if (end := self._skipped(found, event, spans)) is not None:
+            if end := self._skipped(found, event, spans):
                 at = end
             elif event in ("", ")", "]", "}"):
                 if cursor.depth or cursor.parentheses or (event == ")" != closer):
@@ -75,7 +80,7 @@ class Scanner:
         closer = CLOSING.get(bracket[0], "|>")
         self.cursor.restart()
         while depth:
-            found, event = self._next(at, "<>" if closer == "|>" else "", furthest=LONGEST_LOOK)
+            found, event = self._next(at, "<>" if closer == "|>" else "", "", LONGEST_LOOK)
             if event in ("", ")", "]", "}"):
                 return found + 1 if event == closer else None
             at = self._skipped(found, event, []) or found + 1
@@ -103,6 +108,13 @@ class Scanner:
             if depth <= 0 and blocks <= 0 and event in ending and not self._goes_on(found, event):
                 return found
 
+    def comment_mark(self, at: int) -> str:
+        """That of the comment which starts here; "" if none does."""
+        source = self.source
+        if source.start + at >= len(source.text) or not self.cursor.starts_comment(source.text, source.start + at):
+            return ""
+        return "#" if source.text[source.start + at] == "#" else source.peek(at, at + 2)
+
     def comment_end(self, begin: int, mark: str) -> int:
         at, depth = begin + len(mark), 1
         while depth:
@@ -117,17 +129,17 @@ class Scanner:
     def _goes_on(self, at: int, event: str) -> bool:
         """Whether a statement of code goes on past a character that could end it."""
         if event == "\n":
-            return self.source.peek(max(at - 200, 0), at).rstrip(" \t").endswith(("\\", "=", "<>"))
+            return self.source.peek(max(at - LINE_END, 0), at).rstrip(" \t").endswith(("\\", "=", "<>"))
         if event == ";" and self.language == "python":
             return True  # what follows on the line may belong to a block
         mark = self._mark(at)
         return mark is None or mark[2] != "separator"
 
-    def _next(self, at: int, stops: str, anywhere: str = "", furthest: float = float("inf")) -> tuple[int, str]:
+    def _next(self, at: int, stops: str, anywhere: str = "", furthest: int = sys.maxsize) -> tuple[int, str]:
         """The offset and text of what the cursor stops at; "" at the end of the file, or past `furthest`."""
         source, ended = self.source, False
         while True:
-            end = len(source.text) if ended else len(source.text) - LOOKAHEAD
+            end = len(source.text) if ended else source.safe_end()
             position = self.cursor.next_stop(source.text, source.start + at, end, stops, anywhere)
             at = position - source.start
             if at > furthest:
@@ -135,17 +147,16 @@ class Scanner:
             if position < end or ended:
                 break
             ended = not source.more()
-        event = source.text[position : position + 2]
-        return at, event if event in self.grammar.comments else event[:1]
+        return at, self.comment_mark(at) or source.text[position : position + 1]
 
-    def _skipped(self, at: int, event: str, spans: list[Span]) -> int | None:
-        """The end of the comment or string that starts here, if one does. A comment is added to `spans`."""
+    def _skipped(self, at: int, event: str, spans: list[Span]) -> int:
+        """The end of the comment or string that starts here; 0 if none does. A comment is added to `spans`."""
         if event == "//" and self.language == "plain" and self.source.peek(0, at).rpartition("\n")[2].strip():
             return at + 2  # after an operand it may as well be Python's operator
         if event in self.grammar.comments:
             spans.append((at, self.comment_end(at, event)))
             return spans[-1][1]
-        return self._string_end(at, event) if event and event in self.grammar.quotes else None
+        return self._string_end(at, event) if event and event in self.grammar.quotes else 0
 
     def _string_end(self, at: int, quote: str) -> int:
         source = self.source
@@ -164,7 +175,8 @@ class Scanner:
     def _mark(self, at: int) -> tuple[int, str, str | None] | None:
         """The start, text and kind of the token that holds the character at `at`."""
         start = self.source.start
-        for match in self.grammar.marks.finditer(self.source.text, start + max(at - 2, 0), start + at + 16):
+        begin, end = start + max(at - MARK_BEFORE, 0), start + at + MARK_AFTER
+        for match in self.grammar.marks.finditer(self.source.text, begin, end):
             if match.end() > start + at:
                 return (match.start() - start, match[0], match.lastgroup) if match.start() <= start + at else None
         return None

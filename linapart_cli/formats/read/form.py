@@ -36,7 +36,6 @@ HARMLESS = re.compile(
     r"(?i)#(?:[-+:]|message|write|close|(?:re|un)?define)|\.|(?:auto\w*|s|sy\w*|c|[cn]?f|[cn]?fu\w*|com\w*|n|v|ve\w*|i|ind\w*|"
     r"[cn]?t|[cn]?te\w*|[cn]?table|set|dim\w*|on|off|format|n?p|n?pr\w*|a?b|a?br\w*|antib\w*|polyratfun|moduleoption)\b"
 )
-LOG = re.compile(r"(?m)^(?:T|Par)?FORM \d|^\s*W?Time =\s+[\d.]+ sec|^\s*[\d.]+ sec out of")
 COUNTED = re.compile(r"\(\s*[0-9]+ terms?\s*\)")  # what Print[] writes for the content of a bracket
 
 
@@ -44,7 +43,7 @@ class FormReader:
     def __init__(self, source: Source, dialect: Dialect) -> None:
         head = source.head()
         self.source, self.dialect = source, declarations.with_form_functions(dialect, head)
-        self.log = bool(LOG.search(head))
+        self.log = declarations.is_form_log(head)
         self.program = False  # whether there have been statements, among which no expression stands bare
         self.as_mathematica = False  # whether the log has shown that FORM prints in that syntax
         self.fresh = True  # whether a new statement may start here
@@ -117,7 +116,7 @@ class FormReader:
                 self.dialect = declarations.after_form_statement(self.dialect, statement)
                 self.as_mathematica = declarations.prints_mathematica(statement, self.as_mathematica)
             self.program, self.fresh = True, text.endswith(";")
-        if declared := declarations.POLYRATFUN.search(text):
+        if declared := re.search(declarations.POLYRATFUN, text):
             self.dialect = self.dialect._replace(rat=declared[1])
         return Piece(Role.OTHER if self.log or HARMLESS.match(text) else Role.CODE, text, "", self.dialect, line)
 

@@ -8,8 +8,8 @@ from ...syntax.lexicon import LETTER
 
 JOIN, END, GUESS = "join", "end", "guess"
 # A line that ends in one of these is complete. After anything else, Mathematica reads on.
-MATHEMATICA_END = re.compile(rf"(?:[\w$)\]}}\"'#%!]|(?<!&)&|[0-9_=]\.|\.\.|\+\+|--|\|>|{LETTER}|\\\[Right\w+\])\Z")
-OPEN_END = re.compile(r"(?:[-+*/^\\`]|(?<![0-9])\.|\b(?:and|or|not|mod|then|else))\Z")
+MATHEMATICA_END = rf"(?:[\w$)\]}}\"'#%!]|(?<!&)&|[0-9_=]\.|\.\.|\+\+|--|\|>|{LETTER}|\\\[Right\w+\])\Z"
+OPEN_END = r"(?:[-+*/^\\`]|(?<![0-9])\.|\b(?:and|or|not|mod|then|else))\Z"
 BRACKET = re.compile(r"[][(){}]")
 
 
@@ -33,7 +33,7 @@ class Signs(NamedTuple):
 
 def is_complete(tail: str, dialect: Dialect) -> bool:
     """Whether a statement may end after this text."""
-    return bool(MATHEMATICA_END.search(tail)) if dialect.juxtaposition else not OPEN_END.search(tail)
+    return bool(re.search(MATHEMATICA_END, tail)) if dialect.juxtaposition else not re.search(OPEN_END, tail)
 
 
 def flags(dialect: Dialect) -> tuple[str, str]:

@@ -1,7 +1,11 @@
-"""Statements, nested lists, rules and assignments: Mathematica, FIRE's tables, Maple, Maxima, Singular and Python."""
+"""Statements, nested lists, rules and assignments: Mathematica, FIRE's tables, Maple, Maxima, Singular and Python.
+
+This module is compiled.
+"""
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -9,17 +13,17 @@ from ...syntax.dialects import CLOSING, Dialect
 from ...syntax.lexicon import STRING
 from ...syntax.names import PASTED
 from ..pieces import Cell, Item, Left, Piece, Role
-from ..source import Source
+from ..source import BLANKS, Source
 from . import declarations, lines, prose
 from .brackets import blanked
-from .extent import Extent, Scanner, Span
+from .extent import LINE_END, Extent, Scanner, Span
 from .grammars import WRAPPERS, grammar_of
 
-BLANKS = " \t\n" + "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
-SPACE = re.compile(rf"(?:[\s{BLANKS}]|\\\n)*")
+LONGEST_TOKEN = 30  # that decides whether a line is complete, such as \[RightDoubleBracketingBar]
 LINE_START = re.compile(r'(?:[^\n"(]|\((?!\*)){0,500}')
 # Operators that bind more weakly than arithmetic, or that look at the form of an expression.
 CODE = re.compile(r"/[./@;:](?![0-9])|[@&#~<>=|!;]")
+QUOTED = re.compile(STRING, re.DOTALL)
 PART = re.compile(r"\A\s*[\[(]|\[\[|\\\[Left")
 NAMED_STATEMENT = re.compile(r"(?:\w+[ \t]+)?\w+(?:\[[^]\n]*\])*[ \t]*:?=(?!=)")
 
@@ -46,36 +50,35 @@ class NestedReader:
         self.source, self.dialect, self.signs, self.warn, self.tables = source, dialect, signs, warn, tables
         self.grammar = grammar_of(dialect.language)
         self.scanner = Scanner(source, self.grammar, dialect.language)
-        self.comment = re.compile("|".join(map(re.escape, self.grammar.comments)))
+        self.separator, self.opening = self.grammar.separator, self.grammar.opening
         self.lists: list[_List] = []
+        self.closer = ""  # of the innermost list
         self.path: list[int] = []
         self.left: Left | None = None
         self.named = False  # whether the current statement has had a left side
         self.indented = False  # whether it starts on an indented line
-        self.signed = False  # whether the next cell may be read as part of the one before
+        self.may_continue = False  # whether the next cell may be read as part of the one before
         self.after_list = False
 
     def __iter__(self) -> Iterator[Item]:
         source = self.source
         while True:
-            if space := source.span(SPACE):
-                self._pass(space)
-                yield Piece(Role.LAYOUT, _plain(source.take(len(space))))
+            if length := source.after_blanks(0):
+                yield self._space(length)
             if source.at_end():
                 break
-            closer = self.lists[-1].closer if self.lists else None
-            if mark := source.match(self.comment):
-                yield _comment(source.take(self.scanner.comment_end(0, mark[0])), mark[0])
-            elif closer and source.peek(0, len(closer)) == closer:
+            if mark := self.scanner.comment_mark(0):
+                yield _comment(source.take(self.scanner.comment_end(0, mark)), mark)
+            elif self.closer and source.has(self.closer):
                 yield self._close()
-            elif mark := source.match(self.grammar.separator):
-                yield self._separator(mark[0])
+            elif mark := source.span(self.separator):
+                yield self._separator(mark)
             elif self.after_list:
                 yield self._suffix()
             elif not self.lists and (code := self._code()):
                 yield code
-            elif (mark := source.match(self.grammar.opening)) and self._is_table(mark[0]):
-                yield self._open(mark)
+            elif (opening := source.match(self.opening)) and self._is_table(opening[0]):
+                yield self._open(opening)
             else:
                 yield from self._item()
         if self.lists:
@@ -87,21 +90,23 @@ class NestedReader:
         if self.left is not None:
             raise source.error(0, f"the right side of {self.left.text} is missing; the file is cut off")
 
-    def _pass(self, space: str) -> None:
-        """Note what white space means outside lists."""
-        if self.lists or self.left is not None:
-            return
-        if "\n" in space.replace("\\\n", "") and not (self.after_list and self._continues(len(space))):
-            self.after_list = self.named = False
-        if "\n" in space or self.source.column == 1:
-            self.indented = not space.endswith("\n")
+    def _space(self, length: int) -> Piece:
+        """Outside lists, white space may end a statement."""
+        if not self.lists and self.left is None:
+            space = self.source.peek(0, length)
+            if "\n" in space.replace("\\\n", "") and not (self.after_list and self._continues(length)):
+                self.after_list = self.named = False
+            if "\n" in space or self.source.column == 1:
+                self.indented = not space.endswith("\n")
+        return _layout(_plain(self.source.take(length)))
 
     def _open(self, mark: re.Match[str]) -> Piece:
         source, head = self.source, mark[1] or ""
         counted = not WRAPPERS.fullmatch(head)
         self.left = self.left and self.left._replace(direct=False)
         bracket = mark[0][mark.end(1) - mark.start() if head else 0]
-        self.lists.append(_List(CLOSING.get(bracket, "|>"), source.line, source.column, self.left, counted))
+        self.closer = CLOSING.get(bracket, "|>")
+        self.lists.append(_List(self.closer, source.line, source.column, self.left, counted))
         if counted:
             self.path.append(1)
         source.check_nesting(len(self.lists))
@@ -109,6 +114,7 @@ class NestedReader:
 
     def _close(self) -> Piece:
         closed = self.lists.pop()
+        self.closer = self.lists[-1].closer if self.lists else ""
         if closed.counted:
             self.path.pop()
         self.left, self.after_list = self.lists[-1].left if self.lists else None, True
@@ -119,9 +125,9 @@ class NestedReader:
             self.path[-1] += 1
         # The ; of a list starts a row, and the comma in `a = b, c` makes a sequence. No other format can say either.
         structural = mark != "," if self.lists else mark == "," and self.named
-        self.named = self.named and (bool(self.lists) or mark == ",")
+        self.named &= bool(self.lists) or mark == ","
         self.left, self.after_list = self.lists[-1].left if self.lists else None, False
-        return self._piece(Role.CODE if structural else Role.LAYOUT, len(mark))
+        return self._piece(Role.CODE, len(mark)) if structural else _layout(self.source.take(len(mark)))
 
     def _piece(self, role: Role, length: int) -> Piece:
         line = self.source.line
@@ -150,7 +156,7 @@ class NestedReader:
         if end is None or self._ends_at(end):
             return True
         extent = self._extent()
-        suffix = blanked(self.source.peek(0, extent.length), extent.comments)[end:]
+        suffix = self._text(extent)[end:]
         return not extent.operator and _is_arithmetic(suffix)
 
     def _ends_at(self, at: int) -> bool:
@@ -162,12 +168,12 @@ class NestedReader:
         return following[:1] in ("", ",", ")", "]", "}") or following == "|>" or self._is_separator(after)
 
     def _is_separator(self, at: int) -> bool:
-        return self.source.match(self.grammar.separator, at) is not None
+        return self.source.match(self.separator, at) is not None
 
     def _continues(self, at: int) -> bool:
         """Whether the line that starts here goes on with the list before it."""
         first = self.source.peek(at, at + 1).translate(PASTED)
-        if not first or self.source.match(self.comment, at) or self.dialect.language == "python":
+        if not first or self.scanner.comment_mark(at) or self.dialect.language == "python":
             return False
         return first in "*/^" or (first in "+-.[" and self.signs.rule == lines.JOIN and not self.dialect.juxtaposition)
 
@@ -175,7 +181,7 @@ class NestedReader:
         """What is done to a list as a whole. Arithmetic stays right, since the elements have kept their values."""
         self.after_list = False
         extent = self._extent(operators=False)
-        text = blanked(self.source.peek(0, extent.length), extent.comments).rstrip(BLANKS)
+        text = self._text(extent).rstrip(BLANKS)
         if not text:
             raise self._stray()
         if _is_arithmetic(text):
@@ -188,33 +194,38 @@ class NestedReader:
 
     def _extent(self, operators: bool = True) -> Extent:
         if self.lists:
-            return self.scanner.item(self.lists[-1].closer, None, operators)
+            return self.scanner.item(self.closer, None, operators)
         return self.scanner.item("", self._line_ends, operators)
+
+    def _text(self, extent: Extent) -> str:
+        text = self.source.peek(0, extent.length)
+        return blanked(text, extent.comments) if extent.comments else text
 
     def _item(self) -> Iterator[Item]:
         """Whatever stands before the next separator: a left side, or a cell."""
-        source, signed = self.source, self.signed
-        self.signed = False
-        length, spans, operator = self._extent()
-        text = blanked(source.peek(0, length), spans)
+        source, signed = self.source, self.may_continue
+        self.may_continue = False
+        extent = self._extent()
+        operator, text = extent.operator, self._text(extent)
         if operator and text.strip() and _is_left_side(text):
             assigned = not self.lists and operator.endswith(("=", ":")) and operator != "=="
             self.left, self.named = Left(_plain(text).strip(), not assigned, True), True
-            role, line, raw = Role.ASSIGN if assigned else Role.RULE, source.line, source.take(length + len(operator))
-            yield Piece(role, raw if spans else _plain(raw), self.left.text, self.dialect, line)
+            role, line = Role.ASSIGN if assigned else Role.RULE, source.line
+            raw = source.take(extent.length + len(operator))
+            yield Piece(role, raw if extent.comments else _plain(raw), self.left.text, self.dialect, line)
             return
         if operator:
-            length, spans, _ = self._extent(operators=False)
-            text = blanked(source.peek(0, length), spans)
+            extent = self._extent(operators=False)
+            text = self._text(extent)
         text = text.rstrip(BLANKS)
         if not text:
             raise self._stray()
-        if self.tables is not None and re.fullmatch(STRING, text, re.DOTALL):
-            yield Piece(Role.LAYOUT, source.take(1))
+        if self.tables is not None and QUOTED.fullmatch(text):
+            yield _layout(source.take(1))
             yield self._cell(text[1:-1], [], self.tables)
-            yield Piece(Role.LAYOUT, source.take(1))
+            yield _layout(source.take(1))
         else:
-            cell = self._cell(text, [span for span in spans if span[0] < len(text)], self.dialect)
+            cell = self._cell(text, [span for span in extent.comments if span[0] < len(text)], self.dialect)
             yield cell._replace(inert=self.tables is not None, signed=signed) if self.tables or signed else cell
         if not self.lists:
             self.left = None
@@ -235,10 +246,9 @@ class NestedReader:
 
     def _after_blanks(self, at: int) -> int:
         """The offset of the next character that is neither white space nor in a comment."""
-        at += len(self.source.span(SPACE, at))
-        while mark := self.source.match(self.comment, at):
-            at = self.scanner.comment_end(at, mark[0])
-            at += len(self.source.span(SPACE, at))
+        at = self.source.after_blanks(at)
+        while mark := self.scanner.comment_mark(at):
+            at = self.source.after_blanks(self.scanner.comment_end(at, mark))
         return at
 
     def _line_ends(self, at: int, spans: list[Span]) -> bool:
@@ -248,7 +258,7 @@ class NestedReader:
             if source.peek(end, before).strip():
                 break
             before = begin
-        tail = source.peek(max(before - 200, 0), before).rstrip(BLANKS)[-30:].translate(PASTED)
+        tail = source.peek(max(before - LINE_END, 0), before).rstrip(BLANKS)[-LONGEST_TOKEN:].translate(PASTED)
         if tail and not lines.is_complete(tail, self.dialect):
             return False
         after = self._after_blanks(at)
@@ -278,7 +288,7 @@ class NestedReader:
             where = self.source.error(at, "a line that starts with a sign is read as")
             self.warn("newline", f"{where} {reading}; --from {parting if joined else joining} reads it as {other}")
         # With its sign kept, the result is right under both readings.
-        self.signed = not joined and (sign == "+" or self.left is not None)
+        self.may_continue = not joined and (sign == "+" or self.left is not None)
         return joined
 
 
@@ -293,6 +303,11 @@ def _is_left_side(text: str) -> bool:
 
 def _is_arithmetic(suffix: str) -> bool:
     return not CODE.search(suffix) and not PART.search(suffix)
+
+
+@lru_cache(maxsize=64)
+def _layout(text: str) -> Piece:
+    return Piece(Role.LAYOUT, text)
 
 
 def _comment(text: str, mark: str) -> Piece:
