@@ -6,6 +6,8 @@ from .errors import LimitExceeded
 
 # A term that is a Python object counts as this many monomials of FLINT, in memory and in work. It changes the bytes.
 TERM_WEIGHT = 30
+TERM_BITS = 256  # a term counts once more for each so many bits of its coefficient
+RESULT_EXPONENTS = 100  # how many times higher the powers of a result may be than the limit for its input
 
 
 class Limits(NamedTuple):
@@ -18,7 +20,7 @@ class Limits(NamedTuple):
 
     def of_results(self) -> "Limits":
         """Residues move powers between letters, so a result may have higher ones than its input."""
-        return Limits(self.depth, 100 * self.exponent, self.digits, self.terms)
+        return Limits(self.depth, RESULT_EXPONENTS * self.exponent, self.digits, self.terms)
 
     def check_depth(self, depth: int) -> None:
         if depth > self.depth:
@@ -29,10 +31,9 @@ class Limits(NamedTuple):
             raise LimitExceeded(f"an exponent is larger than {self.exponent:,}; raise --max-exponent")
 
     def check_bits(self, bits: int) -> None:
-        if bits * 3 > self.digits * 10:
+        if 3 * bits > 10 * self.digits:  # a bit is 3/10 of a digit
             raise LimitExceeded(f"a power has more than {self.digits:,} digits; raise --max-digits")
 
     def check_terms(self, terms: int, bits: int = 0) -> None:
-        """A term with a long coefficient counts once for every 256 bits."""
-        if terms * (1 + bits // 256) > self.terms:
+        if terms * (1 + bits // TERM_BITS) > self.terms:
             raise LimitExceeded(f"an expansion is predicted to exceed {self.terms:,} terms; raise --max-terms")

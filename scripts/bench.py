@@ -15,7 +15,7 @@ from pathlib import Path
 
 import generated_code
 import inputs
-from measuring import HAS_SINGULAR, bytes_without_spaces, first_release, flint_reading, hardware, measure, singular
+from measuring import HAS_SINGULAR, bytes_without_spaces, flint_reading, hardware, measure, singular
 from samples import (
     AMPLITUDE,
     DEGREE5,
@@ -101,40 +101,18 @@ def speed() -> None:
     row("`1/(x y (x+y-1))`", 1, f"{run.seconds:.2f}", "", "", f"{run.megabytes:.0f}", f"{checking:.2f}")
 
 
-@cache
-def release() -> list[str] | None:
-    folder = Path(SCRATCH.name, "release")
-    folder.mkdir()
-    return first_release(folder)
-
-
-def beside_release(*args: object, rounds: int = 3) -> tuple[float, str]:
-    """Our seconds on one worker, and how many times longer release 0.1.0 takes. The two take turns; we come last."""
-    ours, theirs = [], []
-    for _ in range(rounds):
-        theirs += [measure(*args, "-j", 1, command=release()).seconds] if release() else []
-        ours.append(measure(*args, "-j", 1).seconds)
-    return min(ours), f"{min(theirs) / min(ours):.1f}" if theirs else ""
-
-
 def text_megabytes(path: Path) -> float:
     return bytes_without_spaces(path) / 1e6
 
 
 def files() -> None:
-    table("input", "seconds", "MB/s", "FLINT's reading, seconds", "gain on 0.1.0", "of `check`", "of `inspect`")
+    table("input", "seconds", "MB/s", "FLINT's reading, seconds", "`check`, seconds", "`inspect`, seconds")
     for path, variables in [*map(sample, ORDINARY), large_cell(1)]:
-        flags, rounds = ["-v", variables] * bool(variables), 1 if text_megabytes(path) > 10 else 3
-        seconds, gain = beside_release("decompose", path, *flags, "-o", OUT, rounds=rounds)
-        gains = [beside_release(*args, rounds=rounds)[1] for args in (("check", path, OUT), ("inspect", path))]
-        row(
-            f"`{path.name}`",
-            f"{seconds:.2f}",
-            f"{text_megabytes(path) / seconds:.2f}",
-            f"{flint_reading(path):.2f}",
-            gain,
-            *gains,
-        )
+        flags = ["-v", variables] if variables else []
+        commands = ("decompose", path, *flags, "-o", OUT), ("check", path, OUT), ("inspect", path)
+        seconds, *others = (measure(*command, "-j", 1, repeats=3).seconds for command in commands)
+        figures = seconds, text_megabytes(path) / seconds, flint_reading(path), *others
+        row(f"`{path.name}`", *(f"{figure:.2f}" for figure in figures))
 
 
 def large() -> None:

@@ -1,4 +1,4 @@
-"""Time a whole process with its peak memory, and its peers on the same cells: Singular, FLINT, release 0.1.0."""
+"""Time a whole process with its peak memory, and its peers on the same cells: Singular and FLINT."""
 
 import os
 import re
@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
-from linapart_cli.pipeline.parsed import Parsed
 
 from linapart_cli.algebra.fraction import total
 from linapart_cli.formats.detect.document import Document, Reading
 from linapart_cli.formats.pieces import Cell
 from linapart_cli.pipeline.problem import problem_of
 from linapart_cli.pipeline.settings import Settings
+from linapart_cli.syntax.parsed import Parsed
 
 LINAPART = [sys.executable, "-m", "linapart_cli"]
 HAS_SINGULAR = shutil.which("Singular") is not None
@@ -37,36 +37,19 @@ class Measurement(NamedTuple):
     code: int
 
 
-def measure(
-    *args: object, repeats: int = 1, codes: tuple[int, ...] = (0,), command: list[str] = LINAPART
-) -> Measurement:
+def measure(*args: object, repeats: int = 1, codes: tuple[int, ...] = (0,)) -> Measurement:
     """The median time of `linapart *args`, start-up included. An earlier output is removed before the clock starts."""
     runs, words = [], [*map(str, args), "-q"]
     for _ in range(repeats):
         if "-o" in words:
             for stale in (words[words.index("-o") + 1] + suffix for suffix in ("", ".journal")):
                 Path(stale).unlink(missing_ok=True)
-        done = subprocess.run([sys.executable, "-S", "-c", MEASURER, *command, *words], capture_output=True, text=True)
+        done = subprocess.run([sys.executable, "-S", "-c", MEASURER, *LINAPART, *words], capture_output=True, text=True)
         seconds, peak, code = done.stdout.split()[-3:]
         if int(code) not in codes:
             sys.exit(f"linapart {' '.join(words)} ended with {code}:\n{done.stderr}")
         runs.append(Measurement(float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3), int(code)))
     return Measurement(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].code)
-
-
-def first_release(folder: Path) -> list[str] | None:
-    """The command of release 0.1.0, if this is a clone that has its commit."""
-    root = Path(__file__).parent.parent
-    archive = shutil.which("git") and subprocess.run(["git", "-C", root, "archive", "e2a24fd"], capture_output=True)
-    if not archive or archive.returncode:
-        return None
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    site = str(folder / "site")
-    subprocess.run(
-        [sys.executable, "-m", "pip", "install", "-q", "--target", site, folder], capture_output=True, check=True
-    )
-    program = f"import sys; sys.path.insert(0, {site!r}); from linapart_cli.cli.main import main; main()"
-    return [sys.executable, "-c", program]
 
 
 def flint_reading(path: Path) -> float:

@@ -14,19 +14,18 @@ from types import ModuleType
 from typing import NamedTuple
 
 import inputs
-from linapart_cli.pipeline.decomposing import Decompose
-from linapart_cli.pipeline.parsed import Parsed
 
 from linapart_cli.algebra import ring
 from linapart_cli.algebra.result import terms_of
 from linapart_cli.formats.pieces import Cell
 from linapart_cli.methods.residue import kernels, vertices
-from linapart_cli.pipeline import decomposing
 from linapart_cli.pipeline.problem import problem_of
 from linapart_cli.pipeline.settings import Settings
+from linapart_cli.pipeline.solve import solve
 from linapart_cli.printing import compact
 from linapart_cli.printing.flat import Printer
 from linapart_cli.syntax.dialects import PLAIN
+from linapart_cli.syntax.parsed import Parsed
 
 ROUNDS = 5
 
@@ -61,7 +60,6 @@ SWEEPS = {
 
 def timed(work: Callable[[], object]) -> float:
     ring.forget_rings()
-    decomposing._outcomes.cache_clear()
     started = time.process_time()
     work()
     return time.process_time() - started
@@ -74,7 +72,7 @@ def swept(name: str, sweep: Sweep) -> str:
     times = dict.fromkeys(sorted({chosen, *sweep.values}), float("inf"))
 
     def work() -> None:
-        sizes[getattr(sweep.module, name)] = sum(len(Decompose(cell).run(sweep.settings).data) for cell in cells)
+        sizes[getattr(sweep.module, name)] = sum(len(solve(cell, sweep.settings).data) for cell in cells)
 
     for value in list(times) * ROUNDS:
         setattr(sweep.module, name, value)

@@ -13,7 +13,8 @@ from ..errors import Refused
 
 Poly = fmpq_mpoly
 Pure = TypeVar("Pure", bound=Callable[..., object])
-MOST_REMEMBERED = 20_000  # a heuristic: it bounds what a long table can leave behind in a worker
+# What a long table can leave behind in a worker: so many things, each of at most these terms or these characters.
+MOST_REMEMBERED, REMEMBERED_TERMS, REMEMBERED_LENGTH = 20_000, 100, 10_000
 # A generator whose label FLINT cannot take has a name such as _a0. In FLINT's text it may have a power.
 OUR_NAME = re.compile(r"(_(?<!\w_)\w+\^?)")
 OUR_NAME_OR_POWER = re.compile(r"(_(?<!\w_)\w+\^?|\^)")

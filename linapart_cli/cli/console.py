@@ -78,13 +78,14 @@ class Console:
         # Messages quote the input, which must not be able to steer a terminal.
         text = "linapart: " + "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in message)
         with suppress(OSError):
-            self._bar.write(text, file=sys.stderr) if self._bar is not None else print(
-                text, file=sys.stderr, flush=True
-            )
+            if self._bar is None:
+                print(text, file=sys.stderr, flush=True)
+            else:
+                self._bar.write(text, file=sys.stderr)
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _clock(seconds: float) -> str:

@@ -24,7 +24,7 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 @click.option(
     "--check/--no-check",
     default=None,
-    help="Verify every result, with its form; or none.  [default: the value of each that is not far longer]",
+    help="Verify the form of every result too; or verify nothing.  [default: the value of every result]",
 )
 @shared.report
 @click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")

@@ -64,7 +64,7 @@ def choice(*flags: str, choices: Iterable[str], help: str, **others: Any) -> Cal
         *flags,
         type=click.Choice(choices),
         metavar="NAME",
-        help=text + f"  [default: {default}]" * bool(default),
+        help=f"{text}  [default: {default}]" if default else text,
         **others,
     )
 

@@ -82,7 +82,7 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
         for key, text in ((FAILED, "copied unchanged"), ("resumed", "from the journal"))
         if counts[key]
     ]
-    remarks.append(f"{counts['verified']:,} verified" + " and checked" * settings.check)
+    remarks.append(f"{counts['verified']:,} verified" + (" and checked" if settings.check else ""))
     cells = counted(counts[DONE] + counts[FAILED], "cell") + (f" ({', '.join(remarks)})" if remarks else "")
     swollen = counts["bytes out"] > max(SWOLLEN_BYTES, SWOLLEN_RATIO * counts["bytes in"]) and not settings.shrink
     console.summary(

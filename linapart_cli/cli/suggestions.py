@@ -20,7 +20,7 @@ FILE_NAME = re.compile(r".*\.(?:m|wl|h|txt|json|tables|inc|frm|gz|xz|bz2)")
 
 
 def corrected(words: list[str], commands: Mapping[str, click.Command]) -> str | None:
-    """The command with its slips mended; None if none is seen."""
+    """The command with its typing mistakes mended; None if none is seen."""
     if words[:1] == ["help"]:
         return shlex.join(["linapart", *words[1:2], "--help"])
     name, rest = _command([re.sub("^[\u2013\u2212]{2}|^\u2014", "--", word) for word in words], commands)
@@ -34,7 +34,8 @@ def corrected(words: list[str], commands: Mapping[str, click.Command]) -> str | 
     if mended == words:
         return None
     piped = f"echo {shlex.quote(expression)} | " if expression else ""
-    return piped + shlex.join(["linapart", *mended]) + f"  # replaces {line.replaced}" * bool(line.replaced)
+    remark = f"  # replaces {line.replaced}" if line.replaced else ""
+    return piped + shlex.join(["linapart", *mended]) + remark
 
 
 def _command(words: list[str], commands: Mapping[str, click.Command]) -> tuple[str | None, list[str]]:

@@ -13,7 +13,7 @@ from math import comb
 from flint import fmpq
 
 from ..algebra.fraction import Fraction, Held, reciprocal, reciprocal_of_irreducible
-from ..algebra.ring import Poly, Ring, remembered, ring_of
+from ..algebra.ring import REMEMBERED_LENGTH, REMEMBERED_TERMS, Poly, Ring, remembered, ring_of
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
 from ..syntax.nodes import Kind
@@ -23,9 +23,6 @@ from .horner import Horner, Pending
 from .radicals import IMAGINARY, Radicand, Roots, split_radicand
 from .sums import Arithmetic, Functions, Sum, Value
 from .symbols import Variables, classify
-
-LONGEST_REMEMBERED = 10_000  # characters of a polynomial whose powers are kept for later cells
-SHORT_POLYNOMIAL = 40  # characters of one that is kept itself: numbers, and factors such as d-4
 
 Collected = dict[Functions, list[Fraction]]
 Waiting = Pending | str  # a polynomial is FLINT's text until it is needed, since its power may be known by that text
@@ -114,7 +111,8 @@ class Collector:
         return value
 
     def _polynomial(self, text: str) -> Poly:
-        return (_short_polynomial if len(text) <= SHORT_POLYNOMIAL else _polynomial)(self.ring, text)
+        """Numbers and factors such as d-4 come again. No text has more terms than characters."""
+        return (_short_polynomial if len(text) <= REMEMBERED_TERMS else _polynomial)(self.ring, text)
 
     def _sum(self, groups: list[Group], values: dict[int, Waiting]) -> Waiting:
         if len(groups) == 1 and not groups[0][1]:
@@ -129,7 +127,7 @@ class Collector:
 
     def _power(self, index: int, base: int, values: dict[int, Waiting]) -> Value:
         text, exponent = values[base], self.program.datum(index)
-        if isinstance(text, str) and len(text) <= LONGEST_REMEMBERED:
+        if isinstance(text, str) and len(text) <= REMEMBERED_LENGTH:
             return _power_of_text(self.ring, text, exponent, self.factor, self.limits)
         return _raised(self.arithmetic, self.horner.applied(self._operand(base, values)), exponent, self.factor)
 

@@ -14,7 +14,7 @@ MOST_PIECES, BYTES_PER_PIECE = 10_000, 200
 
 Group = tuple[str, tuple[int, ...]]  # a polynomial in the generators, and the nodes that multiply it
 # A node; its groups, or None for a function, a root, or a power of anything but a generator; the nodes that it needs.
-Evaluation = tuple[int, list[Group] | None, list[int]]
+NodeStep = tuple[int, list[Group] | None, list[int]]
 
 
 class Grouping:
@@ -25,11 +25,11 @@ class Grouping:
         for index, name in generators.items():
             self.texts[index] = "*" + name
 
-    def steps(self, root: int) -> list[Evaluation]:
+    def steps(self, root: int) -> list[NodeStep]:
         """What to evaluate for `root`, from the leaves up."""
         program = self.program
         self.texts += [None] * (len(program) - len(self.texts))
-        found: dict[int, Evaluation] = {}
+        found: dict[int, NodeStep] = {}
         waiting = [root]
         while waiting:
             index = waiting.pop()

@@ -5,7 +5,7 @@ from math import comb
 
 from ..algebra.fraction import Fraction, Held, Powers, factorize, merged, monomials_bound, size_of_total, total
 from ..algebra.pairwise import in_pairs
-from ..algebra.ring import Poly, Ring, natural_key, remembered
+from ..algebra.ring import REMEMBERED_TERMS, Poly, Ring, natural_key, remembered
 from ..errors import DivisionByZero
 from ..limits import TERM_WEIGHT, Limits
 
@@ -16,7 +16,6 @@ Value = Poly | Sum
 # Heuristics: two sums with more pairs than this are each combined before they are multiplied, while that stays small.
 MOST_PAIRS = 256
 SMALL_NUMERATOR = 100_000
-SHORT_FACTOR = 20  # terms of a sum of spectators that is likely to come again
 
 
 class Arithmetic:
@@ -123,7 +122,7 @@ class Arithmetic:
         return not any(degrees[i] for i in self.ring.active)
 
     def _factorized(self, poly: Poly) -> Fraction:
-        return _factorized(self.ring, Held(poly)) if len(poly) <= SHORT_FACTOR else factorize(self.ring, poly)
+        return _factorized(self.ring, Held(poly)) if len(poly) <= REMEMBERED_TERMS else factorize(self.ring, poly)
 
     def times(self, left: Poly, right: Poly) -> Poly:
         if (pairs := len(left) * len(right)) > self.limits.terms:

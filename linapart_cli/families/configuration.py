@@ -212,7 +212,9 @@ class _Kinematics:
             if not pair or pair in self.external
         ]
         constant = self._expanded(self.root, "+".join(fixed) or "0", momenta=False).get(())
-        terms = [name if c == "1" else f"({c})*{name}" for name, c in varying] + [f"({constant})"] * bool(constant)
+        terms = [name if c == "1" else f"({c})*{name}" for name, c in varying]
+        if constant:
+            terms.append(f"({constant})")
         return "+".join(terms) or "0"
 
     def _expanded(self, item: _Yaml, text: str, momenta: bool = True) -> Polynomial:

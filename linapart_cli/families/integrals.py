@@ -13,7 +13,7 @@ from ..algebra.fraction import Fraction, total
 from ..algebra.poles import true_poles
 from ..algebra.ring import Factor, Poly, Ring, remembered
 from ..errors import Refused
-from ..limits import Limits
+from ..limits import TERM_WEIGHT, Limits
 from ..methods.carry import without_false_poles
 
 Sector = Indices  # the positions of the denominators of a term
@@ -88,7 +88,7 @@ def _reduced(sums: FormSum, forms: LinearForms, order: list[int], cuts: Indices)
                     add_product(following, forms.power(basis, position, -indices[position]), below, rest, top)
         sums = following
         # A term counts as 30 of a polynomial, since it is several Python objects.
-        forms.limits.check_terms(30 * sum(map(len, sums.values())))
+        forms.limits.check_terms(TERM_WEIGHT * sum(map(len, sums.values())))
     return done
 
 

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from ..algebra.forms import Propagator
 from ..algebra.fraction import Fraction
 from ..algebra.poles import FixedSum
-from ..algebra.ring import Ring, is_number, remembered
+from ..algebra.ring import MOST_REMEMBERED, REMEMBERED_TERMS, Ring, is_number, remembered
 from ..collect.collector import Collected, Collector
 from ..collect.sums import Functions, printing_order
 from ..collect.symbols import Variables, power_of_variable
@@ -18,7 +18,6 @@ from .integrals import in_integrals
 from .notation import Family, Integral, integrals_in, template
 
 WithCoefficient = tuple[Functions, FixedSum]
-MOST_COEFFICIENTS, SHORT_NUMERATOR = 50_000, 100  # that are remembered in canonical form, and their terms; heuristics
 
 
 class Integrals:
@@ -184,11 +183,11 @@ def _coefficients(ring: Ring) -> dict[Hashable, FixedSum]:
 def _canonical(ring: Ring, terms: list[Fraction]) -> FixedSum:
     """The integrals of a family have the same few coefficients over and over."""
     known = _coefficients(ring)
-    short = len(terms) == 1 and len(terms[0].top) <= SHORT_NUMERATOR
+    short = len(terms) == 1 and len(terms[0].top) <= REMEMBERED_TERMS
     key = (str(terms[0].top), frozenset(terms[0].factors.items())) if short else None
     if key in known:
         return known[key]
     canonical = FixedSum(filter(None, map(Fraction.canonical, terms)))
-    if key and len(known) < MOST_COEFFICIENTS:
+    if key and len(known) < MOST_REMEMBERED:
         known[key] = canonical
     return canonical

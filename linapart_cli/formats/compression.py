@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import IO, NamedTuple
 
 MAGIC_LENGTH = 6
+GZIP_LEVEL = 6  # that of the gzip command
 
 
 class Compression(NamedTuple):
@@ -17,7 +18,7 @@ class Compression(NamedTuple):
 
     def writer(self, file: IO[bytes]) -> IO[bytes]:
         if self.module == "gzip":  # without a name and a time in its header, the same result gives the same bytes
-            return import_module(self.module).GzipFile("", "wb", 6, file, mtime=0)
+            return import_module(self.module).GzipFile("", "wb", GZIP_LEVEL, file, mtime=0)
         return import_module(self.module).open(file, "wb")
 
     def errors(self) -> tuple[type[Exception], ...]:

@@ -65,7 +65,7 @@ class Cell(NamedTuple):
     @property
     def content(self) -> tuple[object, ...]:
         """All that decides its result: everything but its place."""
-        return self[:3] + self[7:]
+        return self[:_PLACE_BEGIN] + self[_PLACE_END:]
 
     @property
     def name(self) -> str:
@@ -98,6 +98,13 @@ class Cell(NamedTuple):
 
 
 Item = Piece | Cell
+_PLACE_BEGIN, _PLACE_END = Cell._fields.index("line"), Cell._fields.index("comments")
+QUOTED_LENGTH = 60  # characters of the input that a message quotes
+
+
+def quoted(text: str) -> str:
+    """The start of a text, on one line."""
+    return " ".join(text[:QUOTED_LENGTH].split())
 
 
 def encoded(text: str) -> bytes:

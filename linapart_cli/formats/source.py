@@ -16,6 +16,7 @@ BLOCK = 1 << 18
 HEAD = 1 << 16  # characters from which the format is guessed
 MARGIN = 64  # characters that a pattern may need in order to tell that it does not match
 DEEPEST_LIST = 1000  # every cell carries its position in all lists around it
+UTF_16_SAMPLE, UTF_16_ZEROS = 200, 0.8  # bytes that are looked at, and the least share of ASCII in them
 STDIN = "-"
 BLANKS = " \t\n" + "".join(chr(code) for code, replacement in PASTED.items() if replacement == " ")
 MARKS = {
@@ -199,11 +200,15 @@ def _encoding(block: bytes) -> str:
     for mark, encoding in MARKS.items():
         if block.startswith(mark):
             return encoding
-    # UTF-16 without a mark: every other byte of ASCII text is zero.
-    even, odd = block[0:200:2], block[1:200:2]
-    if odd and b"\0" not in even and odd.count(0) > 0.8 * len(odd):
+    even, odd = block[0:UTF_16_SAMPLE:2], block[1:UTF_16_SAMPLE:2]
+    if _are_high_bytes(odd, even):
         return "utf-16-le"
-    return "utf-16-be" if odd and b"\0" not in odd and even.count(0) > 0.8 * len(even) else "utf-8"
+    return "utf-16-be" if odd and _are_high_bytes(even, odd) else "utf-8"
+
+
+def _are_high_bytes(high: bytes, low: bytes) -> bool:
+    """In UTF-16 without a mark, every other byte of ASCII text is zero."""
+    return b"\0" not in low and high.count(0) > UTF_16_ZEROS * len(high)
 
 
 def position(text: str, line: int, column: int) -> tuple[int, int]:

@@ -121,7 +121,7 @@ class Checking:
             if original is None or decomposed is None:
                 yield from self._at_the_end(number, last, original, decomposed, change_between(before, now, converted))
                 return
-            number, last = number + (not original.inert), original
+            number, last = number if original.inert else number + 1, original
             converted |= original.quoted and original.path != decomposed.path
             if changed := change_between(before, now, converted):
                 yield _Comparison(number, original, decomposed).differs(f"before it, {changed}")
@@ -152,7 +152,7 @@ class Checking:
         if cell := original or decomposed:
             lacking, other = (self.original, self.decomposed) if original is None else (self.decomposed, self.original)
             message = f"{lacking.name} ends before this cell of {other.name}; a cell was dropped or added"
-            yield _Comparison(number + (not cell.inert), cell, cell).differs(message)
+            yield _Comparison(number if cell.inert else number + 1, cell, cell).differs(message)
         elif changed:
             yield _Comparison(number, last, last).differs(f"after it, {changed}")
 

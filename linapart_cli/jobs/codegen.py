@@ -16,7 +16,7 @@ from ..codegen.statements import scheduled
 from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
 from ..formats.compression import split_suffix
 from ..formats.detect.document import Document, Reading
-from ..formats.pieces import Cell, Role
+from ..formats.pieces import Cell, Role, quoted
 from ..formats.source import STDIN
 from ..limits import Limits
 from ..pipeline.outcome import TEXT
@@ -171,7 +171,7 @@ class _File:
             elif item.role == Role.CODE and self.whole:
                 self.whole = False
                 self.console.error(
-                    f"{self.document.name}:{item.line}:1: {' '.join(item.text[:60].split())!r} is no arithmetic, and "
+                    f"{self.document.name}:{item.line}:1: {quoted(item.text)!r} is no arithmetic, and "
                     "is left out with all other code; the outputs are the expressions as they are written"
                 )
 

@@ -25,6 +25,8 @@ from .notices import Listener, Notices, named, place
 from .paths import Plan, files_of, misleading
 from .progress import progress_of
 
+MOST_OPEN_FILES = 100
+
 
 class Decomposing:
     def __init__(self, plan: Plan, settings: Settings, console: Listener) -> None:
@@ -119,8 +121,8 @@ class Decomposing:
             if shares == 1 or dealer.deal(cell.text if cell else "") == share:
                 yield self._entry(file, file.segments - 1, before, cell)
         last = Segment(file, file.segments, b"", None, self.settings)
-        # A file stays open until this entry is written, so its size keeps the open files to about a hundred.
-        last.last, last.size = True, MOST_BYTES // 100
+        # A file stays open until this entry is written, so its size bounds their number.
+        last.last, last.size = True, MOST_BYTES // MOST_OPEN_FILES
         yield last
 
     def _entry(self, file: Rewriting, segment: int, before: bytes, cell: Cell | None) -> Segment:

@@ -52,7 +52,8 @@ def files_of(plan: Plan, settings: Settings) -> list[tuple[str, str | None]]:
 def existing(inputs: list[str]) -> None:
     for path in inputs:
         if path != STDIN and not os.path.exists(path):
-            raise UsageError(f"{path}: no such file; check the path" + ", or pipe an expression in" * ("(" in path))
+            remedy = "check the path, or pipe an expression in" if "(" in path else "check the path"
+            raise UsageError(f"{path}: no such file; {remedy}")
 
 
 def misleading(output: str | None, document: Document, settings: Settings) -> str | None:

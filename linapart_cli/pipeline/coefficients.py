@@ -9,7 +9,7 @@ from ..algebra.fraction import Held
 from ..algebra.letters import squares
 from ..algebra.poles import FixedSum
 from ..algebra.result import Result, Unfinished
-from ..algebra.ring import Factor, Ring, remembered
+from ..algebra.ring import MOST_REMEMBERED, REMEMBERED_LENGTH, REMEMBERED_TERMS, Factor, Ring, remembered
 from ..methods import WHOLE, Options
 from ..printing.flat import Printer
 from ..printing.whole import PrintedSum
@@ -18,9 +18,6 @@ from .outcome import Note
 from .problem import Problem, problem_of
 from .reading import parsed_with
 from .settings import Settings
-
-# Heuristics: the terms of a numerator and the characters of a result that are remembered, and how many of them.
-SHORT_NUMERATOR, SHORT_RESULT, MOST_COEFFICIENTS = 100, 2000, 10_000
 
 
 class Coefficient(NamedTuple):
@@ -49,7 +46,7 @@ def printed_sums(
             printer.restart()
             result = problem.result(terms, part)
             coefficient = _noted(problem, printer, printer.sum(result), [result])
-            if key and len(coefficient.text) <= SHORT_RESULT and len(known) < MOST_COEFFICIENTS:
+            if key and len(coefficient.text) <= REMEMBERED_LENGTH and len(known) < MOST_REMEMBERED:
                 known[key] = coefficient
         sums.append(PrintedSum(position, printer.functions(functions), coefficient.text))
         coefficients.append(coefficient)
@@ -75,7 +72,7 @@ def _known(ring: Ring, settings: Settings, options: Options, dialect: Dialect) -
 def _key(terms: FixedSum) -> Hashable:
     """None for a coefficient that is not worth remembering."""
     (term, *others) = terms
-    return None if others or len(term.top) > SHORT_NUMERATOR else (Held(term.top), frozenset(term.factors.items()))
+    return None if others or len(term.top) > REMEMBERED_TERMS else (Held(term.top), frozenset(term.factors.items()))
 
 
 def result_notes(problem: Problem, printer: Printer, results: Iterable[Result]) -> list[Note]:
@@ -99,4 +96,5 @@ def _linear_in(pole: Factor) -> str:
     weights = [1 if i in squared else 2 for i in range(ring.n)]
     if not squared or any(sum(map(mul, weights, monomial)) > 2 for monomial in pole.poly.monoms()):
         return ""
-    return ",".join(generator.label + "^2" * (i in squared) for i, generator in enumerate(ring.generators[: ring.n]))
+    labels = [generator.label for generator in ring.generators[: ring.n]]
+    return ",".join(f"{label}^2" if i in squared else label for i, label in enumerate(labels))

@@ -17,6 +17,12 @@ SHARES_PER_WORKER = 12  # of one heavy cell: enough for the last share to be sho
 SEARCH = 10  # how much longer `shrink` and chains of ideals take
 HUGE = 2_000_000  # characters
 LONG_SUM = 1000  # fractions
+FEW_POLES, LOW_POWER = 3, 10  # below both, a fraction has few terms
+BITS_PER_PASS = 4  # for each so many bits in the letters' coefficients, a term costs once more
+OTHER_GROUPS = 5  # how many times cheaper a term of a lesser group of variables is
+MOST_TERMS, MOST_BASES = 1e12, 50  # at which the prediction is capped
+SHARED_SUM = 100  # every share of a sum passes over all of its terms, so a longer one gets fewer shares
+TINY_LENGTH, TINY_WEIGHT, TINY_SYMBOLS = 200, 12, 6
 
 
 def seconds_of_sum(terms: Sequence[Fraction]) -> float:
@@ -26,16 +32,16 @@ def seconds_of_sum(terms: Sequence[Fraction]) -> float:
 
 def _seconds(term: Fraction) -> float:
     poles = {pole: power for pole, power in term.poles().items() if not pole.opaque}
-    if len(poles) < 3 and max(poles.values(), default=0) < 10:
+    if len(poles) < FEW_POLES and max(poles.values(), default=0) < LOW_POWER:
         return START_SECONDS + len(term.top) * NUMERATOR_SECONDS
     counts = []  # of terms, for each group of variables: its bases, times the mean power for each letter of one
     for group in groups(poles):
         rank = min(len(variables_of(group)), len(group))
         counts.append(comb(len(group), rank) * (sum(poles[pole] for pole in group) / len(group)) ** rank)
     bases = comb(len(poles), min(term.ring.n, len(poles) // 2))
-    long_numbers = 1 + max(c.height_bits() for pole in poles for c in pole.poly.coeffs()) // 4
-    terms = min(counts[0] * (1 + prod(counts[1:]) / 5), 1e12) * long_numbers
-    return START_SECONDS + terms * TERM_SECONDS + len(term.top) * NUMERATOR_SECONDS * min(bases, 50)
+    long_numbers = 1 + max(c.height_bits() for pole in poles for c in pole.poly.coeffs()) // BITS_PER_PASS
+    terms = min(counts[0] * (1 + prod(counts[1:]) / OTHER_GROUPS), MOST_TERMS) * long_numbers
+    return START_SECONDS + terms * TERM_SECONDS + len(term.top) * NUMERATOR_SECONDS * min(bases, MOST_BASES)
 
 
 def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings) -> int:
@@ -45,25 +51,25 @@ def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings
         return 1
     if not settings.divides_coefficients:
         most = min(most, len(seconds))
-    if longest_sum > 100:  # every share of a sum passes over all of its terms
+    if longest_sum > SHARED_SUM:
         most = max(2, most // 3)
     return min(most, int(sum(seconds) / SHARE_SECONDS))
 
 
 def is_plainly_heavy(text: str, settings: Settings) -> bool:
     """Whether a cell is huge, or a long sum, on the face of it."""
-    if not settings.divides_coefficients or not settings.to.writes_expressions or len(text) <= 20 * LONG_SUM:
+    if not settings.divides_coefficients or not settings.to.writes_expressions:
         return False
-    denominators = text.count("/(") + text.count("den(") + text.count("Den(")
+    denominators = sum(map(text.count, ("/(", "den(", "Den(")))
     return len(text) > HUGE or denominators > LONG_SUM
 
 
 def is_tiny(text: str) -> bool:
     """Whether an expression has so few symbols, brackets and powers that it can do without a worker."""
-    if len(text) > 200 or re.search(r"(?:\^|\*\*)(?!\s*-?\d\b(?!\s*(?:\^|\*\*)))|\d[eE][-+]?\d{3}", text):
+    if len(text) > TINY_LENGTH or re.search(r"(?:\^|\*\*)(?!\s*-?\d\b(?!\s*(?:\^|\*\*)))|\d[eE][-+]?\d{3}", text):
         return False
     weight = sum(map(int, re.findall(r"(?:\^|\*\*)\s*-?(\d)", text))) + text.count("(")
-    return weight <= 12 and len(set(re.findall(r"[^\W\d]\w*", text))) <= 6
+    return weight <= TINY_WEIGHT and len(set(re.findall(r"[^\W\d]\w*", text))) <= TINY_SYMBOLS
 
 
 def weight(text: str) -> int:

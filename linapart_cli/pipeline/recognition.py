@@ -48,7 +48,7 @@ def _role_of_text(cell: Cell) -> Role | None:
     if cell.bare and divides and not SENTENCE.search(text) and '"' not in text:
         return None
     try:
-        Parsed(text, cell.dialect, cell.dialect, Limits(digits=1000))
+        Parsed(text, cell.dialect, cell.dialect, Limits(digits=LONGEST_TEXT))
     except ParseError as error:
         return (Role.OTHER if SENTENCE.search(text) else Role.CODE) if _is_other_text(cell, error) else None
     except Refused:

@@ -3,15 +3,16 @@
 from collections.abc import Hashable
 from functools import lru_cache
 
+from ..algebra.ring import REMEMBERED_LENGTH
 from .outcome import DONE, Outcome
 from .settings import Settings
 
-LONGEST_KNOWN, MOST_KNOWN = 4000, 2000  # bytes of a cell and its result, and such cells: 8 MB in all
+MOST_KNOWN = 2000  # cells
 
 
 class KnownOutcomes(dict[Hashable, Outcome]):
     def offer(self, key: Hashable, outcome: Outcome, length: int) -> None:
-        if outcome.status == DONE and length <= LONGEST_KNOWN:
+        if outcome.status == DONE and length <= REMEMBERED_LENGTH:
             if len(self) >= MOST_KNOWN:
                 self.clear()
             self[key] = outcome

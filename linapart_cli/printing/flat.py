@@ -223,8 +223,9 @@ class Printer:
         match = re.fullmatch(r"(.*?)((?:\^|\*\*)[0-9]+)?", part, re.DOTALL)
         assert match is not None
         if self.dialect.is_from_form and (match[1].isalnum() or not self.dialect.den):
+            # FORM cancels a symbol's negative powers by itself.
             power = f"-{(match[2] or '^1')[1:]}"
-            return f"{match[1]}^{power if self.dialect.name == 'form' else f'({power})'}"  # FORM cancels a symbol's negative powers by itself
+            return f"{match[1]}^{power if self.dialect.name == 'form' else f'({power})'}"
         return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
 
     def _grid(self, grid: Grid, known: dict[int, "_Frames"]) -> str:

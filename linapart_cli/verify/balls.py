@@ -16,6 +16,9 @@ MOST_BITS = 2**22
 # An identity may hold on only a part of the plane, as Sqrt[(x-4)^2] = 4-x does. So the symbols are drawn about as
 # large as each of these powers of 2, and then with their signs reversed. For None each has a size of its own.
 SIZES = (0, 6, -6, 48, -48, None)
+MIXED_SIZE = 32  # where each symbol has a size of its own, that is within 2 to this power
+NEARLY_REAL = 2**20  # how many times smaller the imaginary part is, at a point near the real axis
+WORD = 2**64
 
 CONSTANTS: dict[str, Callable[[], acb | arb]] = {
     "Pi": acb.pi,
@@ -83,14 +86,15 @@ class ComplexPoint:
 
     def _random(self, *key: object) -> acb:
         bits = drawn(self.seed, *key)
-        return acb(bits % 2**64 - 2**63, (bits >> 64) % 2**64 - 2**63) / 2**62
+        real, imaginary = bits % WORD - WORD // 2, bits // WORD % WORD - WORD // 2
+        return acb(real, imaginary) / (WORD // 4)  # each part is between -2 and 2
 
     def _symbol(self, name: str) -> acb:
         if name in CONSTANTS:
             return acb(CONSTANTS[name]())
-        size = drawn(self.seed, "size", name) % 65 - 32 if self.size is None else self.size
+        size = drawn(self.seed, "size", name) % (2 * MIXED_SIZE + 1) - MIXED_SIZE if self.size is None else self.size
         value = self._random(name)
-        value = acb(abs(value.real), value.imag / 2**20) if self.real else value
+        value = acb(abs(value.real), value.imag / NEARLY_REAL) if self.real else value
         return value * self.sign * acb(2) ** (0 if name in self.moderate else size)
 
     def _step(self, expression: Expression, node: Node, values: dict[int, acb]) -> acb:

@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from ..algebra.chance import drawn, drawn_primes
+from ..algebra.ring import MOST_REMEMBERED
 from ..errors import DivisionByZero
 from ..syntax.identity import Identity
 from ..syntax.nodes import Kind
@@ -15,7 +16,7 @@ from ..syntax.program import Program
 
 # Each square root of a prime halves the primes that can serve, and doubles the chance of a false pass.
 MOST_SQUARE_ROOTS = 6
-MOST_KEYS = 10_000  # names whose values a point remembers
+FACTORED_BITS = 64  # a longer number under a root is not factored
 
 
 class Point:
@@ -42,7 +43,7 @@ class Point:
         """The value of a name, or what the values of a function are drawn from; and whether that function is Exp."""
         found = self._keys.get((identity, kind, data, count))
         if found is None:
-            if len(self._keys) > MOST_KEYS:
+            if len(self._keys) > MOST_REMEMBERED:
                 self._keys.clear()
             name = identity.of(kind, data, count)
             found = self._keys[identity, kind, data, count] = self.atom(name), name == "Exp()"
@@ -86,7 +87,7 @@ def radicands_in(programs: Iterable[Program]) -> tuple[int, ...]:
 
 def _prime_powers(number: fmpq) -> dict[int, int]:
     """With -1 for the sign. Empty for zero, and for a number too long to factor at once."""
-    if not number or number.height_bits() > 64:
+    if not number or number.height_bits() > FACTORED_BITS:
         return {}
     powers = {int(prime): int(power) for prime, power in number.p.factor()}
     powers |= {int(prime): -int(power) for prime, power in number.q.factor()}

@@ -18,6 +18,7 @@ from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.parsed import Expression
 from ..syntax.walks import denominators, fold, holding, reachable
 from . import balls
+from .balls import WORD
 
 Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
 Shapes = frozenset[frozenset[str]]  # the distinct sets of denominators that the terms have, once multiplied out
@@ -146,12 +147,12 @@ class _Forms:
         arguments = [(str(a / b.leading_coefficient()), str(b / b.leading_coefficient())) for a, b in parts]
         bits = drawn(self.seed, side.identity(node), arguments)
         if any(any(degree > 0 for degree in poly.degrees()[: self.n + 1]) for part in parts for poly in part):
-            return self.gens[self.n] * (bits % 2**64) + (bits >> 192), one
+            return self.gens[self.n] * (bits % WORD) + bits // WORD % WORD, one
         if kind == Kind.IMAGINARY or (kind == Kind.RAISE and side.program.kind(args[1]) == Kind.NUMBER):
             if bits not in self.roots:
                 self.roots[bits] = self.gens[self.n + 2 + len(self.roots)], parts
             return self.roots[bits][0], one
-        return one * (bits % 2**64), one
+        return one * (bits % WORD), one
 
 
 def _product(ratios: list[Ratio]) -> Ratio:

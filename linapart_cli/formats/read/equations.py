@@ -39,7 +39,8 @@ def read_reduze(source: Source, dialect: Dialect) -> Iterator[Item]:
             left = None
         elif left is None and REDUZE_INTEGRAL.match(line):
             path[1], left = path[1] + 1, Left(" ".join(line.split()), True, True)
-            yield from [Piece(Role.OPEN, "")] * (path[1] == 1)
+            if path[1] == 1:
+                yield Piece(Role.OPEN, "")
             yield Piece(Role.RULE, source.take(len(line)), left.text)
         else:
             wanted = "an integral" if left is None else "a coefficient"
@@ -71,7 +72,8 @@ def read_kira(source: Source, dialect: Dialect) -> Iterator[Item]:
             yield Piece(Role.LAYOUT, source.take(1))
         else:
             yield _cell(source, coefficient, dialect, path, left)._replace(tight=" " not in line, enclosed=True)
-    yield from [Piece(Role.CLOSE, "")] * (path[0] > 0)
+    if path[0] > 0:
+        yield Piece(Role.CLOSE, "")
 
 
 def _next_line(source: Source) -> Generator[Piece, None, str]:

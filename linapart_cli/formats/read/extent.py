@@ -170,7 +170,10 @@ class Scanner:
                 raise source.error(at, f"this string is never closed; the file is cut off, or lacks a {quote!r}")
 
     def _is_named_rule(self, at: int) -> bool:
-        return self.source.peek(at, at + 6) == "\\[Rule" and self.language in ("mathematica", "plain")
+        return self.source.text.startswith("\\[Rule", self.source.start + at) and self.language in (
+            "mathematica",
+            "plain",
+        )
 
     def _mark(self, at: int) -> tuple[int, str, str | None] | None:
         """The start, text and kind of the token that holds the character at `at`."""

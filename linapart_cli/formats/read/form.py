@@ -150,7 +150,8 @@ class FormReader:
             yield _fragment(cell) if left is None or dialect.juxtaposition else cell
         if left is not None:
             self.dialect = declarations.after_form_definition(self.dialect, left.text, text)
-        yield from _around(source.take(at - begin - len(text) + (found == ";")))
+        end = at + 1 if found == ";" else at
+        yield from _around(source.take(end - begin - len(text)))
 
     def _end(self) -> tuple[int, str, list[tuple[int, int]]]:
         """Where the expression ends, what ends it, and the lines in it that are no part of it."""

@@ -61,7 +61,7 @@ def read(source: Source, dialect_of: Callable[[str], Dialect], key: str | None) 
         elif token in "[{":
             stack.append(_Container(token, source.line, source.column, len(waiting)))
             source.check_nesting(len(stack))
-            item = Piece(Role.OPEN, token, "object" * (token == "{"))
+            item = Piece(Role.OPEN, token, "object" if token == "{" else "")
         elif token in "]}":
             closed = stack.pop()
             if closed.has_key:

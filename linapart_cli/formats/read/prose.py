@@ -2,6 +2,7 @@
 
 import re
 
+LONGEST_PROSE = 500  # characters of a line
 _COMMON = "(?i:the|and|are|is|of|for|from|with|this|these|that|see|was|were|not)"
 # Two words with a space between them, one of which no one would call a symbol.
 PROSE = re.compile(rf"\b{_COMMON} [A-Za-z]{{2}}|[A-Za-z]{{2}} {_COMMON}\b")
@@ -17,5 +18,5 @@ def is_sentence(line: str) -> bool:
 
 
 def without_prose(code: str) -> str:
-    kept = "\n".join(line for line in code.split("\n") if len(line) > 500 or not PROSE.search(line))
+    kept = "\n".join(line for line in code.split("\n") if len(line) > LONGEST_PROSE or not PROSE.search(line))
     return re.sub(r"(?m)^[^\n/*^+=\[\](){}]*[a-z]{3}[ \t][^\n/*^+=\[\](){}]*$", "", kept)

@@ -31,7 +31,8 @@ class Abbreviations:
             # In a string of JSON the letter and its marks are escaped. Release 0.1.0 escaped only the letter.
             marked = f"{LETTER_START}{letter}{LETTER_END}"
             spellings = {marked, *(json.dumps(marked, ensure_ascii=flag)[1:-1] for flag in (False, True))}
-            spellings |= {f"{LETTER_START}{text[6:-6]}{LETTER_END}" for text in spellings - {marked}}
+            escaped = [json.dumps(letter, ensure_ascii=flag)[1:-1] for flag in (False, True)]
+            spellings |= {f"{LETTER_START}{text}{LETTER_END}" for text in escaped}
             for spelling in spellings:
                 data = data.replace(encoded(spelling), name.encode())
         return data

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from ..pieces import Cell, Item, Piece, Role
+from ..pieces import Cell, Item, Piece, Role, quoted
 from ..read.grammars import WRAPPERS
 from .target import Target, Translate
 from .writer import Unconvertible
@@ -38,7 +38,7 @@ def converted(items: Iterable[Item], target: Target, translate: Translate) -> It
 
 
 def _refusal(piece: Piece, target: Target, remedy: str) -> Unconvertible:
-    text = " ".join(piece.text[:60].split()) or piece.content
+    text = quoted(piece.text) or piece.content
     return Unconvertible(f"{text!r} affects a value, and has no counterpart in {target.name}; {remedy}", piece.line)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...syntax.dialects import PLAIN
-from ..pieces import Cell, Item, Left, Piece, Role
+from ..pieces import Cell, Item, Left, Piece, Role, quoted
 from .target import RuleSyntax
 
 IntegralsById = dict[str, list[str]]  # by ID: the number of the family, then the indices
@@ -41,8 +41,9 @@ def rows_of(items: Iterable[Item], file: str) -> Iterator[TableRow | Piece]:
     for item in items:
         if isinstance(item, Piece):
             if item.role in (Role.CODE, Role.RULE, Role.ASSIGN):
-                raise InputError(f"{file}:{item.line}:1: {item.text[:60]!r} has no place among rules; remove it")
-            yield from [item] * (item.role == Role.COMMENT)
+                raise InputError(f"{file}:{item.line}:1: {quoted(item.text)!r} has no place among rules; remove it")
+            if item.role == Role.COMMENT:
+                yield item
         elif item.path[:1] == (RELATIONS,):
             place, count = item.path[2:], len(row.terms) + 1 if row else 0
             if place == (1,) and not master:
@@ -75,7 +76,7 @@ def as_rules(
             yield comment(row.content)
             continue
         left = _label(row.left, integrals, syntax, file)
-        yield before + syntax.left % left + "0" * (not row.terms)
+        yield before + syntax.left % left + ("" if row.terms else "0")
         for position, (master, coefficient) in enumerate(row.terms):
             yield f"{' + ' * bool(position)}{_label(master, integrals, syntax, file)}*("
             yield coefficient._replace(left=Left(left, True, False))
@@ -109,5 +110,6 @@ def _label(cell: Cell, integrals: IntegralsById, syntax: RuleSyntax, file: str) 
 
 def _misplaced(cell: Cell, file: str) -> InputError:
     return InputError(
-        f"{file}:{cell.line}:{cell.column}: {cell.text[:60]} has no such place in one table of FIRE; leave out --rules"
+        f"{file}:{cell.line}:{cell.column}: {quoted(cell.text)} has no such place in one table of FIRE; "
+        "leave out --rules"
     )

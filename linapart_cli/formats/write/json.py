@@ -25,9 +25,10 @@ class _JsonWriter(Writer):
         if len(self.counts) == 1:
             if not self.counts[0]:
                 self.wrapped = not is_list or bool(left)
-            text = (",\n" if self.wrapped else "\n") if self.counts[0] else "[" * self.wrapped
+            opening, between = ("[", ",\n") if self.wrapped else ("", "\n")
+            text = between if self.counts[0] else opening
         self.counts[-1] += 1
-        self.closers.append(("]" if is_list else '"') + "}" * bool(left))
+        self.closers.append(("]" if is_list else '"') + ("}" if left else ""))
         if left:
             text += f'{{"left": {json.dumps(left[0])}, "{"items" if is_list else "expr"}": '
         return text + ("[" if is_list else '"')
@@ -36,7 +37,7 @@ class _JsonWriter(Writer):
         return self.closers.pop()
 
     def end(self) -> str:
-        return "]" * self.wrapped + "\n" * bool(self.counts[0])
+        return ("]" if self.wrapped else "") + ("\n" if self.counts[0] else "")
 
 
 class Json(Target):

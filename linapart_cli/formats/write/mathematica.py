@@ -25,14 +25,17 @@ class ListWriter(Writer):
         else:
             text, self.assigned = self.end(), bool(left)
         self.counts[-1] += 1
-        return text + (left[0] + (self.rule if left[1] else " = ") if left else "") + self.brackets[0] * is_list
+        if left:
+            name, is_rule = left
+            text += name + (self.rule if is_rule else " = ")
+        return text + self.brackets[0] if is_list else text
 
     def finish(self, is_list: bool) -> str:
         ending = (";\n" if self.assigned else "\n") if len(self.counts) == 1 and not self.rules else ""
-        return self.brackets[1] * is_list + ending
+        return self.brackets[1] + ending if is_list else ending
 
     def end(self) -> str:
-        text, self.rules = f"{self.brackets[1]}\n" * self.rules, False
+        text, self.rules = f"{self.brackets[1]}\n" if self.rules else "", False
         return text
 
 
