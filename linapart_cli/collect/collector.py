@@ -13,7 +13,7 @@ from math import comb
 from flint import fmpq
 
 from ..algebra.fraction import Fraction, Held, reciprocal, reciprocal_of_irreducible
-from ..algebra.ring import Poly, Ring, remembered, ring_of
+from ..algebra.ring import REMEMBERED_LENGTH, REMEMBERED_TERMS, Poly, Ring, remembered, ring_of
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
 from ..syntax.nodes import Kind
@@ -23,8 +23,6 @@ from .horner import Horner, Pending
 from .radicals import IMAGINARY, Radicand, Roots, split_radicand
 from .sums import Arithmetic, Functions, Sum, Value
 from .symbols import Variables, classify
-
-LONGEST_REMEMBERED = 10_000  # characters of a polynomial whose powers are kept for later cells
 
 Collected = dict[Functions, list[Fraction]]
 Waiting = Pending | str  # a polynomial is FLINT's text until it is needed, since its power may be known by that text
@@ -109,8 +107,12 @@ class Collector:
     def _operand(self, index: int, values: dict[int, Waiting]) -> Pending:
         value = values[index]
         if isinstance(value, str):
-            value = values[index] = _polynomial(self.ring, value)
+            value = values[index] = self._polynomial(value)
         return value
+
+    def _polynomial(self, text: str) -> Poly:
+        """Numbers and factors such as d-4 come again. No text has more terms than characters."""
+        return (_short_polynomial if len(text) <= REMEMBERED_TERMS else _polynomial)(self.ring, text)
 
     def _sum(self, groups: list[Group], values: dict[int, Waiting]) -> Waiting:
         if len(groups) == 1 and not groups[0][1]:
@@ -119,13 +121,13 @@ class Collector:
         for text, factors in groups:
             operands = [self._operand(index, values) for index in factors]
             if text != "1" or not factors:
-                operands.append(_polynomial(self.ring, text))
+                operands.append(self._polynomial(text))
             products.append(self.horner.multiply(operands) if len(operands) > 1 else operands[0])
         return self.horner.add(products) if len(products) > 1 else products[0]
 
     def _power(self, index: int, base: int, values: dict[int, Waiting]) -> Value:
         text, exponent = values[base], self.program.datum(index)
-        if isinstance(text, str) and len(text) <= LONGEST_REMEMBERED:
+        if isinstance(text, str) and len(text) <= REMEMBERED_LENGTH:
             return _power_of_text(self.ring, text, exponent, self.factor, self.limits)
         return _raised(self.arithmetic, self.horner.applied(self._operand(base, values)), exponent, self.factor)
 
@@ -177,6 +179,9 @@ class Collector:
 def _polynomial(ring: Ring, text: str) -> Poly:
     """FLINT gets only texts that `Grouping` has written. It would abort the process on 1/0."""
     return ring.reduce(Poly(text, ring.context))
+
+
+_short_polynomial = remembered(_polynomial)
 
 
 @remembered

@@ -1,3 +1,4 @@
+# cython: wraparound=False, initializedcheck=False, nonecheck=False
 """Sort the terms of each sum by their functions and denominators, and write what multiplies those for FLINT.
 
 With x and y as generators, 2 x G[1]/(x+y) + y^2 G[1]/(x+y) + 3 has two groups: the text "2*x+1*y^2" with the factors
@@ -13,7 +14,7 @@ MOST_PIECES, BYTES_PER_PIECE = 10_000, 200
 
 Group = tuple[str, tuple[int, ...]]  # a polynomial in the generators, and the nodes that multiply it
 # A node; its groups, or None for a function, a root, or a power of anything but a generator; the nodes that it needs.
-Evaluation = tuple[int, list[Group] | None, list[int]]
+NodeStep = tuple[int, list[Group] | None, list[int]]
 
 
 class Grouping:
@@ -24,11 +25,11 @@ class Grouping:
         for index, name in generators.items():
             self.texts[index] = "*" + name
 
-    def steps(self, root: int) -> list[Evaluation]:
+    def steps(self, root: int) -> list[NodeStep]:
         """What to evaluate for `root`, from the leaves up."""
         program = self.program
         self.texts += [None] * (len(program) - len(self.texts))
-        found: dict[int, Evaluation] = {}
+        found: dict[int, NodeStep] = {}
         waiting = [root]
         while waiting:
             index = waiting.pop()
