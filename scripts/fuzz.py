@@ -82,5 +82,7 @@ if __name__ == "__main__":
         for target in range(len(TARGETS)):
             (corpus / f"seed-{i}-{target}").write_bytes(bytes([target]) + seed)
     seconds = sys.argv[1] if sys.argv[1:] else "60"
-    atheris.Setup([sys.argv[0], str(corpus), f"-max_total_time={seconds}", "-max_len=300", "-timeout=20"], one_input)
+    Path("build").mkdir(exist_ok=True)
+    flags = [f"-max_total_time={seconds}", "-max_len=300", "-timeout=20", "-artifact_prefix=build/"]
+    atheris.Setup([sys.argv[0], str(corpus), *flags], one_input)
     atheris.Fuzz()

@@ -1,4 +1,4 @@
-"""Feed the compiled lexer, parser, cursor, grouping and evaluator with mutated texts.
+"""Feed the compiled modules, from the finding of cells to their evaluation, with mutated texts.
 
     fuzz_reader.py [SECONDS] [FIRST_SEED]
 

@@ -8,10 +8,14 @@ prints the file of the lexer, and then a line of JSON for each seed.
 import json
 import random
 import sys
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from linapart_cli.collect.grouping import Grouping
 from linapart_cli.errors import LinapartError
+from linapart_cli.formats.detect.document import Document, Reading
+from linapart_cli.formats.pieces import Cell
 from linapart_cli.limits import Limits
 from linapart_cli.syntax import walks
 from linapart_cli.syntax.cursor import Cursor
@@ -50,6 +54,17 @@ DAMAGE = [
     *["\\\n", "`\n", "\\ \n ", '"""', "\0", "\x01", "\x1c", "\x7f", "\x85", "\xa0", "\xb2", "\u207b", "\u2212"],
     *["\u0663", "\u2148", "\u200b", "\ud800", "\udcff", "\uf74d", "\uffff", "\U0001d465", "\U0010ffff", "\xb2" * 20],
 ]
+# For each language, files around a text, which stands for the @.
+CONTAINERS = {
+    "mathematica": ["@", "(* c *) m = {{@, 0}, {f[1] -> @}};\n", "<|1 -> @|>\nb = @\n - 1", '{{{1,{{2,"@"}}}}}'],
+    "plain": ["@\n@", "// c\nlst(@, [1, @]);", '{"a": ["@", 2]}', "1 1 @\n1 2 @\n"],
+    "python": ["from sympy import *\n# c\nm = Matrix([[@, 'a']])\nif m:\n    f = @\n"],
+    "maple": ["c := [@, 2]:\nf := proc(x) `a b`; end proc;\nMatrix(1, 1, [[@]]);"],
+    "maxima": ["/* c */ a : @$\nb : matrix([@]);"],
+    "singular": ["ring r = (0,x,y),z,dp;\nnumber a = @;\nproc p { 1; }\nlist b = @, 2;"],
+    "form": ["* c\nSymbols x;\nLocal F = @;\nid f(1) = @;\n.end\n"],
+}
+SCRATCH = tempfile.TemporaryDirectory()
 CURSORS = [('"', ("(*",)), ('"', ("(*", "/*", "//", "#")), ("\"'", ("#",)), ('"`', ("(*", "#")), ("", ())]
 
 
@@ -108,6 +123,7 @@ def case(seed: int) -> tuple[str, Dialect, Limits]:
 def trace(text: str, dialect: Dialect, limits: Limits) -> dict[str, Any]:
     """What each pass gives. One of our own errors is a result too, and any other is raised."""
     found: dict[str, Any] = {"stops": [_stops(text, *marks) for marks in CURSORS], "tokens": []}
+    found["items"] = _items(text, dialect)
     try:
         lexer = Lexer(text, dialect)
         for kind in iter(lexer.advance, Token.END):
@@ -131,6 +147,20 @@ def _passes(parsed: Parsed, found: dict[str, Any]) -> None:
     values = Values(program, identity, point_of(0, radicands_in([program])[:1]))
     found["value"] = values.of(root)
     found["substituted"] = values.of(walks.substituted(program, root, dict.fromkeys(names[:1], program.minus)))
+    found["spelled"] = parsed.speller.label(root), parsed.speller.key(root)
+
+
+def _items(text: str, dialect: Dialect) -> list[Any]:
+    """The cells of a file around the text, and what lies between them. The file may be damaged too."""
+    rng, path, items = random.Random(ascii(text)), Path(SCRATCH.name, "input"), []
+    content = rng.choice(CONTAINERS[dialect.language]).replace("@", text)
+    path.write_bytes((damaged(rng, content) if rng.random() < 0.3 else content).encode(errors="surrogatepass"))
+    try:
+        for item in Document(str(path), Reading(rng.choice([None, dialect.language])), lambda *_: None).items:
+            items.append((item.raw, item.text, *item[3:7]) if isinstance(item, Cell) else item[:3])
+    except LinapartError as error:
+        items.append(str(error).replace(str(path), ""))
+    return items
 
 
 def _stops(text: str, quotes: str, comments: tuple[str, ...]) -> list[int]:
