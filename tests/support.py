@@ -4,6 +4,7 @@ import os
 import random
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -79,6 +80,8 @@ def through(text, *flags, code=0):
 
 
 def start(*args, **options):
+    """With the default action for SIGINT, which a shell takes away from tests that run in its background."""
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     return subprocess.Popen([*COMMAND, *map(str, args)], stderr=subprocess.PIPE, text=True, env=ENVIRONMENT, **options)
 
 

@@ -2,7 +2,10 @@
 
 from support import solved
 
+from linapart_cli.formats.pieces import Cell
 from linapart_cli.limits import Limits
+from linapart_cli.pipeline.comparing import Compare
+from linapart_cli.pipeline.settings import Settings
 from linapart_cli.syntax.dialects import FORM, MAPLE, MATHEMATICA, PLAIN, PYTHON
 from linapart_cli.syntax.parsed import Parsed
 from linapart_cli.verify.value import equal
@@ -15,6 +18,11 @@ def results(cells, **settings):
 
 def test_whole_cells():
     assert results([("f(x)/x", MATHEMATICA), ("f(x)/x", PLAIN)]) == ["f", "f(x)*(1/x)"]
+
+
+def test_pairs_that_have_passed_the_check():
+    pairs = ([Cell(text, text, dialect, 1, 1) for text in ("f(x)/x", "f")] for dialect in (MATHEMATICA, PLAIN))
+    assert [Compare(*pair, lefts=False).run(Settings()).checked for pair in pairs] == [True, False]
 
 
 def test_coefficients():

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import BIN, needs_singular, run, value
+from support import BIN, needs_singular, patched, run, value
 
 
 def rewritten(name, text, *flags, command="decompose", code=0):
@@ -63,6 +63,13 @@ def test_singular_takes_a_fraction_for_one_number():
     results = re.findall(r"number c\d = (.*);", rewritten("a.sing", SINGULAR).stdout)
     meanings = ["1/6", "3/(20*u*(u-1))", "5*v/(4*u*(u-1))", "2*u/3", "3*u/8", "4/(9*(u^2-1))"]
     assert list(map(value, results)) == list(map(value, meanings))
+
+
+@pytest.mark.parametrize("field", ["", "?", "\u00b2,u"])
+def test_a_ring_without_a_field_is_no_internal_error(field):
+    Path("a.sing").write_text(f"ring r=({field}),w,dp;\nnumber c = 1/(u*(u+1));\n")
+    done = patched("", "decompose", "a.sing")
+    assert done.returncode in (0, 2, 3) and "Traceback" not in done.stderr and "internal error" not in done.stderr
 
 
 @needs_singular
