@@ -1,5 +1,7 @@
 """Every error that the package raises on purpose. Each message gives a cause and, where there is one, a remedy."""
 
+from typing import Any
+
 
 class LinapartError(ValueError):
     """Base class of all of them."""
@@ -41,8 +43,9 @@ class DivisionByZero(Refused):
 class CheckFailed(Refused):
     """A result is not what its input is, and so is not written. Exit code 1."""
 
-    def __init__(self, fault: str) -> None:
+    def __init__(self, fault: str, notes: tuple[Any, ...] = ()) -> None:
         super().__init__(f"the check of its result failed ({fault}); please report this as a bug")
+        self.notes = notes  # those of the result, which may tell the cause: two names that became one
 
 
 class LimitExceeded(Refused):

@@ -5,7 +5,7 @@
 >>> parsed = Parsed("G(1)*x/(x^2-1) + G(1)/(x^2-1) + 2", PLAIN, PLAIN, Limits())
 >>> sums = Collector(parsed.speller, [parsed.root], {"x": 1}, Limits()).collect(parsed.root)
 >>> {functions: [(term.top, len(term.poles())) for term in terms] for functions, terms in sums.items()}
-{(): [(2, 0)], (('G(1)', 1),): [(x + 1, 2)]}
+{(('G(1)', 1),): [(x + 1, 2)], (): [(2, 0)]}
 """
 
 from math import comb

@@ -123,7 +123,7 @@ def verified(cell: Cell, original: Parsed, outcome: Outcome, settings: Settings)
     if not is_to_verify(outcome, settings):
         return outcome
     if fault := difference_of_output(cell, original, decoded(outcome.data), settings):
-        raise CheckFailed(fault)
+        raise CheckFailed(fault, outcome.notes)
     return outcome._replace(checked=True)
 
 

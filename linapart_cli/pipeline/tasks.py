@@ -97,6 +97,7 @@ def failure(cell: Cell, error: ParseError | Refused, settings: Settings) -> Outc
         message=str(error),
         offset=error.offset if isinstance(error, ParseError) else 0,
         retry=isinstance(error, LimitExceeded),
+        notes=error.notes if isinstance(error, CheckFailed) else (),
         checked=False if isinstance(error, CheckFailed) else None,
     )
 

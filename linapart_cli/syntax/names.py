@@ -88,7 +88,9 @@ def translated(name: str, arguments: int, source: Dialect, target: Dialect) -> s
         raise Refused(f"this use of {name} has no counterpart in {target.name}; rewrite it, or leave out --to")
     new = _legal(name, source, target)
     misread = new in TAKEN[target.name] or new in (target.den, target.rat) or meaning(new, arguments, target.language)
-    return new + SUFFIX if misread else new
+    # Maple's zeta[2] is an indexed name. Elsewhere square brackets call a function too.
+    called = arguments == 0 and vocabulary.arity(1, "[", target.language) and meaning(new, 1, target.language)
+    return new + SUFFIX if misread or called else new
 
 
 def _legal(name: str, source: Dialect, target: Dialect) -> str:

@@ -25,6 +25,7 @@ from support import BIN, needs_singular, run, through, value
         ("a.h", "L F = 1/x;\n.sort\nMultiply 2;", ["--to", "form"], "Local F = den(x);\n.sort\nMultiply 2;"),
         ("a.h", "PolyRatFun,acc;\nL F = g*acc(x+a,x);", ["-v", "x"], "PolyRatFun,acc;\nL F = g*(1 + acc(a,x));"),
         ("a.h", "L F = d_(m,n)*d_(m,n)*den(x);", [], "L F = (d_(m,n)*d_(m,n))*(den(x));"),
+        ("a.mpl", "a := zeta[2]/x;", ["--to", "plain"], "a = zetasym[2]*(1/x);"),
         ("a.txt", "1 2 1/x\n2 1 3", ["--to", "mathematica"], "{{1,2} -> 1/x,\n{2,1} -> 3}"),
         ("a.m", "{q1/(2 x)}", ["-v", "x", "--abbreviate", "q.m", "--prefix", "i"], "{q1*i1/2}"),
     ],

@@ -106,7 +106,7 @@ def after_singular_statement(dialect: Dialect, statement: str) -> Dialect:
     field, variables = (re.findall(r"\w+", part) for part in ring.groups())
     parameters = [name for name in field[1:] if not name.isdigit()]
     names = {*parameters, *(name for name in variables if not name.isdigit())}
-    finite = field[0].isdigit() and field[0].strip("0") != ""
+    finite = bool(field and re.fullmatch(r"0*[1-9][0-9]*", field[0]))
     return dialect._replace(
         ring_variables=frozenset(variables),
         short_names=frozenset(names if all(len(name) == 1 for name in names) else ()),
