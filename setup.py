@@ -38,7 +38,7 @@ class AllOrNothing(build_ext):
 
 sources = [path.with_suffix(".py") for path in sorted(Path("linapart_cli").rglob("*.pxd"))]
 extensions = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=["-O2", "-g0", "-w"])
+    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=["-O3", "-g0", "-w"])
     for path in sources
 ]
 setup(

@@ -2,14 +2,19 @@ import cython
 
 from . cimport lexer
 
+cdef int OUTSIDE, ANYWHERE, COMMENT, QUOTE, BRACKET
+
 @cython.final
 cdef class Cursor:
-    cdef str quotes, comment_starts
+    cdef str quotes, comment_starts, text
+    cdef bytes codes
+    cdef dict tables
     cdef tuple comments
     cdef readonly Py_ssize_t depth, parentheses
 
     cpdef restart(self)
-    @cython.locals(after=Py_ssize_t)
+    @cython.locals(after=Py_ssize_t, roles=int, codes=bytes, table=bytes)
     cpdef Py_ssize_t next_stop(self, str text, Py_ssize_t at, Py_ssize_t end, str outside, str anywhere) except -1
+    cdef bytes _table(self, str outside, str anywhere)
     cdef bint _count(self, Py_UCS4 character) noexcept
     cpdef bint starts_comment(self, str text, Py_ssize_t at) except -1

@@ -9,12 +9,17 @@ It knows strings as the lexer does. What a stop means is for the reader of the c
 
 from . import lexer
 
+# What a byte may be, as the bits of a table.
+OUTSIDE, ANYWHERE, COMMENT, QUOTE, BRACKET = 1, 2, 4, 8, 16
+
 
 class Cursor:
     def __init__(self, quotes: str, comments: tuple[str, ...]) -> None:
         self.quotes, self.comments = quotes, comments
         self.comment_starts = "".join([mark[0] for mark in comments])
         self.depth = self.parentheses = 0  # the open square and curly brackets, and the open round ones
+        self.text, self.codes = "", b""  # the latest text, and its bytes
+        self.tables: dict[tuple[str, str], bytes] = {}
 
     def restart(self) -> None:
         self.depth = self.parentheses = 0
@@ -25,19 +30,23 @@ class Cursor:
         - one of `outside` that is in no bracket, or one of `anywhere`;
         - a closing bracket that has no partner;
         - a comment, or a string that has three quotes or does not end in this text.
-
-        Small letters, digits, blanks and * + - ^ are never stops.
         """
+        if text is not self.text:
+            self.text, self.codes = text, lexer.bytes_of(text)
+        codes, table = self.codes, self._table(outside, anywhere)
         while at < end:
-            character = text[at]
-            if "a" <= character <= "z" or "0" <= character <= "9" or character in " *+-^":
+            roles = table[codes[at]]
+            if not roles:
                 at += 1
                 continue
-            if lexer.is_among(character, anywhere) or self.starts_comment(text, at):
+            character = text[at]
+            if roles & ANYWHERE and lexer.is_among(character, anywhere):
                 break
-            if self.depth == 0 and self.parentheses == 0 and lexer.is_among(character, outside):
+            if roles & COMMENT and self.starts_comment(text, at):
                 break
-            if lexer.is_among(character, self.quotes):
+            if roles & OUTSIDE and self.depth == 0 and self.parentheses == 0 and lexer.is_among(character, outside):
+                break
+            if roles & QUOTE:
                 after = lexer.string_end(text, at)
                 if after < 0 or after == at + 2:
                     break
@@ -47,6 +56,16 @@ class Cursor:
             else:
                 break
         return at
+
+    def _table(self, outside: str, anywhere: str) -> bytes:
+        if (outside, anywhere) not in self.tables:
+            table = bytearray(256)
+            groups = outside, anywhere, self.comment_starts, self.quotes, "()[]{}"
+            for role, characters in zip((OUTSIDE, ANYWHERE, COMMENT, QUOTE, BRACKET), groups):
+                for code in lexer.bytes_of(characters):
+                    table[code] |= role
+            self.tables[outside, anywhere] = bytes(table)
+        return self.tables[outside, anywhere]
 
     def _count(self, character: str) -> bool:
         """False for a bracket that closes nothing."""

@@ -1,14 +1,20 @@
 import cython
 
 cdef int END, INTEGER, NUMBER, IMAGINARY, NAME, DOTTED, STRING, FOREIGN
-cdef int PLUS, MINUS, TIMES, DIVIDE, POWER, DOT, COMMA, OPENING, CLOSING, MOST_DIGITS
+cdef int PLUS, MINUS, TIMES, DIVIDE, POWER, DOT, COMMA, OPENING, CLOSING, MOST_DIGITS, LONGEST_WORD
 cdef Py_UCS4 IMAGINARY_I, EXPONENTIAL_E
 
+# For a byte, in the place of the built-in function, which would make an object.
+cdef inline Py_UCS4 chr(unsigned char code) noexcept:
+    return code
+
+cpdef bytes bytes_of(str text)
 cpdef Py_ssize_t string_end(str text, Py_ssize_t begin) except -2
 
 @cython.final
 cdef class Lexer:
     cdef str text, name_starts, name_parts, prefixes, infixes, lookalikes
+    cdef bytes codes
     cdef object lexicon
     cdef bint decimals, fractions, bracketed_names, from_form, raised
     cdef int dot, kind
@@ -29,6 +35,8 @@ cdef class Lexer:
     cdef inline bint _starts_name(self) except -1
     cdef inline int _name(self) except -1
     cdef inline void _pass_name(self) except *
+    @cython.locals(word=cython.longlong)
+    cdef long long word(self) except? 0
     cdef bint _joins_name(self) except -1
     cdef Py_ssize_t _bracketed_name_end(self) except -2
     cdef int _string(self) except -1

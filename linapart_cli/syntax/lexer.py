@@ -20,6 +20,7 @@ NAME, DOTTED, STRING, FOREIGN = Token.NAME, Token.DOTTED, Token.STRING, Token.FO
 PLUS, MINUS, TIMES, DIVIDE, POWER = Token.PLUS, Token.MINUS, Token.TIMES, Token.DIVIDE, Token.POWER
 DOT, COMMA, OPENING, CLOSING = Token.DOT, Token.COMMA, Token.OPENING, Token.CLOSING
 MOST_DIGITS = 18  # of an INTEGER, which fits into a machine word
+LONGEST_WORD = 9  # characters of 7 bits that fit into one
 ESCAPED = re.compile(ESCAPE)
 
 
@@ -33,11 +34,16 @@ def string_end(text: str, begin: int) -> int:
     return -1
 
 
+def bytes_of(text: str) -> bytes:
+    """One for each character, since bytes are quicker to index. All that is not ASCII becomes a question mark."""
+    return text.encode("ascii", "replace")
+
+
 class Lexer:
     """`advance` moves to the next token, which has a `kind` and begins at `begin`."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:
-        self.text, self.lexicon = text, LEXICONS[dialect.language]
+        self.text, self.codes, self.lexicon = text, bytes_of(text), LEXICONS[dialect.language]
         lexicon = self.lexicon
         self.name_starts, self.name_parts = lexicon.name_starts, lexicon.name_parts
         self.prefixes, self.infixes, self.lookalikes = lexicon.prefixes, lexicon.infixes, "".join(lexicon.lookalikes)
@@ -205,6 +211,17 @@ class Lexer:
         while _is_alphanumeric(self.ahead) or (self.ahead in "_$`%" and self._joins_name()):
             self._step()
 
+    def word(self) -> int:
+        """A number that differs for all short tokens in ASCII; 0 for any other."""
+        if self.at - self.begin > LONGEST_WORD:
+            return 0
+        word = 0
+        for at in range(self.begin, self.at):
+            if chr(self.codes[at]) == "?":
+                return 0
+            word = word << 7 | self.codes[at]
+        return word
+
     def _joins_name(self) -> bool:
         if not is_among(self.ahead, self.infixes):
             return is_among(self.ahead, self.name_parts)
@@ -264,17 +281,18 @@ class Lexer:
     def _step(self) -> None:
         """Move `ahead` on by one."""
         self.at = self.after
-        if self.at >= len(self.text):
+        if self.at >= len(self.codes):
             self.ahead = "\0"
         else:
-            self.ahead = self.text[self.at]
+            self.ahead = chr(self.codes[self.at])
             self.after += 1
-            if not "\t" <= self.ahead <= "~" or self.ahead in "\\`":
+            if self.ahead < "\t" or self.ahead in "?\\`":
                 self._decode()
 
     def _decode(self) -> None:
         """For a character that may stand for another, or for none."""
         text = self.text
+        self.ahead = text[self.at]
         while self.ahead in "\\`" and (line := self._continued_line()) >= 0:
             self.at = self.decoded = line
             if line == len(text):

@@ -5,9 +5,11 @@ from .program cimport Program
 
 cdef int END, INTEGER, NUMBER, IMAGINARY, NAME, DOTTED, STRING, FOREIGN
 cdef int PLUS, MINUS, TIMES, DIVIDE, POWER, DOT, COMMA, OPENING, CLOSING
-cdef int SUM, PRODUCT, CALL, LIST
+cdef int SUM, PRODUCT, CALL, LIST, RECENT_NAMES
 
 @cython.final
+@cython.no_gc
+@cython.freelist(16)
 cdef class Level:
     cdef Level outer
     cdef str bracket, head
@@ -25,10 +27,12 @@ cdef class Parser:
     cdef int deepest
     cdef readonly dict doubts
     cdef dict symbols, heads
+    cdef list recent_words, recent_names
 
     cpdef int expression(self, str text) except -1
     cdef inline void _token(self) except *
     cdef inline int _number(self) except -1
+    @cython.locals(name=str, slot=int, recent=cython.longlong)
     cdef int _name(self) except -1
     cdef inline int _symbol(self, str name) except -1
     cdef int _dotted(self) except -1

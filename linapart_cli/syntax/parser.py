@@ -33,6 +33,7 @@ PLUS, MINUS, TIMES, DIVIDE, POWER = Token.PLUS, Token.MINUS, Token.TIMES, Token.
 DOT, COMMA, OPENING, CLOSING = Token.DOT, Token.COMMA, Token.OPENING, Token.CLOSING
 SUM, PRODUCT, CALL, LIST = Kind.SUM, Kind.PRODUCT, Kind.CALL, Kind.LIST
 EXPONENT = re.compile(r"[eE][-+]?[0-9]+")
+RECENT_NAMES = 61  # a prime
 DEEPEST = 2**30  # whatever the limits say
 
 
@@ -60,6 +61,8 @@ class Parser:
         self.deepest = min(program.limits.depth, DEEPEST)
         self.doubts: dict[str, str] = {}  # kind -> the first text that another dialect would read differently
         self.symbols: dict[str, int] = {}  # the node of each name
+        # Cutting a name out of the text and hashing it takes longer than all else, so the latest ones are kept.
+        self.recent_words, self.recent_names = [0] * RECENT_NAMES, [""] * RECENT_NAMES
         self.heads: dict[tuple[str, str, int], int] = {}  # the label of each ordinary function, and -1 for the others
 
     def expression(self, text: str) -> int:
@@ -142,7 +145,12 @@ class Parser:
     def _name(self) -> None:
         """A symbol, or the head of a call. That shows only in the next token."""
         lexer = self.lexer
-        name, touches = lexer.spelling(), lexer.ahead == "("
+        word, touches = lexer.word(), lexer.ahead == "("
+        slot = word % RECENT_NAMES
+        recent = self.recent_words[slot]
+        if not word or recent != word:
+            self.recent_words[slot], self.recent_names[slot] = word, lexer.spelling()
+        name = self.recent_names[slot]
         self._before_operand(lexer.begin)
         lexer.advance()
         if touches and "call" not in self.doubts and not calls.is_arithmetic(self.dialect, name):

@@ -5,7 +5,7 @@ from .table cimport NodeTable
 cdef extern from *:
     ctypedef long long signed_wide "__int128"
 
-cdef int NUMBER, NAME, SUM, PRODUCT, POWER, RAISE, LONGEST_MERGED
+cdef int NUMBER, NAME, SUM, PRODUCT, POWER, RAISE, LONGEST_MERGED, SMALL_INTEGERS
 cdef long long LARGE
 
 @cython.final
@@ -17,8 +17,10 @@ cdef class Program(NodeTable):
     cdef long long largest_exponent
     cdef int[::1] stack
     cdef int height
+    cdef list small_integers
 
     cpdef adopt(self, Program other)
+    @cython.locals(node=int)
     cpdef int integer(self, long long value) except -1
     cpdef int raised(self, int base, int exponent) except -1
     cpdef int power(self, int base, exponent) except -1

@@ -27,6 +27,7 @@ LARGE = 2**SMALL_BITS
 LARGEST_EXPONENT = 2**31 - 1  # whatever the limits say, so that the product of two is a machine integer
 # Inner sums and products up to this length are merged into the outer one. Without a bound, deep nesting is quadratic.
 LONGEST_MERGED = 64
+SMALL_INTEGERS = 32  # exponents and indices are found without hashing
 
 
 class Program(NodeTable):
@@ -38,12 +39,14 @@ class Program(NodeTable):
         self.defined: dict[str, int] = {}  # names, and dot products such as k.p, that stand for a node
         self.ratio_arguments: list[int] = []  # the nodes that stood inside a function such as FORM's rat
         self.stack, self.height = zeros("i", FIRST_SIZE), 0
+        self.small_integers = [-1] * SMALL_INTEGERS  # their nodes
         self.minus = self.integer(-1)
 
     def adopt(self, other: "Program") -> None:
         """Start from a copy of another program."""
         self.adopt_nodes(other)
         self.names, self.defined = other.names.copy(), other.defined.copy()
+        self.small_integers = [-1] * SMALL_INTEGERS
         self.ratio_arguments = other.ratio_arguments.copy()
 
     def spelling(self, name: str) -> str:
@@ -58,8 +61,13 @@ class Program(NodeTable):
         return self.defined[name] if name in self.defined else self.add(NAME, (), self.spelling(name))
 
     def integer(self, value: int) -> int:
-        """For one of at most 18 digits."""
-        return self.finish_node(NUMBER, value, 1)
+        """For one that is less than LARGE."""
+        if not 0 <= value < SMALL_INTEGERS:
+            return self.finish_node(NUMBER, value, 1)
+        node = self.small_integers[value]
+        if node < 0:
+            self.small_integers[value] = node = self.finish_node(NUMBER, value, 1)
+        return node
 
     def sum(self, terms: Iterable[int]) -> int:
         return self.joined(SUM, self._pushed(terms))
@@ -166,6 +174,8 @@ class Program(NodeTable):
                 large = self.datum(node) if large is None else large * self.datum(node)
         if large is not None:
             return self._computed(large * fmpq(top, bottom))
+        if bottom == 1:
+            return self.integer(top)
         common = _gcd(top, bottom)
         return self.finish_node(NUMBER, top // common, bottom // common)
 

@@ -1,6 +1,7 @@
 """Which language a text is in, on positive evidence. Keywords outrank the extension, which outranks a stray mark."""
 
 import re
+from functools import lru_cache
 
 from ...syntax import vocabulary
 from ...syntax.dialects import LANGUAGES, MATHEMATICA, PLAIN, Dialect
@@ -44,9 +45,11 @@ DECLARATION = r"(?m)^\s*(?:poly|number|ring|ideal|list|def|int|ex|double|from|im
 CALL = r"(?<![\w.])([^\W\d]\w*)\("
 
 
+@lru_cache(maxsize=2)
 def code_of(head: str) -> str:
     """A sample of a text without its comments and strings."""
-    return _sample(re.sub(COMMENTS, " ", head, flags=re.DOTALL))
+    comments = COMMENTS if "#" in head or "//" in head else BLOCK_COMMENTS  # which is found ten times sooner
+    return _sample(re.sub(comments, " ", head, flags=re.DOTALL))
 
 
 def dialect_of(head: str, extension: str = "", den_name: str | None = None) -> Dialect:

@@ -1,6 +1,7 @@
 """Tell the words that people put around their expressions from products by juxtaposition."""
 
 import re
+from functools import lru_cache
 
 LONGEST_PROSE = 500  # characters of a line
 _COMMON = "(?i:the|and|are|is|of|for|from|with|this|these|that|see|was|were|not)"
@@ -17,6 +18,8 @@ def is_sentence(line: str) -> bool:
     return start is not None and PROSE.search(start[0]) is not None
 
 
+@lru_cache(maxsize=2)
 def without_prose(code: str) -> str:
-    kept = "\n".join(line for line in code.split("\n") if len(line) > LONGEST_PROSE or not PROSE.search(line))
-    return re.sub(r"(?m)^[^\n/*^+=\[\](){}]*[a-z]{3}[ \t][^\n/*^+=\[\](){}]*$", "", kept)
+    if re.search(" (?<=[A-Za-z]{2} )[A-Za-z]{2}", code):
+        code = "\n".join(line for line in code.split("\n") if len(line) > LONGEST_PROSE or not PROSE.search(line))
+    return re.sub(r"(?m)^[^\n/*^+=\[\](){}]*[a-z]{3}[ \t][^\n/*^+=\[\](){}]*$", "", code)
