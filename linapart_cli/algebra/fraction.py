@@ -47,7 +47,7 @@ class Fraction:
         return bool(self.top)
 
     def __mul__(self, other: "Fraction") -> "Fraction":
-        top = self.top * other.top
+        top = self.top if other.top.is_one() else self.top * other.top
         if self.ring.roots and not (is_number(self.top) or is_number(other.top)):
             top = self.ring.reduce(top)
         return Fraction(self.ring, top, merged(self.factors, other.factors))
@@ -103,12 +103,15 @@ class Fraction:
         if not self.top:
             return Fraction(self.ring, self.top)
         result = self
+        if is_number(self.top):
+            return result
         for factor in self.factors if among is None else among:
-            while result.factors.get(factor, 0) < 0 and not is_number(result.top):
-                quotient = divide(result.top, factor)
-                if quotient is None:
-                    break
-                result = quotient.times(result.factors).times({factor: 1})
+            while result.factors.get(factor, 0) < 0 and (quotient := divide(result.top, factor)) is not None:
+                result = Fraction(
+                    self.ring, quotient.top, merged(merged(quotient.factors, result.factors), {factor: 1})
+                )
+                if is_number(result.top):
+                    return result
         return result
 
     def canonical(self) -> "Fraction":
@@ -124,6 +127,8 @@ class Fraction:
         monomial = result.top.term_content().degrees()
         powers = {ring.intern(ring.gens[i]): int(monomial[i]) for i in ring.spectators if monomial[i] > 0}
         top = result.top / prod((factor.poly**power for factor, power in powers.items()), start=ring.one)
+        if len(top) == 1:
+            return Fraction(ring, top, powers).times(result.factors)
         content = ring.content(top, ring.active)
         return (Fraction(ring, top / content, powers) * factorize(ring, content)).times(result.factors)
 

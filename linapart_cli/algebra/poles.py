@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from math import lcm, prod
 
-from flint import fmpq_mpoly_ctx, nmod_poly
+from flint import fmpq, fmpq_mpoly_ctx, nmod_poly
 
 from .chance import drawn, drawn_primes
 from .fraction import Fraction, Powers, lowest_powers
 from .pairwise import in_pairs
-from .ring import Factor, Poly, Ring, is_number
+from .ring import Factor, Poly, Ring, is_number, remembered
 
 # Each further root in a denominator halves the chance that a prime serves; this many tries cover a dozen of them.
 MOST_PRIMES = 20_000
@@ -56,7 +56,7 @@ def _orders(terms: Sequence[Fraction]) -> Powers:
     step = _step_between_primes(ring, roots)
     for attempt in range(MOST_PRIMES):
         try:
-            line = _Line(ring, _prime(step, attempt), roots)
+            line = _line(ring, _prime(step, attempt), tuple(roots))
             bottom = line.denominator(relevant)
         except ZeroDivisionError:
             continue
@@ -91,7 +91,7 @@ def _step_between_primes(ring: Ring, roots: list[int]) -> int:
 class _Line:
     """Raises ZeroDivisionError if the prime does not serve."""
 
-    def __init__(self, ring: Ring, prime: int, roots: list[int]) -> None:
+    def __init__(self, ring: Ring, prime: int, roots: Sequence[int]) -> None:
         self.prime = prime
         self.context = fmpq_mpoly_ctx.get(("t",), "lex")
         self.factors: dict[Factor, nmod_poly] = {}
@@ -109,10 +109,10 @@ class _Line:
             self.images[index] = self.context.constant(int(found[0][0]))
 
     def of(self, poly: Poly) -> nmod_poly:
-        if len(poly) == 1 and not is_number(poly):
+        if len(poly) == 1:
             powers = [self.of_generator(i) ** int(e) for i, e in enumerate(poly.degrees()) if e]
-            return prod(powers, start=self.of(self.context.constant(poly.leading_coefficient())))
-        return self._reduced(poly if is_number(poly) else poly.compose(*self.images, ctx=self.context))
+            return prod(powers, start=nmod_poly([self._residue(poly.leading_coefficient())], self.prime))
+        return self._reduced(poly.compose(*self.images, ctx=self.context))
 
     def of_generator(self, index: int) -> nmod_poly:
         if index not in self.generators:
@@ -121,11 +121,15 @@ class _Line:
 
     def _reduced(self, image: Poly) -> nmod_poly:
         coefficients = [0] * (int(image.total_degree()) + 1)
-        for monomial, coefficient in image.terms():
-            if coefficient.q % self.prime == 0:
-                raise ZeroDivisionError
-            coefficients[sum(monomial)] = int(coefficient.p) * pow(int(coefficient.q), -1, self.prime) % self.prime
+        for (power,), coefficient in image.terms():
+            coefficients[power] = self._residue(coefficient)
         return nmod_poly(coefficients, self.prime)
+
+    def _residue(self, number: fmpq) -> int:
+        top, bottom = int(number.p), int(number.q)
+        if bottom % self.prime == 0:
+            raise ZeroDivisionError
+        return top * pow(bottom, -1, self.prime) % self.prime
 
     def of_factor(self, factor: Factor) -> nmod_poly:
         if factor not in self.factors:
@@ -147,6 +151,12 @@ class _Line:
             level.append((top, bottom))
         top, bottom = in_pairs(level, _sum_on_line)
         return bottom // top.gcd(bottom)
+
+
+@remembered
+def _line(ring: Ring, prime: int, roots: tuple[int, ...]) -> _Line:
+    """The sums of one ring have much the same denominators."""
+    return _Line(ring, prime, roots)
 
 
 def _sum_on_line(left: tuple[nmod_poly, nmod_poly], right: tuple[nmod_poly, nmod_poly]) -> tuple[nmod_poly, nmod_poly]:

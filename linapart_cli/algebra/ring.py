@@ -45,6 +45,8 @@ def is_number(poly: Poly) -> bool:
 
 
 def exact_quotient(top: Poly, bottom: Poly) -> Poly | None:
+    if len(top) == 1 and len(bottom) > 1:
+        return None
     try:
         return top / bottom
     except DomainError:
