@@ -56,7 +56,7 @@ def peer(name: str) -> tuple[float, int]:
 def timed(name: str, *flags: object, repeats: int = 3) -> tuple[float, float, float]:
     """(seconds, megabytes, seconds of the check)."""
     path, variables = sample(name)
-    run = measure("decompose", path, *["-v", variables] * bool(variables), "-o", OUT, *flags, repeats=repeats)
+    run = measure("decompose", path, *(["-v", variables] if variables else []), "-o", OUT, *flags, repeats=repeats)
     DIGESTS[name] = digest()
     return (
         run.seconds,
@@ -116,12 +116,12 @@ def files() -> None:
 
 
 def large() -> None:
-    table("one cell, MB", "one worker, seconds", "two", "ratio", "peak MB", "`check` on one, seconds", "on two")
+    table("one cell, MB", "one worker, seconds", "two", "ratio", "peak MB", "`check`, seconds")
     for path, _ in map(large_cell, (0, 1)):
         one, two = (measure("decompose", path, "-o", OUT, "-j", jobs, repeats=3) for jobs in (1, 2))
-        checks = [f"{measure('check', path, OUT, '-j', jobs).seconds:.1f}" for jobs in (1, 2)]
+        checking = measure("check", path, OUT, "-j", 1).seconds
         times = f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"
-        row(f"{text_megabytes(path):.0f}", *times, f"{one.megabytes:.0f}", *checks)
+        row(f"{text_megabytes(path):.0f}", *times, f"{one.megabytes:.0f}", f"{checking:.1f}")
 
 
 def cliffs() -> None:

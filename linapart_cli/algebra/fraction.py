@@ -107,9 +107,8 @@ class Fraction:
             return result
         for factor in self.factors if among is None else among:
             while result.factors.get(factor, 0) < 0 and (quotient := divide(result.top, factor)) is not None:
-                result = Fraction(
-                    self.ring, quotient.top, merged(merged(quotient.factors, result.factors), {factor: 1})
-                )
+                factors = merged(quotient.factors, result.factors)
+                result = Fraction(self.ring, quotient.top, merged(factors, {factor: 1}))
                 if is_number(result.top):
                     return result
         return result
