@@ -1,6 +1,7 @@
 """SymEngine and SymPy expressions, as one more dialect. Either is given objects, and never text to parse."""
 
 import re
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -115,7 +116,7 @@ class Objects:
             if kind in (Kind.NUMBER, Kind.IMAGINARY):
                 return module.sympify(to_number(data)) if kind == Kind.NUMBER else module.I
             if kind == Kind.NAME and data in self.names:
-                return module.sympify(self.names[data])
+                return _converted(module, self.names[data])
             if kind in (Kind.NAME, Kind.STRING):
                 constant = {"Pi": module.pi, "E": module.E}.get(speller.meaning(index) or "")
                 return module.Symbol(data) if constant is None else constant
@@ -129,10 +130,20 @@ class Objects:
         if name in self.heads:
             head = self.heads[name]
             library = import_module("sympy" if is_sympy(head) else "symengine")
-            return module.sympify(head(*map(library.sympify, args)))
+            return _converted(module, head(*map(library.sympify, args)))
         if meaning in ELEMENTARY and len(args) == 1:
             return getattr(module, meaning.lower())(*args)
         return module.Function(name)(*args)
+
+
+def _converted(module: Any, value: Expr) -> Expr:
+    """SymEngine lacks some objects of SymPy, and takes LambertW(x, -1) for the principal branch."""
+    if module is not symengine or not is_sympy(value):
+        return module.sympify(value)
+    if all(len(call.args) == 1 for call in value.atoms(import_module("sympy").LambertW)):
+        with suppress(symengine.SympifyError, RuntimeError, TypeError):
+            return symengine.sympify(value)
+    raise LinapartError(f"SymEngine has nothing like {value}; use to_sympy(), or str() for the text")
 
 
 def is_sympy(value: Any) -> bool:

@@ -107,6 +107,11 @@ def quoted(text: str) -> str:
     return " ".join(text[:QUOTED_LENGTH].split())
 
 
+def squeezed(text: str) -> str:
+    """Without white space, except where that parts two names or numbers."""
+    return re.sub(r"(?<!\w) | (?!\w)", "", " ".join(text.split()))
+
+
 def encoded(text: str) -> bytes:
     """UTF-8, with the bytes of any other encoding as they came in."""
     try:

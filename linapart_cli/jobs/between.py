@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
-from ..formats.pieces import Cell, Item, Piece, Role
+from ..formats.pieces import Cell, Item, Piece, Role, squeezed
 from .notices import shortened
 
 
 class _Gap:
-    """The text between two cells, by kind and without white space."""
+    """The text between two cells, by kind and without needless white space."""
 
     def __init__(self, pieces: list[Piece]) -> None:
         self.code: list[str] = []
@@ -21,9 +21,9 @@ class _Gap:
             self._add(piece)
 
     def _add(self, piece: Piece) -> None:
-        text = "".join((piece.text if piece.role != Role.COMMENT else piece.content).split())
+        text = squeezed(piece.text if piece.role != Role.COMMENT else piece.content)
         if piece.role == Role.COMMENT:
-            self.comments += text
+            self.comments += text.replace(" ", "")
         elif piece.role == Role.CODE or piece.content in ("Function", "SeriesData", "SparseArray"):
             self.code.append(text)
         elif piece.role == Role.OTHER or (piece.role == Role.RULE and piece.dialect is None):
@@ -31,14 +31,14 @@ class _Gap:
         elif piece.role == Role.OPEN and piece.content:
             self.heads.append(text)
         elif piece.role in (Role.RULE, Role.ASSIGN):
-            self.lefts.append("".join(piece.content.split()))
+            self.lefts.append(squeezed(piece.content))
             self.kinds.append(piece.role)
 
     def changed_in(self, result: "_Gap", converted: bool) -> str | None:
         """How the same gap of a result differs. A conversion keeps no code, and may drop what changes no value."""
         pairs = [(self.code, result.code)]
         if not converted:
-            commented = not result.other and all(text in result.comments for text in self.other)
+            commented = not result.other and all(text.replace(" ", "") in result.comments for text in self.other)
             pairs += [] if commented else [(self.other, result.other)]
             pairs += [(self.heads, result.heads)] if result.heads else []
             # The last left side is that of the next cell, and is compared with it, by value.

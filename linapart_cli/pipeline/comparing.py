@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ..errors import ParseError, Refused
-from ..formats.pieces import Cell
+from ..formats.pieces import Cell, squeezed
 from ..syntax import names
 from ..syntax.marks import LETTER_END, LETTER_START
 from ..syntax.nodes import SYMBOLS, Kind
@@ -71,7 +71,7 @@ class Compare(NamedTuple):
             return None
         cells = self.original, self.decomposed
         texts = [without_type(cell.left.text) if cell.left else "" for cell in cells]
-        if not self.lefts or "".join(texts[0].split()) == "".join(texts[1].split()):
+        if not self.lefts or squeezed(texts[0]) == squeezed(texts[1]):
             return None
         try:
             left, right = (self._parsed(text, cell, settings) for text, cell in zip(texts, cells))
@@ -85,6 +85,8 @@ class Compare(NamedTuple):
     def _parsed(self, text: str, cell: Cell, settings: Settings, is_result: bool = False) -> Parsed:
         symmetric = self.original.dialect.symmetric_dot or self.decomposed.dialect.symmetric_dot
         dialect = with_symmetric_dot(cell.dialect) if symmetric else cell.dialect
+        if cell.text == "i_" and self.original.dialect.is_from_form:  # by itself it would be a pattern
+            dialect = dialect._replace(imaginary="i_")
         return parsed_result(text, dialect, settings) if is_result else parsed_with(text, dialect, dialect, settings)
 
 
@@ -145,7 +147,9 @@ def _fault_of_form(original: Parsed, result: Parsed, settings: Settings, loose: 
 
 def _are_renamed(left: Parsed, right: Parsed) -> bool:
     """Whether a conversion has translated names. They are then compared loosely, unless that confuses two of a side."""
-    if left.program.names.keys() >= right.program.names.keys() and left.dialect.language == right.dialect.language:
+    # Names lose their underscores in translation, so within one language a new name with one is another name.
+    new = right.program.names.keys() - left.program.names.keys()
+    if left.dialect.language == right.dialect.language and all("_" in name for name in new):
         return False
     ours, theirs = (_identities(side.expression()) for side in (left, right))
     loose_ours, loose_theirs = (_identities(side.expression(loose=True)) for side in (left, right))

@@ -21,7 +21,7 @@ OTHER_IMAGINARY = {"form": "I_", "mathematica": "I", "python": "I", "plain": "I"
 
 
 def symbol(program: Program, dialect: Dialect, name: str) -> int:
-    if name in (dialect.imaginary, OTHER_IMAGINARY.get(dialect.language)):
+    if name in (dialect.imaginary, OTHER_IMAGINARY.get("form" if dialect.is_from_form else dialect.language)):
         return program.add(Kind.IMAGINARY)
     _must_commute(dialect, name)
     if len(name) > 1 and dialect.short_names and set(re.findall(r"\D", name)) <= dialect.short_names:

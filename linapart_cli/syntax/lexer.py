@@ -193,7 +193,8 @@ class Lexer:
 
     def _name(self) -> int:
         self._pass_name()
-        if self.ahead != "." or self.dot != DOTTED:
+        # Under Format Mathematica too, FORM means the square of p.q by p.q^2.
+        if self.ahead != "." or not (self.dot == DOTTED or self.from_form):
             return NAME
         self.joint = self.at
         self._step()

@@ -68,7 +68,7 @@ def folded(name: str, arguments: int, language: str) -> str:
 
 def stripped(name: str) -> str:
     """The same for a folded name and for whatever `translated` makes of it."""
-    return re.sub(r"[^A-Za-z0-9]", "", spelled(name)).removesuffix(SUFFIX)
+    return re.sub(r'[][_%$`"\\]', "", spelled(name)).removesuffix(SUFFIX)
 
 
 def translated(name: str, arguments: int, source: Dialect, target: Dialect) -> str:

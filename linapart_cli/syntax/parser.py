@@ -172,7 +172,7 @@ class Parser:
         begin, whole = lexer.begin, lexer.spelling()
         first = lexer.between(begin, lexer.joint)
         self._before_operand(begin)
-        if lexer.advance() == OPENING and lexer.first == "(":
+        if lexer.advance() == OPENING and (lexer.first == "(" or self.juxtaposition):
             if whole != self.dialect.rational:
                 raise ForeignSyntax(f"{whole}(...) is not arithmetic; evaluate the expression before saving it", begin)
             self._open("Rational")

@@ -1,12 +1,13 @@
 """Evaluate programs in complex ball arithmetic, where roots and known functions take their principal values."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import prod
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly
 
 from ..algebra.chance import drawn
-from ..syntax.nodes import ALL, ATOMS, Kind, Node
+from ..syntax.nodes import ALL, ATOMS, SYMBOLS, Kind, Node
 from ..syntax.parsed import Expression
 from ..syntax.walks import fold, reachable
 
@@ -19,6 +20,7 @@ SIZES = (0, 6, -6, 48, -48, None)
 MIXED_SIZE = 32  # where each symbol has a size of its own, that is within 2 to this power
 NEARLY_REAL = 2**20  # how many times smaller the imaginary part is, at a point near the real axis
 WORD = 2**64
+PRECISION_IN_USE = threading.RLock()  # FLINT has one precision for all threads
 
 CONSTANTS: dict[str, Callable[[], acb | arb]] = {
     "Pi": acb.pi,
@@ -62,7 +64,7 @@ class ComplexPoint:
         """Whether what is computed at this point is zero. None if it is not finite."""
         precision = 2 * MARGIN
         while precision <= MOST_BITS:
-            with ctx.workprec(precision):
+            with PRECISION_IN_USE, ctx.workprec(precision):
                 ball = quantity()
                 if not ball.contains(0):
                     return False
@@ -92,9 +94,12 @@ class ComplexPoint:
     def _symbol(self, name: str) -> acb:
         if name in CONSTANTS:
             return acb(CONSTANTS[name]())
+        return self._placed(name, self._random(name))
+
+    def _placed(self, name: str, value: acb) -> acb:
+        """A value of about 1, at the size and on the side that this point gives to the symbol."""
         size = drawn(self.seed, "size", name) % (2 * MIXED_SIZE + 1) - MIXED_SIZE if self.size is None else self.size
-        value = self._random(name)
-        value = acb(abs(value.real), value.imag / NEARLY_REAL) if self.real else value
+        value = acb(abs(value.real), abs(value.imag) / NEARLY_REAL) if self.real else value
         return value * self.sign * acb(2) ** (0 if name in self.moderate else size)
 
     def _step(self, expression: Expression, node: Node, values: dict[int, acb]) -> acb:
@@ -115,7 +120,8 @@ class ComplexPoint:
             return acb(FUNCTIONS[key](*parts))
         # An unknown function is some analytic one, different for each name, that is neither linear nor symmetric.
         mixed = sum((self._random(key, i) * part for i, part in enumerate(parts)), self._random(key))
-        return mixed + 1 / (mixed * mixed + self._random(key, "pole"))
+        value = mixed + 1 / (mixed * mixed + self._random(key, "pole"))
+        return self._placed(key[0], value) if kind == Kind.CALL else value
 
 
 def analytic_nodes(expression: Expression) -> list[int]:
@@ -138,21 +144,24 @@ def _is_analytic(expression: Expression, index: int) -> bool:
 
 
 def points(expressions: Iterable[Expression], seed: object) -> Iterator[ComplexPoint]:
-    """Enough points to meet every branch: one, if no symbol stands under a root or in a known function."""
+    """Points on many branches: one, if no symbol such as x or s[1] stands under a root or in a known function."""
     moderate: set[str] = set()
     branches = False
     for expression in expressions:
         program, _, identity = expression
         analytic = analytic_nodes(expression)
-        branches |= bool(reachable(program, analytic, ALL, Kind.NAME))
+        branches |= not set(analytic).issuperset(reachable(program, analytic, ALL, SYMBOLS))
         steep = [
             program[i].args[1] if program.kind(i) == Kind.RAISE else i
             for i in analytic
             if identity(program[i]) not in SLOWLY_GROWING
         ]
-        moderate |= {identity(program[i]) for i in reachable(program, steep, ALL, Kind.NAME)}
+        moderate |= {identity(program[i]) for i in reachable(program, steep, ALL, SYMBOLS)}
     yield ComplexPoint(seed, 0, 1, frozenset(moderate), real=True)
-    for size in SIZES if branches else ():
+    if not branches:
+        return
+    yield ComplexPoint(seed, 0, -1, frozenset(moderate), real=True)
+    for size in SIZES:
         yield from (ComplexPoint((seed, size), size, sign, frozenset(moderate)) for sign in (1, -1))
 
 

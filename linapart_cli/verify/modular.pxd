@@ -30,7 +30,8 @@ cdef class Values:
     cdef long long _function(self, int index, int lane, long long key) except *
 
 @cython.locals(word=cython.ulonglong)
-cdef long long _mixed(long long key, long long residue) noexcept
+cdef long long _mixed(long long key, unsigned long long residue) noexcept
+cdef unsigned long long _permuted(unsigned long long word) noexcept
 @cython.locals(product=wide)
 cdef long long _times(long long left, long long right, unsigned long long prime) except -1
 @cython.locals(result=cython.longlong)

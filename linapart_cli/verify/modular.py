@@ -138,12 +138,16 @@ class Values:
 
 
 def _mixed(key: int, residue: int) -> int:
-    """A new key of 63 bits."""
-    word = key
-    word += residue
+    """A new key of 63 bits. The old one is the value of a shorter call, so it must not just be added to the residue."""
+    word = _permuted(key)
+    word = (word + residue) & WORD
+    return _permuted(word) >> 1
+
+
+def _permuted(word: int) -> int:
     word = (word ^ word >> 30) * MIX_1 & WORD
     word = (word ^ word >> 27) * MIX_2 & WORD
-    return (word ^ word >> 31) >> 1
+    return word ^ word >> 31
 
 
 def _times(left: int, right: int, prime: int) -> int:

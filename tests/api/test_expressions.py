@@ -1,3 +1,7 @@
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import flint
 import pytest
 import symengine
 import sympy
@@ -79,3 +83,25 @@ def test_the_text_is_that_of_the_command(text, options, flags):
         printed = run("decompose", *flags, stdin=f"{{{text}}}").stdout.strip()[1:-1]
         text = str(decompose(text, **options))
         assert text == printed
+
+
+def test_what_symengine_lacks_is_not_turned_into_something_else():
+    import sympy
+
+    x, y = sympy.symbols("x y")
+    for atom in sympy.LambertW(y, -1), sympy.IndexedBase("s")[1]:
+        result = decompose(atom / (x * (x + 1)), [x])
+        assert (result.to_sympy() - atom / (x * (x + 1))).simplify() == 0
+        with pytest.raises(LinapartError, match="to_sympy"):
+            result.to_symengine()
+
+
+def test_threads_do_not_change_each_others_precision():
+    before, interval = flint.ctx.prec, sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert all(pool.map(lambda n: check(f"Log[4 x] 10^{n}", f"(Log[x] + 2 Log[2]) 10^{n}"), range(40)))
+    finally:
+        sys.setswitchinterval(interval)
+    assert flint.ctx.prec == before

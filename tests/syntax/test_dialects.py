@@ -124,3 +124,30 @@ def test_the_imaginary_unit_of_form_in_the_syntax_of_mathematica():
     point = {"y": 0.25, "i_": 1j}
     assert eval(result.replace("^", "**"), point) == pytest.approx(1j * (2j + 0.25) / (0.25 * -0.75))
     assert "i_^2" not in result and "i_*i_" not in result
+
+
+FORM_LOG = "FORM 4.3 (Jan  4 2023) 64-bits   Run: Thu Dec 24 16:36:52 2026\n\n   F =\n      %s;\n"
+
+
+def test_form_raises_a_whole_dot_product_in_the_format_of_mathematica_too():
+    result = rewritten("a.log", FORM_LOG % "den[1 + p.q]*p.q^(-1) + p.q^2", "-v", "p.q").stdout
+    text = re.search("F =(.*);", result, re.DOTALL)[1].strip().replace("p . q", "z").replace("^", "**")
+    value = eval(text.replace("[", "(").replace("]", ")"), {"z": 2, "den": lambda x: 1 / x})
+    assert value == pytest.approx(1 / 6 + 4)
+
+
+def test_a_symbol_named_i_stays_one_in_a_log_of_form():
+    result = rewritten("a.log", FORM_LOG % "I*den[x] - i_*den[x]").stdout
+    assert "I" in result and "i_" in result
+
+
+def test_a_number_with_j_alone_shows_no_language():
+    assert "two readings" in run("decompose", stdin="1/((x+2j)*(x+3))", code=2).stderr
+    result = run("decompose", "--from", "plain", stdin="x^2/(x+2j)").stdout
+    assert "1j" in result and run("decompose", stdin=result).stdout == result
+
+
+def test_a_result_that_is_only_the_imaginary_unit_of_form_is_checked():
+    Path("b.m").write_text(rewritten("a.m", "{i_*x/x, 1/x}").stdout)
+    assert Path("b.m").read_text() == "{i_, 1/x}\n"
+    run("check", "a.m", "b.m")

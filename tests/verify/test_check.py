@@ -123,3 +123,34 @@ def test_the_summary_counts_what_was_verified():
         (["--check"], "(3 verified and checked)"),
     ):
         assert said in run("decompose", *flags, stdin=text).stderr
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ("f[a,f[b]]", "f[b,f[a]]"),
+        ("G[{a,{b}}]", "G[{b,{a}}]"),
+        ("Sqrt[s[1]^2]", "s[1]"),
+        ("Sqrt[(s[1,2]-40)^2]", "40-s[1,2]"),
+        ("Log[s[1] s[2]]", "Log[s[1]]+Log[s[2]]"),
+        ("Sqrt[s t]", "Sqrt[s] Sqrt[t]"),
+        ("x_1_2/y", "x_12/y"),
+        ("\u0436/x", "\u044e/x"),
+        ("[a+b]*den(x)", "[a-b]*den(x)"),
+    ],
+)
+def test_what_looks_alike_never_passes(left, right):
+    assert not any(check(left, right, seed=seed) for seed in range(40))
+
+
+def test_functions_with_nested_arguments_swapped_stay_apart():
+    calls = [f"f[{i},f[{j}]]" for i in range(1, 9) for j in range(1, 9)]
+    result = through(f"({' + '.join(calls)} + Log[y])/x", "--no-check")
+    assert all(call in result for call in calls)
+
+
+@pytest.mark.parametrize(("left", "right"), [("{1/x}*2 3", "{1/x}*23"), ("{G[a b] -> 1/x}", "{G[ab] -> 1/x}")])
+def test_a_space_that_means_a_product_counts(left, right, tmp_path):
+    (tmp_path / "a.m").write_text(left)
+    (tmp_path / "b.m").write_text(right)
+    run("check", "a.m", "b.m", code=1)

@@ -127,6 +127,13 @@ def _by_products(code: str) -> Dialect:
             obstacle="what stands side by side here has two readings: --from mathematica multiplies it, and "
             "--from matrix takes it for columns; if it is one number that was broken up, join its parts"
         )
+    if not _has(JUXTAPOSED, re.sub(declarations.IMAGINARY_NUMBER, "1", code)):
+        if _has(r"(?<![\w.])1j\b", code):  # no one writes that for a symbol
+            return PLAIN
+        return PLAIN._replace(
+            obstacle="a number with a j has two readings: --from plain takes it for an imaginary one, as Python does, "
+            "and --from mathematica for a multiple of the symbol j"
+        )
     return MATHEMATICA._replace(certain=False)
 
 
