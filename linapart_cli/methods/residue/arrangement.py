@@ -74,6 +74,8 @@ class Arrangement:
             return self
         own = fmpz_mat([list(self.rows[self.position[pole]]) for pole in poles])
         normals, count = own.nullspace()
+        if not count:  # they span the whole space
+            return self
         products = (self._matrix * normals).tolist()
         reached = [letter for letter, row in zip(self.letters, products) if not any(row[:count])]
         return Arrangement(reached) if SPARSE * len(reached) <= len(self.letters) else self
