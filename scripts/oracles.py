@@ -1,9 +1,10 @@
 """Generate whole files, and let the program that owns their format compare the input with our output.
 
-    oracles.py form|singular|python|mathics|maxima [FILES] [FIRST SEED]
+    oracles.py form|polyratfun|singular|python|mathics|maxima [FILES] [FIRST SEED]
 
 A file has named expressions, with comments and line breaks wherever its language allows them, and code between them.
-The program loads it and prints each name's value at one point. The tests run the first three on a few files. Mathics3
+That code goes on to use the cells: in matrices and lists, or by later substitutions. The program runs the file, before
+and after `decompose` or `shrink`, and prints each name's value. The tests run the first four on a few files. Mathics3
 (pip install Mathics3) and Maxima must be on PATH for the others.
 """
 
@@ -20,7 +21,15 @@ from typing import NamedTuple
 SCRIPT = "script.frm"  # FORM insists on the extension, and the others do not mind it
 NAMES = [f"c{i}" for i in range(1, 21)]
 POINT = {"x": "(101/7)", "y": "(1009/13)", "a": "(10007/17)"}
-FLAGS = [[], ["--compact"], ["-v", "x"], ["-v", "x,y", "--compact"], ["-v", "x,y", "--method", "groebner"]]
+COMMANDS = [
+    "decompose",
+    "shrink",
+    "decompose --compact",
+    "decompose -v x",
+    "shrink -v x",
+    "decompose -v x,y --compact",
+    "decompose -v x,y --method groebner --engine embedded",
+]
 
 
 class Language(NamedTuple):
@@ -31,7 +40,7 @@ class Language(NamedTuple):
     power: str
     atoms: list[str]
     gaps: list[str]  # what may follow an operator or an opening bracket
-    code: list[str]  # statements that are no arithmetic; each may set the name that it is given
+    code: list[str]  # statements that are no arithmetic; each sets the name %s, and %e is an expression
     header: str
     values: Callable[[Path], str]
     outer_gaps: list[str] = []  # what may stand before an operator, even outside brackets
@@ -49,6 +58,16 @@ def form_values(path: Path) -> str:
         f"#-\nOff statistics;\n#include {path.name}\n.sort\n{point}Argument;\n{point}EndArgument;\n"
         f"Denominators den;\nArgument;\n{point}EndArgument;\n"
         "id den(n?) = 1/n;\nid num(n?) = n;\nid rat(n?,m?) = n/m;\nPrint;\n.end\n"
+    )
+    return printed(["form", "-q", SCRIPT], script, path)
+
+
+def polyratfun_values(path: Path) -> str:
+    """It puts numbers for the symbols outside rat alone. It takes a new den only where it was warned of one."""
+    opening = "id den(n?) = rat(1,n);\n" if "had no den" in path.with_suffix(".said").read_text() else ""
+    script = (
+        f"#-\nOff statistics;\n#include {path.name}\n.sort\nid z3 = 6/5;\nid m^n? = 3^n;\n"
+        f"Argument den;\nid m = 3;\nEndArgument;\nid den(n?number_) = 1/n;\n{opening}Print;\n.end\n"
     )
     return printed(["form", "-q", SCRIPT], script, path)
 
@@ -103,6 +122,23 @@ LANGUAGES = {
         form_values,
         ["", " ", "\n "],
     ),
+    "polyratfun": Language(
+        ".h",
+        "Local %s = %s;",
+        ["*"],
+        ["rat(%s,%s)", "inv(1,%s)*inv(%s,1)"],
+        "^",
+        ["f(1)", "z3", "m^2", "m^-1", "(m+z3)", "den(m+1)", "den(m+2)^2"],
+        ["", "", " ", "\n  ", "\n* a comment, with (\n "],
+        [
+            "Table t%s(0:2);\nFill t%s(0) = %e, 3,\n %e;\nLocal %s = t%s(0)*t%s(1) - t%s(2);",
+            "Local %s = g(1);\nid g(1) = %e;\n.sort",
+            "Local %s = g(2);\nid g(n?) = rat(n,x^2+x);\n.sort",
+        ],
+        "Symbols x,y,a,n,m,z3;\nCFunctions f,g,den,rat,inv;\nPolyRatFun rat,inv;\n",
+        polyratfun_values,
+        ["", " ", "\n "],
+    ),
     "singular": Language(
         ".sing",
         "number %s = %s;",
@@ -116,6 +152,10 @@ LANGUAGES = {
             "int k%s = 7 div 2;\nnumber %s = k%s;",
             "number %s = 1;\nif (1 > 0) { %s = 1/(x*(x+2)); }",
             "poly %s = z^2/(z+1);",
+            "matrix A%s[2][2] = %e, 1, 0, x;\nmatrix T%s[2][2] = 1, y, 2, 1;\nmatrix %s = T%s*A%s - A%s*T%s;",
+            "list b%s = %e;\nlist a%s = y;\nlist %s = b%s + a%s;",
+            "int n%s = 3;\nnumber %s = n%s*(x+1)/(2*x);",
+            "number u%s = %e;\nnumber %s = u%s/(x*(x+1));",
         ],
         "ring r = (0,x,y,a),z,dp;\nshort = 0;\n",
         singular_values,
@@ -127,7 +167,7 @@ LANGUAGES = {
         ["*"],
         ["(%s)/(%s)", "(%s)*(%s)**-1"],
         "**",
-        ["f(1)", "log(y)", "I", "pi", "sqrt(2)", "Rational(1, 3)", "log(y, 2)", "exp(y)"],
+        ["f(1)", "log(y)", "I", "pi", "sqrt(2)", "Rational(1, 3)", "log(y, 2)", "exp(y)", "log(2/(3*y))"],
         ["", "", " ", "\n  ", "  # a comment; (\n"],
         [
             "def g(x):\n    b = 1/(x*(x+1))\n    return b\n%s = g(y)",
@@ -136,6 +176,12 @@ LANGUAGES = {
             "%s = {'k': 1/(x*(x+1))}['k'].as_numer_denom()[1]",
             "%s = Matrix([[1/(x*(x+1)), 0], [0, 1]])\n%s = %s[0, 0]",
             "%s, b = 1/(x*(x+1)), 2",
+            "A = Matrix([[%e, 1], [0, x]])\nT = Matrix([[1, y], [2, 1]])\nB = T**-1*A*T - A*T/x\n%s = B[0, 1]",
+            "top = [%e]\nbottom = [1/y]\nrows = top + bottom\n%s = rows[0]",
+            "P, Q = symbols('P Q', commutative=False)\nC = (Q*P - P*Q)/(x*(x+1))\n%s = expand(C).coeff(P*Q)",
+            "n = 3\n%s = n*(x+1)/(2*x)",
+            "u = (x+1)/(x+1)\n%s = u/3",
+            "u = (%e)\n%s = u/(x*(x+1))",
         ],
         "from sympy import *\nx, y, a = symbols('x y a')\nf = Function('f')\n",
         python_values,
@@ -214,12 +260,11 @@ def expression(rng: random.Random, language: Language) -> str:
 def generated(language: Language, seed: int) -> str:
     rng, statements = random.Random(seed), []
     for name in NAMES:
-        is_code = rng.random() < 0.3
-        statements.append(
-            rng.choice(language.code).replace("%s", name)
-            if is_code
-            else language.statement % (name, expression(rng, language))
-        )
+        if rng.random() < 0.4:
+            code = rng.choice(language.code).replace("%s", name)
+            statements.append(re.sub("%e", lambda _: expression(rng, language), code))
+        else:
+            statements.append(language.statement % (name, expression(rng, language)))
     return language.header + "".join(statement + rng.choice(["\n", "\n\n"]) for statement in statements)
 
 
@@ -229,8 +274,10 @@ def compare(name: str, seed: int, folder: Path) -> int:
     source, result = folder / f"input{language.extension}", folder / f"output{language.extension}"
     source.write_text(generated(language, seed))
     command = [sys.executable, "-m", "linapart_cli"]
-    flags = ["-o", str(result), "--engine", "embedded", *FLAGS[seed % len(FLAGS)]]
-    done = subprocess.run([*command, "decompose", str(source), *flags], capture_output=True, text=True)
+    words = [*COMMANDS[seed % len(COMMANDS)].split(), str(source), "-o", str(result)]
+    done = subprocess.run([*command, *words], capture_output=True, text=True)
+    source.with_suffix(".said").write_text("")
+    result.with_suffix(".said").write_text(done.stderr)
     assert done.returncode in (0, 3) and "please report" not in done.stderr, done.stderr
     before, after = language.values(source), language.values(result)
     assert all(re.search(rf"\b{name} =", before) for name in NAMES), f"the input does not load:\n{before}"

@@ -183,7 +183,10 @@ def _source(value: Any, objects: Objects, syntax: str | None) -> tuple[str, Dial
     if syntax is not None and syntax not in list(DIALECTS):
         raise UsageError(f"syntax {syntax!r} is not one of {', '.join(DIALECTS)}")
     dialect = dialect_of(value) if syntax is None else DIALECTS[syntax]
-    return value, of_form_cell(dialect, value) if syntax == "form" else dialect
+    if syntax == "form":
+        dialect = of_form_cell(dialect, value)
+        dialect = dialect._replace(den=dialect.den or dialect.spare_den, spare_den=None)
+    return value, dialect
 
 
 def texts_of(values: Any, objects: Objects) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import UsageError
 from ..formats import FORMATS
-from ..formats.detect.document import Reading
+from ..formats.detect.document import Reading, reading_of
 from ..formats.write import TARGETS
 from ..jobs import running, units
 from ..jobs.check import Checking
@@ -133,8 +133,16 @@ class _Keywords:
         }
 
     def reading(self) -> Reading:
-        names = (self.name(f"{kind}_name", "[A-Za-z][A-Za-z0-9]*") for kind in ("den", "num", "rat"))
-        return Reading(self.choice("format", tuple(FORMATS)), self.name("key", ".*"), *names)
+        names = (self.texts(f"{kind}_name") for kind in ("den", "num", "rat"))
+        return reading_of(self.choice("format", tuple(FORMATS)), self.name("key", ".*"), *names)
+
+    def texts(self, name: str) -> list[str]:
+        """For a flag that may be repeated."""
+        value = self.options.get(name)
+        values = [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+        if not all(isinstance(text, str) for text in values):
+            raise UsageError(f"{name}={value!r} is no name; give one made of letters, or a list of them")
+        return values
 
     def resources(self) -> Resources:
         timeout, memory = (self.options.get(name) for name in ("cell_timeout", "max_memory"))

@@ -157,4 +157,4 @@ def _same(left: Expr, right: Expr) -> bool:
 
 def _is_plain(name: str) -> bool:
     ordinary = name not in UNDEFINED and name not in TAKEN["plain"] and not re.search(STAND_IN.format(r"\d+"), name)
-    return ordinary and re.fullmatch(r"[A-Za-z]\w*", name) is not None
+    return ordinary and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) is not None

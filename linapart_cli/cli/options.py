@@ -69,18 +69,16 @@ def choice(*flags: str, choices: Iterable[str], help: str, **others: Any) -> Cal
     )
 
 
-def _name(context: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
-    if text is not None and not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text):
-        raise click.BadParameter("give the name of a function, such as Denom")
-    return text
+def function_name(flag: str, help: str) -> Callable[[Command], Command]:
+    return click.option(flag, metavar="NAME", multiple=True, help=f"A function that stands for {help}. May be repeated.")
 
 
 reading = together(
     choice("--from", "format_", choices=FORMATS, help="The input's format", shown="recognised from the file"),
     click.option("--key", metavar="KEY", help="In JSON, the key that holds the expressions.  [default: expr]"),
-    click.option("--den-name", metavar="NAME", callback=_name, help="The function that stands for 1/x, as den does."),
-    click.option("--num-name", metavar="NAME", callback=_name, help="The function that stands for x, as num does."),
-    click.option("--rat-name", metavar="NAME", callback=_name, help="The function that stands for x/y, as rat does."),
+    function_name("--den-name", "1/x, as den does"),
+    function_name("--num-name", "x, as num does"),
+    function_name("--rat-name", "x/y, as rat does"),
 )
 limits = together(
     *(
@@ -141,9 +139,9 @@ def require_input(named: object) -> None:
 
 
 def reading_from(options: dict[str, Any]) -> "Reading":
-    from ..formats.detect.document import Reading
+    from ..formats.detect.document import reading_of
 
-    return Reading(*(options[name] for name in ("format_", "key", "den_name", "num_name", "rat_name")))
+    return reading_of(*(options[name] for name in ("format_", "key", "den_name", "num_name", "rat_name")))
 
 
 def limits_from(options: dict[str, Any]) -> Limits:

@@ -52,16 +52,17 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     from ..pipeline.validation import settings_from
     from ..store.report import size_text
 
+    reading = shared.reading_from(options)
     settings = settings_from(
-        **{name: options[name] for name in ("variables", "target", "den_name", "largest_basis", "rules")},
+        **{name: options[name] for name in ("variables", "target", "largest_basis", "rules")},
         **own,
+        den_name=reading.den_name,
         limits=shared.limits_from(options),
         seed=random_seed(),
         configuration=configuration_in(options.get("families")),
     )
     shared.require_input(options["inputs"])
     paths, written = options["inputs"] or ("-",), None if options["output"] == "-" else options["output"]
-    reading = shared.reading_from(options)
     plan = Plan(
         paths, written, reading, options["resume"], options["shard"], options["report"], options.get("abbreviate")
     )

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 import click
 
 LISTS = ("variables", "order", "input_order")  # options whose items people part with spaces
+WRITTEN = ("output", "report", "abbreviate")  # options that name a file to write
 # What other programs call our flags, and their values.
 FLAGS = {"--format": "--to", "--lang": "--to", "--language": "--to", "--timeout": "--cell-timeout", "--var": "-v"}
 FLAGS |= {"--workers": "-j", "--threads": "-j", "--cores": "-j", "--memory": "--max-memory", "--out": "-o"}
@@ -31,11 +32,35 @@ def corrected(words: list[str], commands: Mapping[str, click.Command]) -> str | 
         name, line = "codegen", _Typed(commands["codegen"], rest)
     expression = line.take_expression()
     mended = [name, *line.mended()]
-    if mended == words:
+    if mended == words or not _would_run(commands[name], mended[1:], words):
         return None
     piped = f"echo {shlex.quote(expression)} | " if expression else ""
-    remark = f"  # replaces {line.replaced}" if line.replaced else ""
-    return piped + shlex.join(["linapart", *mended]) + remark
+    return piped + shlex.join(["linapart", *mended])
+
+
+def _would_run(command: click.Command, words: list[str], typed: list[str]) -> bool:
+    """Whether the options are valid and the inputs there, and no file would be replaced that the user did not offer."""
+    if "--help" in words or "-h" in words:
+        return True
+    try:
+        values = command.make_context(command.name, list(words)).params
+    except click.ClickException:
+        return False
+    arguments = (values[parameter.name] for parameter in command.params if isinstance(parameter, click.Argument))
+    inputs = [path for value in arguments for path in (value if isinstance(value, tuple) else [value]) if path != "-"]
+    if not all(map(os.path.exists, inputs)):
+        return False
+    if "inputs" in values and not values["output"] and (len(inputs) > 1 or any(map(os.path.isdir, inputs))):
+        return False
+    for option in (parameter for parameter in command.params if parameter.name in WRITTEN):
+        path = values[option.name]
+        if not path or not os.path.exists(path):
+            continue
+        is_input = any(os.path.samefile(path, other) for other in inputs)
+        was_given = any(word.partition("=")[0] in option.opts for word in typed)
+        if is_input or not (was_given or (os.path.isdir(path) and not os.listdir(path))):
+            return False
+    return True
 
 
 def _command(words: list[str], commands: Mapping[str, click.Command]) -> tuple[str | None, list[str]]:
@@ -66,7 +91,6 @@ class _Typed:
         self.words: list[str] = []
         self.owners: list[click.Option | None] = []  # of each word: None for a file, and for a flag its option
         self.values: list[int] = []  # the positions of the values of options
-        self.replaced = ""  # a file that the mended command would overwrite
         waiting = None
         for word in words:
             if waiting:
@@ -99,7 +123,6 @@ class _Typed:
                 value = words[position]
                 words[position] = value if value in choices else _closest(value, choices, VALUES) or value
         if self._ends_in_output(files):
-            self.replaced = words[files[-1]] if os.path.isfile(words[files[-1]]) else ""
             words.insert(files.pop(), "-o")
         for position in files:
             words[position] = _existing(words[position])
@@ -109,7 +132,7 @@ class _Typed:
         if "-o" not in self.options or self.options["-o"] in self.owners or len(files) < 2:
             return False
         last = self.words[files[-1]]
-        return os.path.isdir(last) or not os.path.exists(last) or (len(files) == 2 and "--resume" in self.options)
+        return os.path.isdir(last) or not os.path.exists(last)
 
     def _add(self, word: str, owner: click.Option | None) -> None:
         self.words.append(word)

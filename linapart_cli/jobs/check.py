@@ -106,7 +106,7 @@ class Checking:
         elif self.original.empty:
             self.console.warn(f"{self.original.name} is empty, so nothing was checked")
         else:
-            raise InputError(f"{self.original.name}:1:1: no expression was recognised; name its format with --from")
+            raise self.original.without_cells()
 
     def _tick(self, tally: Tally) -> None:
         self.console.show(progress_of(tally, [self.original.source, self.decomposed.source]))

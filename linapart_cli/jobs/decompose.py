@@ -192,11 +192,7 @@ class Decomposing:
         if not (counts["cells"] if self.plan.shard else counts[DONE] + counts[FAILED]):
             empty_lists = counts["lists"] and not (counts["other"] or counts["cells"] or self.plan.reading.key)
             if not document.empty and not empty_lists:
-                remedy = ", or its key with --key" if document.format == "json" else ""
-                raise InputError(
-                    f"{document.name}:1:1: no expression was recognised, reading it as {document.format}; name its "
-                    f"format with --from{remedy}"
-                )
+                raise document.without_cells()
             self.console.warn(f"{document.name} is empty, and so is the result")
         if self.plan.shard:
             file.output.write(parts.ending(file.segments))

@@ -3,13 +3,14 @@
 from collections import Counter
 from typing import Any
 
+from ..errors import Refused
 from ..formats.detect.document import Document
 from ..formats.pieces import Cell
 from ..pipeline import cost
 from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
 from ..pipeline.settings import Settings
 from ..pipeline.solve import Printed, assembled, is_to_verify, unchanged
-from ..pipeline.tasks import Decompose, DecomposeShare, Split, Verify
+from ..pipeline.tasks import Decompose, DecomposeShare, Split, Verify, failure
 from ..store.journal import Record
 from ..store.output import Stream
 from ..workers.schedule import Entry, Step
@@ -86,8 +87,11 @@ class Segment(Entry):
     def _after_shares(self, cell: Cell, values: list[Printed | Outcome]) -> Step[Outcome] | None:
         outcome = next((value for value in values if isinstance(value, Outcome)), None)
         if outcome is None:
-            outcome = assembled(cell, [value for value in values if isinstance(value, Printed)], self.settings)
-            if is_to_verify(outcome, self.settings):
+            try:
+                outcome = assembled(cell, [value for value in values if isinstance(value, Printed)], self.settings)
+            except Refused as error:
+                outcome = failure(cell, error, self.settings)
+            if outcome.status == DONE and is_to_verify(outcome, self.settings):
                 return Step([Verify(cell, outcome)], lambda outcomes: self.finish(outcomes[0]))
         self.finish(outcome)
         return None

@@ -74,7 +74,7 @@ def inspect(
             }
             heaviest = heapq.nlargest(HEAVIEST, [*heaviest, (findings.predicted_seconds, -number, where)])
     if not count and not document.empty:
-        raise InputError(f"{document.name}:1:1: no expression was recognised; name its format with --from")
+        raise document.without_cells()
     squared = found["even"] - found["odd"] if not settings.variables else set()
     lists = {name: sorted(names, key=natural_key) for name, names in found.items() if name not in ("even", "odd")}
     ordered = sorted(letters.items(), key=lambda item: (not item[1][1], len(item[0]), natural_key(item[0])))

@@ -96,6 +96,13 @@ class Notices:
                 self.once(kind, f"{where}{text}(...) is read as {reading}; --from {flag} reads it as {other}")
             elif kind == "decimal":
                 self.once(kind, f"{where}{text} is read as Mathematica does, with a symbol e; a decimal number has *^")
+            elif kind == "made exact":
+                self.once(kind, f"{where}numbers with a precision, such as {shortened(text)}, become exact fractions")
+            elif kind == "new den":
+                self.console.warn(
+                    f"{where}this cell had no {text}, and needs it to keep its fractions apart; see that the program "
+                    f"treats {text} after it, or use linapart shrink, which adds none"
+                )
             elif kind in STANDS_FOR:
                 self.console.warn(
                     f"{where}what stands in the function {text} is left alone; if {text} stands for "

@@ -1,7 +1,8 @@
-"""Recognize a cell that is itself a result with unexpanded coefficients.
+"""Recognize a cell that has all its terms in place, and would lose something by being printed anew.
 
-Reading multiplies such coefficients out in part, and that cannot be undone. So that decomposing a result again changes
-nothing, the cell stays as it is written if all its terms are in place and it would get no shorter.
+One kind has numbers with a precision, which would become exact. The other is a result with unexpanded coefficients.
+Reading multiplies those out in part, and that cannot be undone. So that decomposing a result again changes nothing, it
+stays as it is written if it would get no shorter.
 """
 
 from ..algebra.fraction import Fraction
@@ -11,6 +12,7 @@ from ..formats.pieces import Cell, encoded
 from ..methods import WHOLE
 from .coefficients import printed_sums
 from .comparing import difference_of_output
+from .meaning import has_precision, printing_dialect
 from .outcome import DONE, Outcome
 from .problem import Problem
 
@@ -19,9 +21,11 @@ def as_written(cell: Cell, problem: Problem) -> Outcome | None:
     """None for any other cell."""
     settings = problem.settings
     reprinted = settings.to.converts or settings.compact or settings.abbreviate or settings.shrink or settings.families
+    if has_precision(problem.parsed) and not (settings.to.converts or settings.families) and _is_split(problem):
+        return Outcome(DONE, encoded(cell.raw), sum(len(terms) for _, terms in problem.products), checked=True)
     if reprinted or not _may_be_result(problem) or not _terms_stay(problem):
         return None
-    sums, coefficients = printed_sums(problem, cell.dialect, WHOLE)
+    sums, coefficients = printed_sums(problem, printing_dialect(problem.parsed), WHOLE)
     if _length(settings.to.written(cell, sums, cell.dialect)) < _length(cell.raw):
         return None
     if difference_of_output(cell, problem.parsed, cell.raw, settings._replace(check=True)):
@@ -46,6 +50,16 @@ def _is_simple(term: Fraction) -> bool:
     """Whether it has no more letters than variables, and its numerator is free of the first variable of each."""
     letters, degrees = [pole for pole in term.poles() if pole.linear], term.top.degrees()
     return len(letters) <= term.ring.n and not any(degrees[letter.variables[0]] > 0 for letter in letters)
+
+
+def _is_split(problem: Problem) -> bool:
+    """Whether decomposing gives no term with other denominators than the cell's terms have."""
+    for _, terms in problem.products:
+        written = {frozenset(term.poles().items()) for term in terms}
+        result = terms_of(problem.result(terms)) if terms else []
+        if not all(map(_is_simple, terms)) or not all(frozenset(term.poles) in written for term in result):
+            return False
+    return True
 
 
 def _terms_stay(problem: Problem) -> bool:

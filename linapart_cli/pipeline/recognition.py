@@ -25,7 +25,10 @@ LONGEST_TEXT = 2000
 
 def items_of(document: Document) -> Iterator[Item]:
     """The items of a file, with the commands and prose that look like cells turned into text."""
-    return map(_recognised, document.items)
+    for item in map(_recognised, document.items):
+        if document.first_code is None and isinstance(item, Piece) and item.role == Role.CODE:
+            document.first_code = item
+        yield item
 
 
 def _recognised(item: Item) -> Item:

@@ -65,6 +65,8 @@ class Settings(NamedTuple):
         return self._replace(limits=self.limits._replace(terms=terms))
 
     def output_dialect(self, source: Dialect) -> Dialect:
+        if self.shrink and source.spare_den and not self.to.converts:
+            return source._replace(spare_den=None)  # nothing has to stay apart, so a cell gets no den
         return self.to.dialect(source, self.den_name)
 
     def decisive(self) -> dict[str, object]:

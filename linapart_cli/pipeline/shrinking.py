@@ -50,9 +50,9 @@ def _is_safe(problem: Problem, terms: list[Term]) -> bool:
     return True
 
 
-def shortest(cell: Cell, parts: list[Shortened] | None, settings: Settings) -> tuple[str, str]:
+def shortest(cell: Cell, parts: list[Shortened] | None, dialect: Dialect | None, settings: Settings) -> tuple[str, str]:
     """The text to write for a cell, and its form in words. There are no `parts` if it was too long to expand."""
-    target, dialect = settings.to, settings.output_dialect(cell.dialect)
+    target, dialect = settings.to, dialect or settings.output_dialect(cell.dialect)
 
     def written(text: str) -> str:
         return target.written(cell, [PrintedSum(0, "", f" - {text[1:]}" if text[0] == "-" else f" + {text}")], dialect)

@@ -17,9 +17,11 @@ from ..formats.pieces import Cell, decoded, encoded
 from ..formats.read import lines
 from ..methods import WHOLE
 from ..printing.whole import PrintedSum
+from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, ARITHMETIC, SYMBOLS, Kind
 from ..syntax.parsed import Parsed
 from ..syntax.walks import in_denominators, reachable
+from . import meaning
 from .as_written import as_written
 from .coefficients import ordered_letters, printed_sums
 from .comparing import difference_of_output
@@ -42,6 +44,7 @@ class Printed(NamedTuple):
     notes: tuple[Note, ...]
     letters: tuple[str, ...] = ()  # those that are marked for abbreviation
     shortened: "list[Shortened] | None" = None  # for `shrink`, in the place of `sums`
+    dialect: Dialect | None = None  # in which those are to be put together
 
 
 def solve(cell: Cell, settings: Settings) -> Outcome:
@@ -65,6 +68,8 @@ def read(cell: Cell, settings: Settings) -> Problem | Outcome:
         return _left_alone(cell, parsed, settings, TEXT)
     if kind == Kind.CALL and not converts and not settings.families and not _is_dressed_integral(cell, parsed):
         return _respelled(cell, parsed, settings) if settings.shrink else _left_alone(cell, parsed, settings, DONE)
+    if meaning.is_not_worth_changing(parsed, settings):
+        return _left_alone(cell, parsed, settings, TEXT if cell.optional else DONE)
     try:
         problem = problem_of(parsed, settings.bounded(cell.text) if settings.shrink else settings)
     except LimitExceeded:
@@ -74,18 +79,19 @@ def read(cell: Cell, settings: Settings) -> Problem | Outcome:
     if cell.optional and not converts and not _divides(problem):
         return unchanged(cell, settings, TEXT)
     if kept := as_written(cell, problem):
-        return kept._replace(notes=tuple(dict.fromkeys([*kept.notes, *_problem_notes(problem)])))
+        notes = [note for note in (*kept.notes, *_problem_notes(problem)) if note.kind != "made exact"]
+        return kept._replace(notes=tuple(dict.fromkeys(notes)))
     return problem
 
 
 def printed(cell: Cell, problem: Problem, share: tuple[int, int]) -> Printed:
     """Decompose and print share (i, n) of a cell."""
-    dialect = problem.settings.output_dialect(cell.dialect)
+    dialect = meaning.printing_dialect(problem.parsed)
     if problem.settings.shrink:
         from .shrinking import shortened
 
         parts = list(shortened(problem, dialect, share, len(cell.raw)))
-        return Printed([], sum(part.terms for part in parts), tuple(_problem_notes(problem)), (), parts)
+        return Printed([], sum(part.terms for part in parts), tuple(_problem_notes(problem)), (), parts, dialect)
     sums, coefficients = printed_sums(problem, dialect, share)
     notes = [note for coefficient in coefficients for note in coefficient.notes]
     letters = tuple([letter for coefficient in coefficients for letter in coefficient.letters])
@@ -98,15 +104,16 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
 
         expanded = all(share.shortened is not None for share in shares)
         parts = [part for share in shares for part in share.shortened or ()]
-        text, form = shortest(cell, parts if expanded else None, settings)
+        text, form = shortest(cell, parts if expanded else None, shares[0].dialect, settings)
     else:
         sums = [item for share in shares for item in share.sums]
         text, form = settings.to.written(cell, sums, settings.output_dialect(cell.dialect)), ""
+    notes = [note for share in shares for note in share.notes] + meaning.new_den(cell, text, settings)
     return Outcome(
         DONE,
         encoded(text),
         sum([share.terms for share in shares]),
-        notes=tuple(dict.fromkeys([note for share in shares for note in share.notes])),
+        notes=tuple(dict.fromkeys(notes)),
         letters=_letters_in_order(cell, shares, settings) if settings.abbreviate else (),
         shares=len(shares),
         form=form,
@@ -145,8 +152,8 @@ def _is_dressed_integral(cell: Cell, parsed: Parsed) -> bool:
 
 
 def _left_alone(cell: Cell, parsed: Parsed, settings: Settings, status: str) -> Outcome:
-    """For a string, or a lone call."""
-    notes = (*_reading_notes(parsed, settings), *suspected_denominators(parsed, has_poles=False))
+    """For a string, a lone call, or a cell in which there is nothing to gain."""
+    notes = (*_reading_notes(parsed, settings, changed=False), *suspected_denominators(parsed, has_poles=False))
     return unchanged(cell, settings, status)._replace(terms=1, notes=notes, checked=settings.verify or None)
 
 
@@ -157,13 +164,8 @@ def _respelled(cell: Cell, parsed: Parsed, settings: Settings) -> Outcome:
 
 
 def _divides(problem: Problem) -> bool:
-    """Whether a variable stands in a denominator, as the cell is written, or in an integral of a family."""
-    parsed = problem.parsed
-    if problem.notes:
-        return True
-    variables = variables_from(problem.settings.variables, parsed.dialect)
-    atoms = in_denominators(parsed.program, [parsed.root], SYMBOLS)
-    return any(not variables or power_of_variable(parsed.speller.key(index), variables) for index in atoms)
+    """Whether a variable stands in a denominator, or in an integral of a family."""
+    return bool(problem.notes) or meaning.divides(problem.parsed, problem.settings)
 
 
 def _problem_notes(problem: Problem) -> list[Note]:
@@ -180,9 +182,11 @@ def _problem_notes(problem: Problem) -> list[Note]:
     return notes + suspected_denominators(problem.parsed, has_poles) + _reading_notes(problem.parsed, problem.settings)
 
 
-def _reading_notes(parsed: Parsed, settings: Settings) -> list[Note]:
+def _reading_notes(parsed: Parsed, settings: Settings, changed: bool = True) -> list[Note]:
     """The names in a cell, what they became, and what another dialect would have read differently."""
     notes = name_notes(parsed, () if settings.families else settings.variables)
+    if changed and meaning.has_precision(parsed):
+        notes.append(Note("made exact", parsed.parser.doubts["precision"]))
     if settings.to.converts:
         notes += [Note("spelled", name, new) for name, new in parsed.speller.names.items()]
     return notes

@@ -8,7 +8,8 @@ from ..syntax.vocabulary import is_known_function
 from ..syntax.walks import denominators, reachable
 from .outcome import Note
 
-INVERSE = re.compile(r"(?i)(?:my|d)?(?:den|inv|prop)(?:om\w*|erse|agator)?[0-9]*|\w+(?:den|denom|inv)")
+INVERSE = re.compile(r"(?i)(?:my|d)?(?:den|inv|prop)(?:om\w*|erse|agator)?[0-9]*|den\w{1,4}|\w+(?:den|denom|inv)")
+NUMERATOR = re.compile(r"(?i)num(?:er\w*|\w{0,4})|\w+num")
 RATIO = re.compile(r"(?i)\w*(?:rat|ratio|prf|frac)[0-9]*")
 COMMANDS = ("Get", "Print", "Import", "Integrate", "Series")
 
@@ -33,6 +34,8 @@ def suspected_denominators(parsed: Parsed, has_poles: bool) -> list[Note]:
                 notes.add(Note("--rat-name", name))
         elif INVERSE.fullmatch(name):
             notes.add(Note("--den-name", name))
+        elif NUMERATOR.fullmatch(name) and index in compound:
+            notes.add(Note("--num-name", name))
         elif index in compound and not has_poles:
             notes.add(Note("--num-name" if denominators(program, args) else "--den-name", name))
     return sorted(notes)

@@ -47,4 +47,5 @@ def keys_of(parsed: Parsed, variables: Variables) -> dict[int, str]:
 def name_notes(parsed: Parsed, texts: tuple[str, ...]) -> list[Note]:
     """What another dialect would have read differently; and, to tell which of -v occur nowhere, the names."""
     keys = keys_of(parsed, variables_from(texts, parsed.dialect)).values() if texts else ()
-    return [Note(kind, text) for kind, text in parsed.parser.doubts.items()] + [Note("name", key) for key in keys]
+    doubts = [Note(kind, text) for kind, text in parsed.parser.doubts.items() if kind != "precision"]
+    return doubts + [Note("name", key) for key in keys]

@@ -12,16 +12,15 @@ from ..algebra.lazy import Bracket
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
 from ..algebra.ring import Factor, Poly, Ring, is_atomic, is_number, natural_key, rational_content
 from ..collect.sums import Functions
-from ..syntax.dialects import CLOSING, Dialect
+from ..syntax.dialects import Dialect
 from ..syntax.marks import FIELD, HOLE, LETTER_END, LETTER_START
-from ..syntax.spelling import exact_ratio
+from ..syntax.products import bracketed_quotient
+from . import form
 from .whole import PrintedSum, joined, whole_text
 
 Parts = list[str]
 # Longer numbers are converted by FLINT: Python is quadratic at that, and refuses past 4,300 digits.
 SHORT_DIGITS, SHORT_NUMBER = 100, 10**18
-# FORM's rat takes polynomials in symbols: no function, dot product or built-in object such as i_.
-NOT_POLYNOMIAL = r"[\w\]][(.[]| \. |_(?!\w)|\^[-(a-zA-Z]|/"
 
 
 @lru_cache(maxsize=4096)
@@ -119,13 +118,13 @@ class Printer:
         """What stands for one power of a denominator: see `inverts`."""
         if letter not in self._bases:
             text = self.letters[letter] = self.letter_text(letter)
-            marked = f"{LETTER_START}{self.leaf(text)}{LETTER_END}"
-            self._bases[letter] = marked if self.abbreviate else self.leaf(self.denominator(text))
+            if self.abbreviate:
+                self._bases[letter] = f"{LETTER_START}{self.leaf(text)}{LETTER_END}"
+            elif self.inverts:
+                self._bases[letter] = self.leaf(form.called(str(self.dialect.den), text, self.dialect))
+            else:
+                self._bases[letter] = self.leaf(grouped(text))
         return self._bases[letter]
-
-    def denominator(self, text: str) -> str:
-        dialect = self.dialect
-        return f"{dialect.den}{dialect.call}{text}{CLOSING[dialect.call]}" if dialect.den else grouped(text)
 
     @property
     def inverts(self) -> bool:
@@ -151,11 +150,32 @@ class Printer:
         if not monomial.is_one():
             top = top / monomial
             powers += [(self.leaf(grouped(g.label)), int(d)) for g, d in zip(ring.generators, monomial.degrees()) if d]
-        return number, powers if is_number(top) else powers + self.primitive(ring, top / number)
+        if is_number(top):
+            return number, powers
+        if self.dialect.rat_numerators and (text := self._around_rat(ring, top / number)):
+            return number, [*powers, (text, 1)]
+        return number, powers + self.primitive(ring, top / number)
 
     def _powers(self, factors: Powers) -> list[tuple[str, int]]:
-        texts = [(*self._factor(factor), power) for factor, power in factors.items()]
+        texts = []
+        for factor, power in factors.items():
+            length, plain, text = self._factor(factor)
+            if self.dialect.rat_numerators and power > 0 and not isinstance(factor, Bracket):
+                text = self._around_rat(factor.ring, factor.poly) or text
+            texts.append((length, plain, text, power))
         return [(text, power) for _, _, text, power in sorted(texts)]
+
+    def _around_rat(self, ring: Ring, poly: Poly) -> str | None:
+        """A polynomial that has symbols from inside FORM's rat and from outside, with each on its side."""
+        present = [i for i, degree in enumerate(poly.degrees()) if degree > 0]
+        outer = [i for i in present if not form.fits_rat(ring.generators[i].label, self.dialect)]
+        if not outer or outer == present:
+            return None
+        terms = []
+        for powers, inner in ring.by_monomial(poly, outer).items():
+            number, above, _ = self.parts(Fraction(ring, inner * ring.monomial(outer, powers)))
+            terms.append(self.product(int(number.p), int(number.q), above, [], []))
+        return f"({joined(''.join(terms))})"
 
     def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
         return [(self.leaf(f"({ring.text(poly, self.dialect.power)})"), 1)]
@@ -178,55 +198,21 @@ class Printer:
 
     def product(self, p: int, q: int, above: Parts, below: Parts, poles: Parts) -> str:
         """One signed term: p/q * above / (below * poles)."""
-        sign, top, bottom = " - " if p < 0 else " + ", _digits(abs(p)), [_digits(q)] if q != 1 else []
+        sign, top, bottom = " - " if p < 0 else " + ", _digits(abs(p)), _digits(q) if q != 1 else ""
         dialect = self.dialect
         if self.inverts:
             above, poles = above + poles, []
         if dialect.rat:
-            above, below, poles = self._in_rat(above, below + poles), [], []
-        if dialect.den and below:
-            above, below = above + [self._inverted(part) for part in below], []
-        below = below + poles
-        # With abbreviations the last factor may be any power, and a frame of a grid does not know which.
-        ends_in_power = (
-            dialect.numbers_first and above and (self.abbreviate or above[-1].rpartition(dialect.power)[2].isdigit())
-        )
-        if dialect.den or dialect.rat or (bottom and not below and ends_in_power):
-            number = f"{top}/{bottom[0]}" if bottom else top
-            return sign + "*".join(above if number == "1" and above else [number, *above])
-        if dialect.rational is not None and bottom and not above and not below:
-            return sign + exact_ratio(top, bottom[0], dialect)
-        text = dialect.times.join(above if top == "1" and above else [top, *above])
-        bottom += below
-        if not bottom:
-            return sign + text
-        return f"{sign}{text}/{bottom[0]}" if len(bottom) == 1 else f"{sign}{text}/({'*'.join(bottom)})"
+            above = form.with_rat(above, below, poles, dialect)
+        elif dialect.den:
+            above = above + [form.inverted(part, dialect) for part in below]
+        else:
+            return sign + self.quotient(top, bottom, above, below + poles)
+        number = f"{top}/{bottom}" if bottom else top
+        return sign + "*".join(above if number == "1" and above else [number, *above])
 
-    def _in_rat(self, above: Parts, below: Parts) -> Parts:
-        """The factors of a term, with all that can stand in FORM's rat gathered in one."""
-        dialect = self.dialect
-
-        def fits(part: str) -> bool:
-            if HOLE in part or LETTER_START in part:
-                return False
-            return not (dialect.is_from_form and re.search(NOT_POLYNOMIAL, part))
-
-        tops = [part for part in above if dialect.rat_numerators and fits(part)]
-        bottoms = [part for part in below if fits(part)]
-        outside = [part for part in above if part not in tops]
-        if tops or bottoms:
-            top, bottom = (_argument(parts) for parts in (tops, bottoms))
-            outside.append(f"{dialect.rat}{dialect.call}{top},{bottom}{CLOSING[dialect.call]}")
-        return outside + [self._inverted(part) for part in below if part not in bottoms]
-
-    def _inverted(self, part: str) -> str:
-        match = re.fullmatch(r"(.*?)((?:\^|\*\*)[0-9]+)?", part, re.DOTALL)
-        assert match is not None
-        if self.dialect.is_from_form and (match[1].isalnum() or not self.dialect.den):
-            # FORM cancels a symbol's negative powers by itself.
-            power = f"-{(match[2] or '^1')[1:]}"
-            return f"{match[1]}^{power if self.dialect.name == 'form' else f'({power})'}"
-        return self.denominator(match[1][1:-1] if match[1][0] == "(" else match[1]) + (match[2] or "")
+    def quotient(self, top: str, bottom: str, above: Parts, below: Parts) -> str:
+        return bracketed_quotient(top, bottom, above, below, self.dialect)
 
     def _grid(self, grid: Grid, known: dict[int, "_Frames"]) -> str:
         """FLINT prints the monomials. Each distinct coefficient is then framed once for each cofactor."""
@@ -277,11 +263,6 @@ class _Frames(dict[str, str]):
         term = self.printer.product(p // common, q // common, self.above, self.below, self.poles)
         self[text], self.tails[text] = term.partition(HOLE)[0], term.rpartition(HOLE)[2]
         return self[text]
-
-
-def _argument(parts: Parts) -> str:
-    text = "*".join(parts) or "1"
-    return text[1:-1] if text[0] == "(" and is_atomic(text) else text
 
 
 def _integer(text: str) -> int:

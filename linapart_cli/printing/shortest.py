@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from flint import fmpq
-
 from ..algebra.result import Term
 from ..algebra.ring import Factor, Poly, is_atomic
 from ..collect.sums import Functions
 from ..syntax.lexicon import STRING
+from ..syntax.products import chained_quotient
 from .compact import ABOVE, BELOW, CompactPrinter, Product
 from .flat import Parts, grouped
 from .whole import joined
@@ -58,14 +57,13 @@ class ShortestPrinter(CompactPrinter):
             return super().raised(square[1], int(square[2]) * power)
         return super().raised(base, power)
 
-    def product(self, p: int, q: int, above: Parts, below: Parts, poles: Parts) -> str:
-        if self.inverts or self.dialect.rat or not (below or poles):
-            return super().product(p, q, above, below, poles)
-        divisors = "".join(f"/{part}" for part in below + poles)
-        if q == 1 or self.dialect.numbers_first:
-            return super().product(p, q, above, [], []) + divisors
-        # The number comes last, since Python would take 1/3/x for a float.
-        return f"{super().product(p, 1, above, [], [])}{divisors}/{fmpq(q)}"
+    @property
+    def inverts(self) -> bool:
+        """Nothing has to stay apart here, so what stood in FORM's rat goes back into it."""
+        return bool(self.dialect.den) and not self.dialect.rat_numerators
+
+    def quotient(self, top: str, bottom: str, above: Parts, below: Parts) -> str:
+        return chained_quotient(top, bottom, above, below, self.dialect, number_last=True)
 
     def _whole_sum(self, product: Product) -> str | None:
         """The sum inside the parentheses, if the product is nothing else."""

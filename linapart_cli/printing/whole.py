@@ -6,11 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..syntax.dialects import Dialect
-from ..syntax.lexicon import STRING
+from .python import in_short_sums, with_exact_numbers
 
-# Python's compiler nests a sum one level for each term, and gives up at a few thousand. This changes the bytes.
-LONGEST_PYTHON_SUM = 500
-SUM_TOKEN = rf'{STRING}|[][()]|(?<![*,])\s?[-+]|[^][()"+\- ]+|.'
 
 
 class PrintedSum(NamedTuple):
@@ -46,29 +43,8 @@ def whole_text(sums: Iterable[PrintedSum], dialect: Dialect) -> str:
         else:
             parts += [f" + {functions}{dialect.times}(", joined(first), *rest, ")"]
     text = "".join([joined(parts[0]), *parts[1:]]) if parts else "0"
-    return _in_short_sums(text) if dialect.power == "**" else text
+    if dialect.rational is not None:
+        text = with_exact_numbers(text, dialect)
+    return in_short_sums(text) if dialect.power == "**" else text
 
 
-def _in_short_sums(text: str) -> str:
-    """With the terms of each long sum in groups. How long a sum is shows only once its shares are put together."""
-    if text.count("+") + text.count("-") <= 2 * LONGEST_PYTHON_SUM:
-        return text
-    levels: list[list[list[str]]] = [[[]]]  # for each open bracket, the tokens of each of its terms so far
-    for token in re.findall(SUM_TOKEN, text):
-        if token in (")", "]"):
-            token = _grouped(levels.pop()) + token
-        elif token.strip() in ("+", "-") and levels[-1][-1]:
-            levels[-1].append([])
-        levels[-1][-1].append(token)
-        if token in ("(", "["):
-            levels.append([[]])
-    return _grouped(levels.pop())
-
-
-def _grouped(tokens: list[list[str]]) -> str:
-    terms = ["".join(term) for term in tokens]
-    while len(terms) > 2 * LONGEST_PYTHON_SUM:
-        groups = ("".join(terms[i : i + LONGEST_PYTHON_SUM]) for i in range(0, len(terms), LONGEST_PYTHON_SUM))
-        first, *others = (f"({group.lstrip(' +')})" for group in groups)
-        terms = [first, *(f" + {group}" for group in others)]
-    return "".join(terms)

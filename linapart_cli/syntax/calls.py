@@ -7,7 +7,7 @@ from flint import fmpq
 from ..algebra.ring import natural_key
 from ..errors import Refused
 from . import vocabulary
-from .dialects import DEN_NAMES, GAMMA_MATRICES, NUM_NAMES, PREFACTOR, RAT_NAMES, SQUARE_ROOTS, Dialect
+from .dialects import DEN, DEN_NAMES, EXACT, GAMMA_MATRICES, INVERSE_RAT, NUM, NUM_NAMES, PREFACTOR, RAT, RAT_NAMES, SQUARE_ROOTS, Dialect
 from .nodes import DOT, Kind
 from .program import Program
 
@@ -15,7 +15,7 @@ POWERS = {"mathematica": "Power", "form": "exp_", "plain": "pow"}
 RATIOS = {"mathematica": ("Rational", "Divide"), "form": RAT_NAMES, "plain": ("Rational",)}
 # The heads that spell arithmetic in some dialect.
 ARITHMETIC_HEADS = {*DEN_NAMES, *NUM_NAMES, *SQUARE_ROOTS, *POWERS.values(), *RAT_NAMES, PREFACTOR}
-ARITHMETIC_HEADS |= {"Rational", "Divide", "Integer", "S", "Complex", "Plus", "Times"}
+ARITHMETIC_HEADS |= {"Rational", "Divide", "Complex", "Plus", "Times"}
 # What is the imaginary unit too, whichever spelling a cell is printed with.
 OTHER_IMAGINARY = {"form": "I_", "mathematica": "I", "python": "I", "plain": "I"}
 
@@ -59,25 +59,32 @@ def dot_product(program: Program, dialect: Dialect, operands: list[int]) -> int:
 
 def is_arithmetic(dialect: Dialect, head: str) -> bool:
     """Whether the name is one that we were told about, or that of a square root."""
-    return head in (dialect.den, dialect.num, dialect.rat) or (head in SQUARE_ROOTS and not dialect.juxtaposition)
+    return _meaning(dialect, head) is not None or (head in SQUARE_ROOTS and not dialect.juxtaposition)
+
+
+def _meaning(dialect: Dialect, head: str) -> str | None:
+    """That of a function which the user or the file has named."""
+    printed = {dialect.den: DEN, dialect.spare_den: DEN, dialect.num: NUM, dialect.rat: RAT}
+    return dict(dialect.named).get(head) or printed.get(head)
 
 
 def _arithmetic(program: Program, dialect: Dialect, head: str, args: list[int]) -> int | None:
     """The node of a call that only spells a quotient, a power, a sum or a product; None for any other."""
-    form, mathematica = dialect.name == "form", dialect.name == "mathematica"
+    form, mathematica, meaning = dialect.name == "form", dialect.name == "mathematica", _meaning(dialect, head)
     if len(args) == 1:
-        if head == dialect.den or (form and head in DEN_NAMES):
+        if meaning == DEN or (form and not meaning and head in DEN_NAMES):
             return program.power(args[0], -1)
-        if head in (dialect.num, PREFACTOR) or (form and head in NUM_NAMES):
+        if meaning == NUM or head == PREFACTOR or (form and not meaning and head in NUM_NAMES):
             return args[0]
         if head in ("Sqrt", "sqrt_") or (head in SQUARE_ROOTS and not mathematica):
             return program.raised(args[0], program.number(fmpq(1, 2)))
-        if dialect.rational is not None and head in ("S", "Integer") and program.kind(args[0]) == Kind.NUMBER:
+        if meaning == EXACT and program.kind(args[0]) == Kind.NUMBER and program.datum(args[0]).q == 1:
             return args[0]
     if len(args) == 2:
-        if head == dialect.rat or head in RATIOS[dialect.name]:
+        if meaning in (RAT, INVERSE_RAT) or head in RATIOS[dialect.name]:
             program.ratio_arguments.extend(args)
-            return program.product([args[0], program.power(args[1], -1)])
+            top, bottom = reversed(args) if meaning == INVERSE_RAT else args
+            return program.product([top, program.power(bottom, -1)])
         if head == POWERS[dialect.name]:
             return program.raised(*args)
         if mathematica and head == "Complex":

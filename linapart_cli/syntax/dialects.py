@@ -22,7 +22,7 @@ class Dialect(NamedTuple):
     times: str = "*"
     power: str = "^"
     assign: str = "="
-    imaginary: str = "I"
+    imaginary: str = "I"  # "" if a script has not imported it
     sqrt: str | None = None  # None prints x^(1/2)
     den: str | None = None  # the function that is 1 / its argument, in which denominators are printed
     num: str | None = None  # the function that is its argument
@@ -39,6 +39,22 @@ class Dialect(NamedTuple):
     ring_variables: frozenset[str] = frozenset()  # Singular divides by these with remainder
     short_names: frozenset[str] = frozenset()  # Singular reads x2y as x^2*y if these are single letters
     obstacle: str = ""  # why no expression of this file can be read
+    named: tuple[tuple[str, str], ...] = ()  # functions that the user or the file has named, each with one of MEANINGS
+    spare_den: str | None = None  # the den of the file, for a cell that has none
+    outside_rat: frozenset[str] = frozenset()  # the symbols of a cell that stand in no rat
+    python_integers: frozenset[str] = frozenset()  # names in a cell that its script has bound to Python's own int
+
+    def functions(self, meaning: str) -> list[str]:
+        return [name for name, own in self.named if own == meaning]
+
+    def naming(self, functions: dict[str, str]) -> "Dialect":
+        """With these meanings in the place of any that the functions had."""
+        return self._replace(named=tuple((dict(self.named) | functions).items()))
+
+    @property
+    def is_script(self) -> bool:
+        """Whether the file is run as a program in which a name may be a matrix or a list."""
+        return self.language in ("python", "singular")
 
     @property
     def is_from_form(self) -> bool:
@@ -61,6 +77,9 @@ LANGUAGES = {dialect.language: dialect for dialect in (MATHEMATICA, PLAIN, PYTHO
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 SQUARE_ROOTS = ("Sqrt", "sqrt", "sqrt_")
+# What a named function gives: 1/x, x, x/y, y/x, and a whole number as an exact one.
+DEN, NUM, RAT, INVERSE_RAT, EXACT = MEANINGS = "den", "num", "rat", "inverse rat", "exact"
+WHOLE_NUMBER_HEADS = ("Integer", "S")  # those of SymPy and Sage that are EXACT
 # What Kira, Reduze and FORM's PolyRatFun write. Outside FORM these are ordinary names.
 DEN_NAMES = ("den", "Den")
 NUM_NAMES = ("num", "Num")

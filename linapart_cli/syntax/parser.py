@@ -138,6 +138,8 @@ class Parser:
         if lexer.kind == INTEGER:
             return program.integer(lexer.value)
         if lexer.kind == NUMBER:
+            if "`" in lexer.spelling():
+                self.doubts.setdefault("precision", lexer.spelling())
             return program.number(number(lexer.spelling(), program.limits))
         size = program.number(number(lexer.spelling().rstrip("jJ"), program.limits))
         return program.product([size, program.add(Kind.IMAGINARY)])

@@ -21,6 +21,7 @@ cdef class Speller:
     @cython.locals(order=list, index=int)
     cdef Text _spell(self, int root, dict texts, dialect)
     cdef str _name(self, str name, dialect, arguments=*)
+    cdef Text _operand(self, int index, dict texts, dialect)
     cdef Text _node(self, int index, dict texts, dialect)
     cdef Text _call(self, tuple label, list parts, dialect)
 

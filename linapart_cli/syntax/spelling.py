@@ -4,8 +4,6 @@ Arguments are not expanded, since f[(p+k)^2] and f[p^2+2 p k+k^2] are different 
 Their terms and factors are only sorted. This module is compiled.
 """
 
-import re
-
 from flint import fmpq
 
 from ..algebra.ring import natural_key
@@ -15,6 +13,7 @@ from .dialects import CLOSING, NEUTRAL, Dialect
 from .lexicon import DOT_OPERATOR
 from .names import folded, meaning, translated
 from .nodes import DOT, Kind
+from .products import chained_quotient, ratio
 from .program import Program
 from .vocabulary import CONSTANT, arity
 from .walks import reachable
@@ -74,10 +73,9 @@ class Speller:
         return self.label(self.program.raised(base, self.program.number(exponent)))
 
     def root(self, radicand: str, degree: int) -> str:
-        if radicand == "-1" and degree == 2:
+        if radicand == "-1" and degree == 2 and self.target.imaginary:
             return self.target.imaginary
-        base = Text(radicand, ATOM if radicand.isalnum() else SUM)
-        return _raised(base, Text(f"1/{degree}", PRODUCT), self.target).text
+        return _root(Text(radicand, ATOM if radicand.isalnum() else SUM), fmpq(1, degree), self.target).text
 
     def _spell(self, root: int, texts: dict[int, Text], dialect: Dialect) -> Text:
         program = self.program
@@ -85,7 +83,7 @@ class Speller:
         if len(order) > DEPTH_DIVISOR:
             self._check_depth(order)
         for index in order:
-            if index not in texts:
+            if index not in texts and (index == root or program.kind(index) != Kind.NUMBER):
                 texts[index] = self._node(index, texts, dialect)
         return texts[root]
 
@@ -109,6 +107,12 @@ class Speller:
         self.names[text] = translated(text[1:-1], CONSTANT, NEUTRAL, dialect)
         return self.names[text]
 
+    def _operand(self, index: int, texts: dict[int, Text], dialect: Dialect) -> Text:
+        """A number is spelled only where it stands alone, since a script may have no way to write that."""
+        if index not in texts:
+            texts[index] = self._node(index, texts, dialect)
+        return texts[index]
+
     def _node(self, index: int, texts: dict[int, Text], dialect: Dialect) -> Text:
         program = self.program
         kind = program.kind(index)
@@ -118,17 +122,20 @@ class Speller:
         if kind == Kind.NAME:
             return Text(self._name(data, dialect))
         if kind == Kind.NUMBER:
-            return Text(str(data), SUM if data < 0 else ATOM if data.q == 1 else PRODUCT)
-        parts = [texts[arg] for arg in args]
+            return _number(data, dialect)
+        if kind == Kind.RAISE and program.kind(args[1]) == Kind.NUMBER:
+            return _root(self._operand(args[0], texts, dialect), program.datum(args[1]), dialect)
+        if kind == Kind.PRODUCT and program.kind(args[0]) == Kind.NUMBER:
+            return _product(program.datum(args[0]), [self._operand(arg, texts, dialect) for arg in args[1:]], dialect)
+        parts = [self._operand(arg, texts, dialect) for arg in args]
+        if kind == Kind.PRODUCT:
+            return _product(fmpq(1), parts, dialect)
         if kind == Kind.CALL:
             return self._dot_product(args, parts, dialect) if data == DOT else self._call(data, parts, dialect)
         if kind == Kind.LIST:
             return self._list(data, parts, dialect)
         if kind == Kind.SUM:
             return _sum(parts)
-        if kind == Kind.PRODUCT:
-            has_number = self.program.kind(args[0]) == Kind.NUMBER
-            return _product(self.program.datum(args[0]), parts[1:]) if has_number else _product(fmpq(1), parts)
         if kind == Kind.POWER:
             return _power(parts[0], data, dialect)
         if kind == Kind.RAISE:
@@ -164,11 +171,11 @@ class Speller:
         return Text(".".join(operands))
 
 
-def exact_ratio(top: str, bottom: str, dialect: Dialect) -> str:
-    """For a Python script, in which one whole number over another is a float."""
-    if not dialect.rational:
-        raise Refused(f"Python would round {top}/{bottom}; import Rational from sympy in this file")
-    return f"{dialect.rational}({top},{bottom})"
+def _number(number: fmpq, dialect: Dialect) -> Text:
+    if number.q == 1:
+        return Text(str(number), SUM if number < 0 else ATOM)
+    text = ratio(str(number.p), str(number.q), dialect)
+    return Text(text, SUM if text[0] == "-" else ATOM if text[-1] == ")" else PRODUCT)
 
 
 def _bracketed(head: str, bracket: str, parts: list[Text]) -> Text:
@@ -181,14 +188,10 @@ def _sum(parts: list[Text]) -> Text:
     return Text(text if '"' in text else text.replace("+-", "-"), SUM)
 
 
-def _product(number: fmpq, parts: list[Text]) -> Text:
+def _product(number: fmpq, parts: list[Text], dialect: Dialect) -> Text:
     above = sorted((part.within(POWER) for part in parts if part.inverse is None), key=natural_key)
     below = sorted((part.inverse.within(POWER) for part in parts if part.inverse is not None), key=natural_key)
-    if abs(number.p) != 1 or not above:
-        above.insert(0, str(abs(number.p)))
-    if number.q != 1:
-        below.insert(0, str(number.q))
-    text = "*".join(above) + "".join(f"/{part}" for part in below)
+    text = chained_quotient(str(abs(number.p)), str(number.q) if number.q != 1 else "", above, below, dialect)
     return Text(f"-{text}", SUM) if number < 0 else Text(text, PRODUCT)
 
 
@@ -199,10 +202,12 @@ def _power(base: Text, exponent: int, dialect: Dialect) -> Text:
     return power if exponent >= 0 else Text(f"1/{power.within(POWER)}", PRODUCT, power)
 
 
+def _root(base: Text, exponent: fmpq, dialect: Dialect) -> Text:
+    """A power whose exponent is a fraction. A script that has sqrt needs no exact numbers for halves."""
+    if dialect.sqrt and (exponent == fmpq(1, 2) or (exponent.q == 2 and dialect.rational == "")):
+        return _power(_bracketed(dialect.sqrt, dialect.call, [base]), int(exponent.p), dialect)
+    return _raised(base, _number(exponent, dialect), dialect)
+
+
 def _raised(base: Text, exponent: Text, dialect: Dialect) -> Text:
-    if dialect.rational is not None and re.fullmatch(r"-?[0-9]+/[0-9]+", exponent.text) and exponent.text != "1/2":
-        top, bottom = exponent.text.split("/")
-        exponent = Text(exact_ratio(top, bottom, dialect))
-    if exponent.text == "1/2" and dialect.sqrt:
-        return Text(f"{dialect.sqrt}{dialect.call}{base.text}{CLOSING[dialect.call]}")
     return Text(f"{base.within(ATOM)}{dialect.power}{exponent.within(ATOM)}", POWER)

@@ -49,9 +49,25 @@ def test_an_expression_in_the_place_of_a_file():
     assert "echo '1/(x y)' | linapart decompose -v x" in run("decompose", "1/(x y)", "-v", "x", code=2).stderr
 
 
-def test_a_suggestion_says_what_it_would_overwrite():
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "decompose t.m u.m",
+        "decompose t.m --definitions u.m",
+        "decompose t.m --definitions new.m",
+        "decompose t.m --input u.m",
+        "decompose t.m --out t.m",
+        "decompose t.m --abbreviations u.m",
+        "decompse t.m --to cobol",
+        "decompse nowhere.m",
+        "decompse t.m u.m",
+        "shrink t.m -v d s --method groebner",
+        "chek t.m",
+    ],
+)
+def test_no_suggestion_fails_or_replaces_a_file(typed):
     Path("u.m").write_text("1/x")
-    assert "-o u.m  # replaces u.m" in run("decompose", "t.m", "u.m", code=2).stderr
+    assert "did you mean: linapart" not in run(*shlex.split(typed), code=2).stderr
 
 
 def test_nothing_is_suggested_without_a_slip():

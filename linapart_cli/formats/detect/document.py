@@ -2,18 +2,22 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
-from ...syntax.dialects import FORM, LANGUAGES, MATHEMATICA, PLAIN, Dialect
+from ...errors import InputError, UsageError
+from ...syntax.dialects import DEN, FORM, LANGUAGES, MATHEMATICA, NUM, PLAIN, RAT, Dialect
 from ...syntax.lexicon import STRING
 from .. import FORMATS
 from ..compression import split_suffix
-from ..pieces import Item
+from ..pieces import Item, Piece, quoted
 from ..read import columns, declarations, equations, lines, terms
 from ..read.prose import without_prose
 from ..source import Source
 from . import evidence
+
+if TYPE_CHECKING:
+    from ..read.scripts import Bindings
 
 Warn = Callable[[str, str], None]  # (a key under which it is said only once, the message)
 
@@ -40,16 +44,37 @@ class Reading(NamedTuple):
 
     format: str | None = None
     key: str | None = None
-    den_name: str | None = None
-    num_name: str | None = None
-    rat_name: str | None = None
+    den_names: tuple[str, ...] = ()
+    num_names: tuple[str, ...] = ()
+    rat_names: tuple[str, ...] = ()
+
+    @property
+    def den_name(self) -> str | None:
+        """The one that results are written with."""
+        return next(iter(self.den_names), None)
 
     def named(self, dialect: Dialect) -> Dialect:
         """With the functions that the user has named."""
-        return dialect._replace(den=self.den_name, num=self.num_name, rat=self.rat_name)
+        meanings = {DEN: self.den_names, NUM: self.num_names, RAT: self.rat_names}
+        den, num, rat = (next(iter(names), None) for names in meanings.values())
+        functions = {name: meaning for meaning, names in meanings.items() for name in names}
+        return dialect.naming(functions)._replace(den=den, num=num, rat=rat)
 
     def flags(self) -> dict[str, str | None]:
-        return dict(zip(("--from", "--key", "--den-name", "--num-name", "--rat-name"), self))
+        names = (",".join(names) or None for names in (self.den_names, self.num_names, self.rat_names))
+        return dict(zip(("--from", "--key", "--den-name", "--num-name", "--rat-name"), (self.format, self.key, *names)))
+
+
+def reading_of(format: str | None, key: str | None, *names: Iterable[str]) -> Reading:
+    """From what the user gave. The `names` of den, num and rat are each a list of texts with commas."""
+    lists = [tuple(dict.fromkeys(name.strip() for text in texts for name in text.split(","))) for texts in names]
+    given = [name for own in lists for name in own]
+    for name in given:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
+            raise UsageError(f"{name!r} is no name; give the name of a function, such as Denom")
+        if given.count(name) > 1:
+            raise UsageError(f"{name} cannot stand for two things; give it to one of --den-name, --num-name, --rat-name")
+    return Reading(format, key, *lists)
 
 
 class Document:
@@ -72,6 +97,21 @@ class Document:
             raise self.source.error(0, self.dialect.obstacle)
         self.family = FORMATS[self.format]
         self.items = self._reader(warn)
+        self.first_code: Piece | None = None  # of those that have been read
+
+    def without_cells(self) -> InputError:
+        """The error for a file in which no expression was found."""
+        if (first_code := self.first_code) and self.dialect.language != "plain" and self.dialect.certain:
+            return InputError(
+                f"{self.name}:{first_code.line}:1: it has no expression to work on: {quoted(first_code.text)!r} and "
+                f"its like are {self.dialect.language} code, with wildcards, conditions or names that are no scalars, "
+                "and code is left alone; save the results that it computes instead"
+            )
+        remedy = ", or its key with --key" if self.format == "json" else ""
+        return InputError(
+            f"{self.name}:1:1: no expression was recognised, reading it as {self.format}; name its format with "
+            f"--from{remedy}"
+        )
 
     def _recognise(self, given: str | None) -> None:
         head = self.head
@@ -115,7 +155,7 @@ class Document:
             self.reading = self.reading._replace(key=None)
         if same := not self._is_converted(original):
             self.format, self.separator, self.indices = original.format, original.separator, original.indices
-            self.dialect = original.dialect
+            self.dialect, self.extension = original.dialect, original.extension
         # Results on lines of their own may start with a sign, which the lines of the original did not.
         were_lines = same and (original.signs.rule == lines.END or original.signs.separate)
         if were_lines or (self.signs.rule == lines.GUESS and (self.signs.separate or not self.signs.sums)):
@@ -163,7 +203,26 @@ class Document:
 
         if self.format == "fire":
             return iter(NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect))
-        return iter(NestedReader(source, dialect, self.signs, warn))
+        items = iter(NestedReader(source, dialect, self.signs, warn))
+        if dialect.language not in ("python", "singular", "plain"):
+            return items
+        from ..read.scripts import with_bindings
+
+        return with_bindings(items, self._bindings())
+
+    def _bindings(self) -> "Bindings":
+        from ..read import scripts
+
+        if self.dialect.language == "python":
+            from ..read.python_script import PythonBindings
+
+            is_sage = self.extension == ".sage" or (self.dialect.power == "^" and self.extension != ".py")
+            return PythonBindings(self.head, is_sage)
+        if self.dialect.language == "singular":
+            from ..read.singular_script import SingularBindings
+
+            return SingularBindings()
+        return scripts.Bindings()
 
     def _string_dialect(self, text: str, file: Dialect) -> Dialect:
         """A string without powers of its own takes those of the file's other strings."""
@@ -179,7 +238,7 @@ def dialect_of(text: str, reading: Reading = Reading()) -> Dialect:  # noqa: B00
     """For one expression that stands alone, such as a string of JSON."""
     dialect = reading.named(evidence.dialect_of(f"({text[: evidence.SAMPLE]}", den_name=reading.den_name))
     if dialect.name == FORM.name:
-        return declarations.of_printed_form_cell(dialect, text)
+        return declarations.of_printed_form_cell(declarations.with_form_functions(dialect, text), text)
     return declarations.of_cell(evidence.styled(dialect, text), text)
 
 

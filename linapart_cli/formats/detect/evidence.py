@@ -15,7 +15,7 @@ EXTENSIONS = {
     **dict.fromkeys([".frm", ".prc", ".h", ".hh", ".inc"], "form"),
     **dict.fromkeys([".mpl", ".maple", ".mm"], "maple"),
     **dict.fromkeys([".mac", ".max", ".wxm"], "maxima"),
-    **{".sing": "singular", ".py": "python"},
+    **{".sing": "singular", ".py": "python", ".sage": "python"},
 }
 BLOCK_COMMENTS = rf"{STRING}|\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)"
 COMMENTS = rf"{BLOCK_COMMENTS}|(?m:(?:^|(?<=[;:]))[ \t]*(?:#(?![0-9&])|//)[^\n]*)"
@@ -28,7 +28,7 @@ FORM_KEYWORDS = (
 )
 KEYWORDS = {
     "python": r"^\s*(?:from\s+[\w.]+\s+import\s|import\s+[\w.]+(?:\s+as\s+\w+)?\s*$|def\s+\w+\()"
-    r"|\b[sS]ymbols?\(\s*[' ]",
+    r"|\b[sS]ymbols?\(\s*[' ]|^\s*(?:var\(\s*[' ]|\w+\.<\w[\w\s,]*>\s*=)",
     "singular": r"^\s*(?:ring\s+\w+\s*=|LIB\s|(?:poly|number|ideal)\s+\w+\s*=|_\[[0-9,]+\]=)",
     "maxima": r"%(?:i|pi|e)\b|(?:[0-9)\]]|:[^=\n]*\w)\$[ \t]*$",
     "maple": r":=\s*(?:proc\s*\(|(?:\w+|\([\w\s,]*\))\s*->)|\bend\s+(?:proc|do|if)\b"
@@ -102,8 +102,7 @@ def styled(dialect: Dialect, head: str) -> Dialect:
         dialect = dialect._replace(power="**", numbers_first=dialect.language == "singular")
     elif python:
         dialect = dialect._replace(power="^")
-    dialect = dialect._replace(sqrt=sqrt)
-    return declarations.of_python_script(dialect, code) if dialect.language == "python" else dialect
+    return dialect._replace(sqrt=sqrt)
 
 
 def _terminated(code: str) -> Dialect:

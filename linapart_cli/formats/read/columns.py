@@ -8,7 +8,7 @@ from ...syntax.dialects import Dialect
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
 from . import declarations, lines
-from .prose import DIVISION
+from .prose import divides, is_fraction
 
 LINE = re.compile(r"[^\n]*")
 COMMENT = re.compile(r"[ \t]*(?:#|%(?!i\b|pi\b|e\b)|//)")
@@ -16,7 +16,7 @@ BLANKS = " "  # as a separator: any run of spaces and tabs
 # Two entries with a tab between them. A sign with a space after it is an operator, not the start of an entry.
 TAB = re.compile(r"[\w)\]] *\t[\t ]*[-+\u2212]?[\w(]")
 INDEX = r"[0-9]+(?:[ \t]+|[ \t]*,[ \t]*)"
-NUMBER = re.compile(r"[-+]?[0-9]+(?:/[0-9]+)?")
+NUMBER = re.compile(r"[-+]?(?:0|[1-9][0-9]*)(?:/(?:0|[1-9][0-9]*))?")
 
 
 def rows_of(head: str) -> list[str]:
@@ -131,8 +131,8 @@ def _cell(source: Source, length: int, dialect: Dialect, path: tuple[int, ...], 
     """A column may hold a label, a date or a decimal number too, so only fractions and exact numbers are rewritten."""
     line, column = source.line, source.column
     text = source.take(length)
-    divides = DIVISION.search(text) or any(name and name in text for name in (dialect.den, dialect.rat))
-    inert = not NUMBER.fullmatch(text) and not (divides and re.search(r"[^\W\d]", text))
+    has_letters = re.search(r"[^\W\d]", text)
+    inert = not NUMBER.fullmatch(text) and not (has_letters and divides(text, dialect) and is_fraction(text))
     return Cell(
         text, text, declarations.of_cell(dialect, text), line, column, path, left, inert=inert, tight=" " not in text
     )

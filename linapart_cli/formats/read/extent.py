@@ -44,7 +44,7 @@ class Scanner:
         source, cursor = self.source, self.cursor
         stops = MARKS if line_ends is None else MARKS + "\n"
         spans: list[Span] = []
-        at = 0
+        at, in_condition = 0, False
         cursor.restart()
         while True:
             found, event = self._next(at, stops)
@@ -68,7 +68,8 @@ class Scanner:
                 return Extent(found - 1, spans)
             elif mark := self._mark(found):
                 begin, text, kind = mark
-                if kind == "separator" or (kind == "operator" and operators):
+                in_condition = in_condition or text == "/;"
+                if kind == "separator" or (kind == "operator" and operators and not (in_condition and text == "==")):
                     return Extent(begin, spans, text if kind == "operator" else "")
                 at = max(at, begin + len(text))
 

@@ -16,7 +16,7 @@ INSTRUCTION = re.compile(r"(?:[^\n\\]|\\\n?)*")
 # Up to the semicolon, past strings and comment lines, but not into an instruction of the preprocessor.
 STATEMENT = re.compile(r'(?>(?:[^\n;"]++|"[^"\n]*"?|\n\*[^\n]*|\n(?![ \t]*[#.][a-zA-Z$]))*);?')
 LOCAL = "l|lo|loc|loca|local|g|gl|glo|glob|globa|global|[lg]f|(?:local|global)factorized"
-KEYWORD = rf"(?i:(?P<local>{LOCAL})|id|identify|al|also|idold|idnew|fill)"
+KEYWORD = rf"(?i:(?P<local>{LOCAL})|id|identify|al|also|idold|idnew|(?P<fill>fill))"
 OPTIONS = r"(?:(?i:once|only|many|multi|all)[\s,]+)*"
 # A left side that runs to the end of the window matches too, so that the window is widened.
 DEFINITION = re.compile(rf"{KEYWORD}[\s,]+{OPTIONS}(?P<left>[^=;\s][^=;]*+)(?:=|\Z)")
@@ -30,6 +30,7 @@ COMMANDS = (
 ).split()
 BARE = re.compile(r"[-+(\d\u2212\[]|(?P<word>[^\W\d]\w*)(?P<next>\(|\.[^\W\d]|\s*[-+*/^])")
 END = re.compile(r";|\n(?:\*|[ \t]*(?:#|\.[a-zA-Z]+[ \t]*(?:[\n:;(]|\Z)))")
+IN_VALUES = re.compile(r"[][(){},;#`]|\n\*")
 # Preprocessor lines that add nothing to the expression around them, and so can move in front of it.
 MOVABLE = re.compile(r"(?i)\s*#(?:[-+:]|message|(?:re|un)?define|write)")
 HARMLESS = re.compile(
@@ -89,8 +90,25 @@ class FormReader:
         left = Left(definition["left"].translate(PASTED).strip(), not assigned, True)
         text = self.source.take(len(definition[0])).translate(PASTED)
         yield Piece(Role.RULE if left.rule else Role.ASSIGN, text, left.text, self.dialect)
+        while definition.re is DEFINITION and definition["fill"] and (comma := self._comma()) is not None:
+            yield from self._expression(left, printed=False, comma=comma)
+            # It moves on to the next element of the table, which no other format can say.
+            yield Piece(Role.CODE, self.source.take(1), line=self.source.line)
+            left = left._replace(direct=False)
         yield from self._expression(left, printed=definition.re is PRINTED and (self.log or not self.program))
         self.fresh = True
+
+    def _comma(self) -> int | None:
+        """Where the first of several values ends; None if there is one value, or the preprocessor is at work."""
+        at = depth = 0
+        while True:
+            at, found = self.source.search(IN_VALUES, at)
+            if found == "," and not depth:
+                return at
+            if not found or found[-1] in ";#`":
+                return None
+            depth += (found in "([{") - (found in ")]}")
+            at += len(self.source.span(LINE, at + 1)) + 1 if found == "\n*" else 1
 
     def _is_bare(self) -> bool:
         start = self.source.match(BARE)
@@ -116,14 +134,15 @@ class FormReader:
                 self.dialect = declarations.after_form_statement(self.dialect, statement)
                 self.as_mathematica = declarations.prints_mathematica(statement, self.as_mathematica)
             self.program, self.fresh = True, text.endswith(";")
-        if declared := re.search(declarations.POLYRATFUN, text):
-            self.dialect = self.dialect._replace(rat=declared[1])
-        return Piece(Role.OTHER if self.log or HARMLESS.match(text) else Role.CODE, text, "", self.dialect, line)
+        self.dialect = declarations.after_polyratfun(self.dialect, text)
+        if self.log:
+            return Piece(Role.OTHER, text, line=line)  # without a dialect, it is prose to a conversion
+        return Piece(Role.OTHER if HARMLESS.match(text) else Role.CODE, text, "", self.dialect, line)
 
-    def _expression(self, left: Left | None, printed: bool) -> Iterator[Item]:
-        """The right side of a statement, up to its semicolon; or an expression that FORM has `printed`."""
+    def _expression(self, left: Left | None, printed: bool, comma: int | None = None) -> Iterator[Item]:
+        """The right side of a statement, up to its semicolon or `comma`; or an expression that FORM has `printed`."""
         source = self.source
-        at, found, spans = self._end()
+        at, found, spans = self._end() if comma is None else (comma, ";", _comment_lines(source.peek(0, comma)))
         whole = blanked(source.peek(0, at), spans)
         doubtful = (found != ";" or whole.count("(") != whole.count(")")) and not re.search(r"\n[ \t]*#", whole)
         if doubtful and (error := unbalanced(source, whole, not found)):
@@ -132,7 +151,7 @@ class FormReader:
             raise source.error(at, f"the statement for {left.text} lacks its ';'; the file may be cut off")
         text = whole.strip()
         if not text:
-            raise source.error(at, "an expression is missing before this ';'")
+            raise source.error(at, f"an expression is missing before this '{source.peek(at, at + 1) or ';'}'")
         begin = len(whole) - len(whole.lstrip())
         notes = [source.peek(*span) for span in spans if begin <= span[0] < begin + len(text)]
         yield from _around(source.take(begin))
@@ -150,7 +169,7 @@ class FormReader:
             yield _fragment(cell) if left is None or dialect.juxtaposition else cell
         if left is not None:
             self.dialect = declarations.after_form_definition(self.dialect, left.text, text)
-        end = at + 1 if found == ";" else at
+        end = at + 1 if found == ";" and comma is None else at
         yield from _around(source.take(end - begin - len(text)))
 
     def _end(self) -> tuple[int, str, list[tuple[int, int]]]:
@@ -165,6 +184,10 @@ class FormReader:
             if found[-1] == "*" or MOVABLE.match(source.peek(at, end)):
                 spans.append((at + 1, end))
             at = end
+
+
+def _comment_lines(text: str) -> list[tuple[int, int]]:
+    return [line.span() for line in re.finditer(r"(?<=\n)\*.*", text)]
 
 
 def _fragment(cell: Cell) -> Cell:

@@ -71,7 +71,7 @@ _ARGUMENTS = {
         "=|:",
         rf"{NO_OPERATORS}|==|:=|[%&|^@]=",
         r"\A(?:(?:import|from|def|class|if|elif|else|for|while|with|try|except|finally|return|del|assert|raise|pass|"
-        rf"global|print)\b|@|{_PYTHON_HARMLESS}|[\w\s]+,)|\blambda\b",
+        rf"global|print)\b|@|{_PYTHON_HARMLESS}|[\w\s]+,|\w+\.<)|\blambda\b",
         _PYTHON_HARMLESS,
     ),
     "maple": (

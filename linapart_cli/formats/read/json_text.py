@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from ...syntax.dialects import Dialect
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
-from .prose import DIVISION
+from .prose import divides, is_fraction
 
 TOKEN = re.compile(
     r'"(?>(?:[^"\\]++|\\.)*)(?:"|\\?\Z)|[\s\xa0]+|[\[\]{},:]'
@@ -18,7 +18,6 @@ TOKEN = re.compile(
     re.DOTALL,
 )
 ARITHMETIC = re.compile(r'[\w\s+\-*/^().,\[\]{}\\`$"\u2212\u00d7\u00b7]+')
-NAME_OR_PATH = re.compile(r"/?[^\W\d][\w.]*(?:/[\w.]+)*/?|\d+(?:[-/.]\d+){2}")
 DEFAULT_KEY = "expr"
 # Strings of an object wait for its end, since the key may still come. Past this many characters it is taken to have
 # none, so that a table that is one large object still streams.
@@ -127,9 +126,7 @@ def _cell(
     listed = not stack or stack[-1].bracket == "["
     if not guessing or path[-1:] == ("left",) or not ARITHMETIC.fullmatch(text) or (not listed and text.isidentifier()):
         return Piece(Role.OTHER, raw)
-    # A product of inverse symbols is decomposed already, and is far more often a path or a date.
-    divides = (DIVISION.search(text) or f"{dialect.den}{dialect.call}" in text) and not NAME_OR_PATH.fullmatch(text)
-    return cell._replace(optional=True, inert=not divides)
+    return cell._replace(optional=True, inert=not (divides(text, dialect) and is_fraction(text)))
 
 
 def _number(source: Source, token: str, stack: list[_Container], key: str | None, dialect: Dialect) -> Item:

@@ -145,10 +145,7 @@ class NestedReader:
             return self._piece(Role.OTHER, whole)
         harmless = self.left is None and not block and grammar.harmless.match(start)
         self.left = None
-        piece = self._piece(Role.OTHER if harmless else Role.CODE, max(self.scanner.code(), 1))
-        if language == "singular":
-            self.dialect = declarations.after_singular_statement(self.dialect, piece.text)
-        return piece
+        return self._piece(Role.OTHER if harmless else Role.CODE, max(self.scanner.code(), 1))
 
     def _is_table(self, opening: str) -> bool:
         """Whether the elements of the list that starts here may change their form, given what follows it."""
@@ -298,7 +295,8 @@ def _before_end(line: str, language: str) -> str:
 
 
 def _is_left_side(text: str) -> bool:
-    return not CODE.search(text) or not CODE.search(lines.outermost(re.sub(STRING, "x", text)))
+    """A pattern may have a condition, which may hold anything."""
+    return not CODE.search(text) or not CODE.search(lines.outermost(re.sub(STRING, "x", text)).partition("/;")[0])
 
 
 def _is_arithmetic(suffix: str) -> bool:

@@ -3,6 +3,9 @@
 import re
 from functools import lru_cache
 
+from ...syntax.dialects import DEN, RAT, Dialect
+from ...syntax.names import GREEK
+
 LONGEST_PROSE = 500  # characters of a line
 _COMMON = "(?i:the|and|are|is|of|for|from|with|this|these|that|see|was|were|not)"
 # Two words with a space between them, one of which no one would call a symbol.
@@ -10,6 +13,27 @@ PROSE = re.compile(rf"\b{_COMMON} [A-Za-z]{{2}}|[A-Za-z]{{2}} {_COMMON}\b")
 TWO_WORDS = re.compile(r"\b[A-Za-z]{3,}\b[:.,!]?[ \t]+\w|\w[ \t]+[a-z]{3,}\b")
 SENTENCE = re.compile(r"(?:\b[A-Za-z][a-z]+\b[:,]?[ \t]+){2}[a-z]{2,}\b")
 DIVISION = re.compile(r"/(?![./@;:])(?<!//)|(?:\^|\*\*)\s*\(?\s*[-\u2212]|\b(?:[dD]en|rat|prf)\(|[\u2215\u2044\u00f7]")
+# A product, a power, or a sum in brackets. Without one there is nothing to split.
+ARITHMETIC_MARK = re.compile(r"[*^\u00d7\u00b7]|[(\[][^(\[]*[\w)\]]\s*[-+\u2212]|\)\s*\(")
+WORD_PAIR = re.compile(r"(?=(?<![\w\[])([A-Za-z]{3,}[-/ ]+\(?[A-Za-z]{3,})(?![\w(\[]))")
+SYMBOL_WORD = re.compile(rf"(?i)\b(?:eps|{'|'.join(GREEK)})\b")
+
+
+def divides(text: str, dialect: Dialect) -> bool:
+    names = [dialect.den, dialect.rat, *dialect.functions(DEN), *dialect.functions(RAT)]
+    return DIVISION.search(text) is not None or any(f"{name}{dialect.call}" in text for name in names if name)
+
+
+def is_fraction(text: str) -> bool:
+    """Whether a string or a column that divides is surely an expression, and no path, unit or remark.
+
+    >>> [is_fraction(text) for text in ("1/(x+1)", "x*y/z", "two-loop/box", "W+jets/nlo", "input/output (two-loop)")]
+    [True, True, False, False, False]
+    """
+    if len(text) > LONGEST_PROSE:
+        return "*" in text or not SENTENCE.search(text)
+    words = [pair for pair in WORD_PAIR.findall(text) if not SYMBOL_WORD.search(pair)]
+    return ARITHMETIC_MARK.search(text) is not None and ("*" in text or not words)
 
 
 def is_sentence(line: str) -> bool:

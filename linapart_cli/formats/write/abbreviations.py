@@ -47,7 +47,8 @@ class Abbreviations:
         if dialect.name == "latex":
             return "".join(f"\\[ {name} = \\frac{{1}}{{{letter}}} \\]\n" for name, letter in pairs)
         if dialect.name == "form":
-            inverse = f"{dialect.den}(" if dialect.den else f"{dialect.rat}(1," if dialect.rat else "1/("
+            den = dialect.den or dialect.spare_den
+            inverse = f"{den}(" if den else f"{dialect.rat}(1," if dialect.rat else "1/("
             return "".join(f"id {name} = {inverse}{letter});\n" for name, letter in pairs)
         return "".join(f"{name} {dialect.assign} 1/({letter});\n" for name, letter in pairs)
 

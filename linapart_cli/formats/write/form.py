@@ -37,7 +37,9 @@ class Form(Target):
     rules = RuleSyntax("G(%s,%s)", "id %s = ", ";\n")
 
     def dialect(self, source: Dialect, den_name: str | None) -> Dialect:
-        return source if source.name == "form" and source.den else FORM._replace(den=den_name or "den")
+        if source.name == "form" and (den := source.den or source.spare_den):
+            return source._replace(den=den)
+        return FORM._replace(den=den_name or "den")
 
     def writer(self, translate: Translate) -> Writer:
         return _FormWriter(translate)

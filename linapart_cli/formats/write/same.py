@@ -11,7 +11,8 @@ class Same(Target):
     holds_equations = True
 
     def dialect(self, source: Dialect, den_name: str | None) -> Dialect:
-        return source
+        """A cell without a den gets the one that the user has named."""
+        return source._replace(den=source.spare_den) if den_name and source.spare_den else source
 
     def written(self, cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
         return cell.replaced_by(whole_text(sums, dialect))

@@ -1,0 +1,110 @@
+"""Follow what a script binds its names to. Only a cell whose names are unbound or known scalars may be rewritten.
+
+A product of matrices does not commute, and a sum of lists is their concatenation. So a name that is bound to anything
+else, or in a way that is not understood, makes every later cell with that name code.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from ...errors import ParseError, Refused
+from ...limits import Limits
+from ...syntax.dialects import Dialect
+from ...syntax.nodes import ARITHMETIC, Kind
+from ...syntax.parsed import Parsed
+from ...syntax.walks import reachable
+from ..pieces import Cell, Item, Piece, Role
+from .lines import outermost
+from .prose import DIVISION
+
+# A name with its attributes, and the bracket that follows it.
+USE = re.compile(r"(?<![\w.])([^\W\d]\w*(?:\.[^\W\d]\w*)*)\s*([(\[]?)")
+NAME = re.compile(r"[^\W\d]\w*")
+Use = tuple[str, str]
+
+
+class Bindings:
+    """In text that no program owns, only the names of lists and matrices are followed."""
+
+    def __init__(self) -> None:
+        self.others: dict[str, int] = {}  # the names that are no known scalars, with the line that binds each
+
+    def statement(self, text: str, line: int, indented: bool) -> None:
+        """Take note of a statement that is code."""
+
+    def assign(self, left: str, cell: Cell | None, line: int) -> None:
+        """Take note of an assignment. Without a `cell`, its right side is a list or code."""
+        if NAME.fullmatch(left):
+            self.others.pop(left, None) if cell and not self.obstacle(cell) else self.others.setdefault(left, line)
+
+    def obstacle(self, cell: Cell) -> str:
+        """Why a cell is code; "" if it is none."""
+        return next(filter(None, map(self.fault, uses(cell))), "") if self.others else ""
+
+    def fault(self, use: Use) -> str:
+        name = use[0].partition(".")[0]
+        if name not in self.others:
+            return ""
+        return (
+            f"line {self.others[name]} binds {name} to something that is no known scalar, so the order of terms and "
+            "factors may matter; save the entries of the result instead"
+        )
+
+    def dialect(self, cell: Cell) -> Dialect:
+        """In which a cell is read and written at this place of the script."""
+        return cell.dialect
+
+
+def with_bindings(items: Iterable[Item], bindings: Bindings) -> Iterator[Item]:
+    """The same items, but a cell that is code is refused if it divides, and is plain code if not."""
+    lefts: list[Piece] = []  # of the statement under way
+    depth, indented, assigned = 0, False, False
+    for item in items:
+        if isinstance(item, Cell):
+            cell = item._replace(dialect=dialect) if (dialect := bindings.dialect(item)) is not item.dialect else item
+            obstacle = bindings.obstacle(cell)
+            if cell.bare and not depth:
+                bindings.statement(cell.text, cell.line, indented)
+            elif not depth:
+                lefts, assigned = [] if assigned else lefts, True
+                for left in lefts:
+                    bindings.assign(left.content, cell, left.line)
+            yield _as_code(cell, obstacle) if obstacle else cell
+            continue
+        if item.role == Role.LAYOUT:
+            indented = not item.text.endswith("\n") if "\n" in item.text else indented
+            if assigned and not depth and (";" in item.text or "\n" in item.text):
+                lefts, assigned = [], False
+        elif item.role == Role.ASSIGN:
+            lefts, assigned = [item] if assigned else [*lefts, item], False
+        elif item.role in (Role.OPEN, Role.CODE, Role.OTHER) and not depth:
+            # A comma after the right side makes a tuple of it.
+            for left in lefts:
+                bindings.assign(left.content, None, left.line)
+            if item.role != Role.OPEN:
+                bindings.statement(item.text, item.line, indented)
+            assigned = True
+        depth += (item.role == Role.OPEN) - (item.role == Role.CLOSE)
+        yield item
+
+
+def _as_code(cell: Cell, obstacle: str) -> Item:
+    """A call without arguments, such as init_printing(), may be a harmless command, which is told later."""
+    if cell.bare and re.fullmatch(r"\w+\(\)", cell.text):
+        return cell
+    if not cell.bare and DIVISION.search(cell.text) and not re.fullmatch(r"\w+x", outermost(cell.text)):
+        return cell._replace(dialect=cell.dialect._replace(obstacle=cell.dialect.obstacle or obstacle))
+    return Piece(Role.CODE, cell.raw, "", cell.dialect, cell.line)
+
+
+def uses(cell: Cell) -> list[Use]:
+    return list(dict.fromkeys(USE.findall(cell.text)))
+
+
+def is_arithmetic(cell: Cell) -> bool:
+    """Whether a cell of scalars is one itself, and no tuple, string, condition or attribute."""
+    try:
+        parsed = Parsed(cell.text, cell.dialect, cell.dialect, Limits())
+    except (ParseError, Refused):
+        return False
+    return not reachable(parsed.program, [parsed.root], ARITHMETIC, Kind.LIST | Kind.STRING)

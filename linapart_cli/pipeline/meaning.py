@@ -1,0 +1,54 @@
+"""An equal value is not enough: the file must still do what it did. Here is what a cell keeps beside its value."""
+
+import re
+
+from ..collect.symbols import power_of_variable
+from ..errors import Refused
+from ..formats.pieces import Cell
+from ..syntax.dialects import Dialect
+from ..syntax.nodes import ALL, SYMBOLS, Kind
+from ..syntax.parsed import Parsed
+from ..syntax.products import ratio
+from ..syntax.walks import in_denominators, reachable
+from .outcome import Note
+from .settings import Settings
+from .variables import variables_from
+
+
+def divides(parsed: Parsed, settings: Settings) -> bool:
+    """Whether a variable stands in a denominator, as the cell is written."""
+    variables = variables_from(settings.variables, parsed.dialect)
+    atoms = in_denominators(parsed.program, [parsed.root], SYMBOLS)
+    return any(not variables or power_of_variable(parsed.speller.key(index), variables) for index in atoms)
+
+
+def has_precision(parsed: Parsed) -> bool:
+    """Whether it has a number such as 1.5`20, which is no exact one."""
+    return "precision" in parsed.parser.doubts
+
+
+def is_not_worth_changing(parsed: Parsed, settings: Settings) -> bool:
+    """Whether there is nothing to gain, in a cell that may mean more than its value."""
+    dialect = parsed.dialect
+    if settings.to.converts or not (dialect.is_script or has_precision(parsed)):
+        return False
+    if settings.shrink:
+        names = map(parsed.program.datum, parsed.program.of_kinds(Kind.NAME))
+        return has_precision(parsed) or dialect.python_integers.issuperset(names)
+    return not settings.families and not divides(parsed, settings)
+
+
+def printing_dialect(parsed: Parsed) -> Dialect:
+    """That of the output, with the symbols that must stay outside FORM's rat."""
+    dialect, program = parsed.speller.target, parsed.program
+    if not dialect.rat_numerators:
+        return dialect
+    outside = set(program.of_kinds(Kind.NAME)).difference(reachable(program, program.ratio_arguments, ALL, Kind.NAME))
+    return dialect._replace(outside_rat=frozenset(map(parsed.speller.label, outside)))
+
+
+def new_den(cell: Cell, result: str, settings: Settings) -> list[Note]:
+    """A note if a cell of FORM has got a den, which the program may not expect there."""
+    den = cell.dialect.spare_den
+    is_new = den and not settings.to.converts and re.search(rf"(?<!\w){re.escape(den + cell.dialect.call)}", result)
+    return [Note("new den", str(den))] if is_new else []
