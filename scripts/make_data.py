@@ -30,6 +30,10 @@ integralfamilies:
       - ["k+p1+p2", 0]
       - ["k", "m2"]
 """
+TOPOLOGIES = """(* A one-loop self-energy with one propagator too many, as FeynCalc writes its topologies. *)
+{FCTopology[self, {SFAD[{{k, 0}, {0, 1}, 1}], SFAD[{{k, 0}, {m^2, 1}, 1}], SFAD[{{k + q, 0}, {0, 1}, 1}]},
+  {k}, {q}, {Hold[SPD][q, q] -> s}, {}]}
+"""
 KINEMATICS = """kinematics:
   incoming_momenta: [p1, p2]
   outgoing_momenta: [q]
@@ -85,6 +89,7 @@ def samples() -> dict[str, str]:
         "amplitude.m": f"(* A generated amplitude. *)\n{cell(4)} + Log[-s/t]*{cell(4)}\n",
         "integralfamilies.yaml": FAMILY,
         "kinematics.yaml": KINEMATICS,
+        "topologies.wl": TOPOLOGIES,
         "load.frm": LOAD,
         "main.cpp": MAIN,
         "matrix.m": "(* A generated matrix in eps, s and t, shaped like the output of an IBP reduction. *)\n"

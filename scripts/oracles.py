@@ -131,7 +131,7 @@ LANGUAGES = {
         ["f(1)", "z3", "m^2", "m^-1", "(m+z3)", "den(m+1)", "den(m+2)^2"],
         ["", "", " ", "\n  ", "\n* a comment, with (\n "],
         [
-            "Table t%s(0:2);\nFill t%s(0) = %e, 3,\n %e;\nLocal %s = t%s(0)*t%s(1) - t%s(2);",
+            ".sort\nTable t%s(0:2);\nFill t%s(0) = %e, 3,\n %e;\nLocal %s = t%s(0)*t%s(1) - t%s(2);",
             "Local %s = g(1);\nid g(1) = %e;\n.sort",
             "Local %s = g(2);\nid g(n?) = rat(n,x^2+x);\n.sort",
         ],
@@ -152,8 +152,9 @@ LANGUAGES = {
             "int k%s = 7 div 2;\nnumber %s = k%s;",
             "number %s = 1;\nif (1 > 0) { %s = 1/(x*(x+2)); }",
             "poly %s = z^2/(z+1);",
-            "matrix A%s[2][2] = %e, 1, 0, x;\nmatrix T%s[2][2] = 1, y, 2, 1;\nmatrix %s = T%s*A%s - A%s*T%s;",
-            "list b%s = %e;\nlist a%s = y;\nlist %s = b%s + a%s;",
+            "matrix A%s[2][2] = %e, 1, 0, x;\nmatrix T%s[2][2] = 1, y, 2, 1;\nmatrix M%s = T%s*A%s - A%s*T%s;\n"
+            "number %s = number(M%s[1,2]);",
+            "list b%s = %e;\nlist a%s = y;\nlist l%s = b%s + a%s;\nnumber %s = l%s[1];",
             "int n%s = 3;\nnumber %s = n%s*(x+1)/(2*x);",
             "number u%s = %e;\nnumber %s = u%s/(x*(x+1));",
         ],

@@ -22,7 +22,8 @@ from .help import GroupedCommand
     multiple=True,
     help="The order of the inputs, such as s,t,eps.  [default: symbols, then functions, by name]",
 )
-@click.option("--complex", "is_complex", is_flag=True, help="Compute with complex numbers.  [default: if I occurs]")
+@click.option("--complex", "is_complex", is_flag=True, help="Use complex numbers.  [default: if a constant is one]")
+@click.option("--coefficients", is_flag=True, help="For a table: one output for each rule and master integral.")
 @click.option("--abbreviations", metavar="FILE", type=shared.PATH, help="The definitions that --abbreviate wrote.")
 @shared.reading
 @shared.limits

@@ -1,6 +1,5 @@
 """Options that several commands share, and their values."""
 
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -70,7 +69,9 @@ def choice(*flags: str, choices: Iterable[str], help: str, **others: Any) -> Cal
 
 
 def function_name(flag: str, help: str) -> Callable[[Command], Command]:
-    return click.option(flag, metavar="NAME", multiple=True, help=f"A function that stands for {help}. May be repeated.")
+    return click.option(
+        flag, metavar="NAME", multiple=True, help=f"A function that stands for {help}. May be repeated."
+    )
 
 
 reading = together(
@@ -123,7 +124,7 @@ families = together(
         "--families",
         metavar="FOLDER",
         type=PATH,
-        help="Take them from integralfamilies.yaml and kinematics.yaml of Kira or Reduze. Needs no -v.",
+        help="Take them from the configuration of Kira or Reduze, or a file of FeynCalc's topologies. Needs no -v.",
     ),
 )
 report = click.option("--report", metavar="FILE", type=PATH, help="Write one JSON line for each cell.")

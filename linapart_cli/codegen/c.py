@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from .language import Language, Routine
+from .language import HELPERS, Language, Routine
 
 KEYWORDS = """auto break case char const continue default do double else enum extern float for goto if inline int long
 register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while asm typeof
@@ -25,6 +25,25 @@ NOT_INLINED = [
     "#define LINAPART_PART",
     "#endif",
 ]
+HELPER_TEXTS = {
+    "if_zero": """
+static {T} {name}_if_zero({T} z, {T} a, {T} b)
+{{
+    return z == 0 ? a : b;
+}}""",
+    "mirrored": """
+static {T} {name}_mirrored({T} z, {T} w)
+{{
+    return cimag(z) == 0 && creal(z) > 0 ? conj(w) : w;
+}}""",
+    "on_axis": """
+static {T} {name}_on_axis({T} z, {T} y, {T} w)
+{{
+    const {T} quarter_turns = creal(z) == 0 ? y : 2*y;
+    if ((creal(z) != 0 && cimag(z) != 0) || quarter_turns != floor(creal(quarter_turns))) return w;
+    return fabs(creal(w)) > fabs(cimag(w)) ? creal(w) : w - creal(w);
+}}""",
+}
 
 
 class C(Language):
@@ -40,6 +59,8 @@ class C(Language):
         return "double complex" if self.interface.is_complex else "double"
 
     def call(self, name: str, args: list[str]) -> str:
+        if name in HELPERS:
+            return super().call(f"{self.interface.name}_{name}", args)
         if self.interface.is_complex:
             return super().call(name if name == "conj" else f"c{name}", args)
         return super().call("fabs" if name == "abs" else name, args)
@@ -47,7 +68,11 @@ class C(Language):
     def lines(self) -> Iterator[str]:
         name = self.interface.name
         yield from self.comment()
-        yield f"#include <{'complex' if self.interface.is_complex else 'math'}.h>"
+        if self.interface.is_complex:
+            yield "#include <complex.h>"
+        yield "#include <math.h>"
+        for helper in filter(self.called.__contains__, HELPERS):
+            yield from HELPER_TEXTS[helper].format(T=self.type, name=name).splitlines()
         if len(self.parts) > 1:
             yield from ("", *NOT_INLINED)
             for number, part in enumerate(self.parts, 1):

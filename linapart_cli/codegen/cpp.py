@@ -7,6 +7,7 @@ from itertools import chain
 from flint import fmpq
 
 from .c import NOT_INLINED, C
+from .language import HELPERS
 
 KEYWORDS = """and and_eq bitand bitor catch class co_await co_return co_yield compl concept const_cast consteval
 constinit decltype delete dynamic_cast explicit export friend mutable namespace new noexcept not not_eq operator or
@@ -45,6 +46,29 @@ template <typename T> std::vector<T> all_rounded()
 }
 """
 QUADMATH = ["#if defined(__SIZEOF_FLOAT128__) && defined(__has_include)", "#if __has_include(<quadmath.h>)"]
+# The standard library has no functions for std::complex<__float128>, and libquadmath has them for a type of its own.
+COMPLEX_QUADRUPLE = """typedef std::complex<__float128> Quad;
+inline __complex128 raw(Quad z) { __complex128 w; __real__ w = z.real(); __imag__ w = z.imag(); return w; }
+inline Quad wrapped(__complex128 w) { return Quad(__real__ w, __imag__ w); }
+inline __float128 Floor(__float128 x) { return floorq(x); }"""
+HELPER_TEXTS = {
+    "if_zero": """
+template <typename T> T IfZero(T z, T a, T b) { return z == T(0) ? a : b; }""",
+    "mirrored": """
+template <typename T> T Mirrored(T z, T w)
+{
+    using std::conj;
+    return z.imag() == 0 && z.real() > 0 ? T(conj(w)) : w;
+}""",
+    "on_axis": """
+template <typename R> R Floor(R x) { using std::floor; return floor(x); }
+template <typename T> T OnAxis(T z, T y, T w)
+{
+    const T quarter_turns = z.real() == 0 ? y : T(y + y);
+    if ((z.real() != 0 && z.imag() != 0) || quarter_turns != T(Floor(quarter_turns.real()))) return w;
+    return (w.real() > w.imag()) == (w.real() > -w.imag()) ? T(w.real()) : T(w - T(w.real()));
+}""",
+}
 
 
 class Cpp(C):
@@ -62,10 +86,12 @@ class Cpp(C):
         return self.entry("c", self.constants.setdefault(_hexadecimal(value), len(self.constants)))
 
     def call(self, name: str, args: list[str]) -> str:
-        return f"{self.interface.name}_detail::{name.title()}({', '.join(f'T({arg})' for arg in args)})"
+        return (
+            f"{self.interface.name}_detail::{name.title().replace('_', '')}({', '.join(f'T({arg})' for arg in args)})"
+        )
 
     def lines(self) -> Iterator[str]:
-        name, with_quadmath = self.interface.name, self.called and not self.interface.is_complex
+        name, with_quadmath = self.interface.name, bool(self.called)
         yield from self.comment()
         yield from (f"#ifndef LINAPART_{name}_INCLUDED", f"#define LINAPART_{name}_INCLUDED", "")
         yield from (f"#include <{header}>" for header in ("cmath", "complex", "vector"))
@@ -74,7 +100,10 @@ class Cpp(C):
         yield from ("", *NOT_INLINED, "", f"namespace {name}_detail {{")
         yield from self._functions()
         if with_quadmath:
-            yield from ("", *QUADMATH, *self._quadruple_functions(), "#endif", "#endif")
+            overloads = self._complex_quadruple_functions if self.interface.is_complex else self._quadruple_functions
+            yield from ("", *QUADMATH, *overloads(), "#endif", "#endif")
+        for helper in filter(self.called.__contains__, HELPERS):
+            yield from HELPER_TEXTS[helper].splitlines()
         yield from self._table()
         if len(self.parts) > 1:
             for number, part in enumerate(self.parts, 1):
@@ -86,18 +115,28 @@ class Cpp(C):
         yield from self.function(f"template <typename T> void {name}", ["in", "out"], body)
         yield from ("", "#endif")
 
+    def _of_libraries(self) -> list[tuple[str, int]]:
+        return [(name, count) for name, count in sorted(self.called.items()) if name not in HELPERS]
+
     def _functions(self) -> Iterator[str]:
         """A type of a library brings its own, which are found by their argument."""
-        for name, count in sorted(self.called.items()):
+        for name, count in self._of_libraries():
             parameters, args = ", ".join(f"T {x}" for x in "xy"[:count]), ", ".join("xy"[:count])
             body = f"using std::{name}; return {name}({args});"
             yield f"template <typename T> T {name.title()}({parameters}) {{ {body} }}"
 
     def _quadruple_functions(self) -> Iterator[str]:
-        for name, count in sorted(self.called.items()):
+        for name, count in self._of_libraries():
             parameters, args = ", ".join(f"__float128 {x}" for x in "xy"[:count]), ", ".join("xy"[:count])
             function = "fabsq" if name == "abs" else f"{name}q"
             yield f"inline __float128 {name.title()}({parameters}) {{ return {function}({args}); }}"
+
+    def _complex_quadruple_functions(self) -> Iterator[str]:
+        yield from COMPLEX_QUADRUPLE.splitlines()
+        for name, count in self._of_libraries():
+            parameters, args = (", ".join(pattern % x for x in "xy"[:count]) for pattern in ("Quad %s", "raw(%s)"))
+            function = "conjq" if name == "conj" else f"c{name}q"
+            yield f"inline Quad {name.title()}({parameters}) {{ return wrapped({function}({args})); }}"
 
     def _table(self) -> Iterator[str]:
         if self.constants:

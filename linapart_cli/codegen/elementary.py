@@ -1,58 +1,66 @@
-"""Elementary functions and constants, through the few functions that every language has."""
+"""Elementary functions with Mathematica's branches, through the functions that every language has.
 
-from flint import arb, ctx, fmpq
+On a cut the languages choose a side by the sign of a zero. `Language` makes that zero positive, which is Mathematica's
+side for roots, logarithms and ArcCosh. Three small functions of ours do the rest:
 
+    if_zero(z, a, b)   a if z is zero, else b
+    mirrored(z, w)     w, but its conjugate if z is real and positive
+    on_axis(z, y, w)   w = z^y, but without its smaller part if that is zero in exact arithmetic
+"""
+
+from flint import fmpq
+
+from .constants import constant
 from .graph import Op
 from .nesting import Nesting, Scaled, power_of, product_of, single
 
-CONSTANT_BITS = 400  # more than any language gets
 EXPONENT_BITS = 16  # a longer exponent is left to pow
-CONSTANTS = {
-    "Pi": arb.pi,
-    "E": arb.const_e,
-    "EulerGamma": arb.const_euler,
-    "Catalan": arb.const_catalan,
-    "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
-}
+HIGHEST_ROOT = 6  # a power of the q-th root has q times the error that pow has
 DIRECT = "Exp Log Sin Cos Tan Sinh Cosh Tanh Abs".split()
-INVERSES = {"Cot": "tan", "Sec": "cos", "Csc": "sin", "Coth": "tanh"}
+RECIPROCALS = {"Cot": "tan", "Sec": "cos", "Csc": "sin", "Coth": "tanh", "Sech": "cosh", "Csch": "sinh"}
 ARCS = "ArcSin ArcCos ArcTan ArcSinh ArcCosh ArcTanh".split()
+ARCS_OF_RECIPROCALS = {f"Arc{name}": f"Arc{other.title()}" for name, other in RECIPROCALS.items()}
 PARTS = {"Re": "real", "Im": "imag", "Conjugate": "conj"}
-ELEMENTARY = {(name, 1) for name in (*DIRECT, *INVERSES, *ARCS, *PARTS)} | {("Log", 2), ("ArcTan", 2)}
-ONE, MINUS, HALF = Scaled(fmpq(1)), Scaled(fmpq(-1)), Scaled(fmpq(1, 2))
+ELEMENTARY = {(name, 1) for name in (*DIRECT, *RECIPROCALS, *ARCS, *ARCS_OF_RECIPROCALS, *PARTS)}
+ELEMENTARY |= {("Log", 2), ("ArcTan", 2)}
+NOT_ALWAYS_REAL = ("sqrt", "pow", "log", "asin", "acos", "acosh", "atanh")  # for real arguments
+MINUS, TWO = Scaled(fmpq(-1)), Scaled(fmpq(2))
 
 
 class NeedsComplex(Exception):
-    """The file holds I, or a root or logarithm of a negative number."""
-
-
-def constant(name: str) -> Scaled:
-    """As a long fraction, so that Pi^2/6 too is rounded only once."""
-    with ctx.workprec(CONSTANT_BITS):
-        mantissa, exponent = CONSTANTS[name]().mid().man_exp()
-    return Scaled(fmpq(mantissa) * fmpq(2) ** int(exponent))
+    """The file holds a constant that is not real, or takes a part of what may not be."""
 
 
 class Elementary:
-    """Functions have Mathematica's names, order of arguments and branches."""
+    """Functions have Mathematica's names and order of arguments."""
 
     def __init__(self, nesting: Nesting, is_complex: bool) -> None:
         self.nesting, self.is_complex = nesting, is_complex
+        self.dropped: set[str] = set()  # those of PARTS that have taken their argument for real
+        self.e, self.right_angle = Scaled(constant("E")), Scaled(constant("Pi") / 2)
 
     def imaginary(self) -> Scaled:
         if not self.is_complex:
             raise NeedsComplex
         return single(self.nesting.graph.add(Op.IMAGINARY))
 
+    def number(self, real: fmpq, imaginary: fmpq) -> Scaled:
+        return self._plus(Scaled(real), self._times_i(Scaled(imaginary))) if imaginary else Scaled(real)
+
     def raised(self, base: Scaled, exponent: Scaled) -> Scaled:
-        """All rational powers of one base are powers of its roots."""
-        if exponent.factors or exponent.number.height_bits() > EXPONENT_BITS:
-            return self._call("exp", exponent) if base == constant("E") else self._call("pow", base, exponent)
-        p, q = int(exponent.number.p), int(exponent.number.q)
-        if q == 1:
-            return power_of(base, p)
-        root = self._call("sqrt", base) if q == 2 else self._call("pow", base, Scaled(fmpq(1, q)))
-        return power_of(root, p)
+        """The powers of one base with a small denominator are powers of its roots."""
+        if base == self.e:
+            return self._call("exp", exponent)
+        number = exponent.number
+        if not exponent.factors and number.height_bits() <= EXPONENT_BITS and number.q <= HIGHEST_ROOT:
+            return power_of(self._root(base, int(number.q)), int(number.p))
+        power = self._call("pow", base, exponent)
+        return self._call("on_axis", base, exponent, power) if self.is_complex and exponent.factors else power
+
+    def _root(self, base: Scaled, degree: int) -> Scaled:
+        if degree > 2:
+            return self._call("pow", base, Scaled(fmpq(1, degree)))
+        return self._call("sqrt", base) if degree == 2 else base
 
     def function(self, name: str, args: list[Scaled]) -> Scaled:
         if len(args) == 2 and name == "Log":
@@ -60,37 +68,55 @@ class Elementary:
         if len(args) == 2:
             return self._angle(*args)
         (z,) = args
-        if name in INVERSES:
-            return power_of(self._call(INVERSES[name], z), -1)
-        if name in PARTS and self.is_complex:
-            return self._call(PARTS[name], z)
+        if name in RECIPROCALS:
+            return power_of(self._call(RECIPROCALS[name], z), -1)
+        if name in ARCS_OF_RECIPROCALS:
+            return self._arc_of_reciprocal(name, z)
         if name in PARTS:
-            return Scaled(fmpq(0)) if name == "Im" else z
+            return self._part(name, z)
         if name in ARCS:
-            return self._by_logarithms(name, z) if self.is_complex else self._call("a" + name[3:].lower(), z)
+            return self._arc(name, z)
         return self._call(name.lower(), z)
 
+    def _part(self, name: str, z: Scaled) -> Scaled:
+        if self.is_complex:
+            return self._call(PARTS[name], z)
+        graph = self.nesting.graph
+        inner = (graph[number] for number in graph.in_order(base for base, _ in z.factors))
+        if any(operation.op is Op.CALL and operation.data in NOT_ALWAYS_REAL for operation in inner):
+            raise NeedsComplex
+        self.dropped.add(name)
+        return Scaled(fmpq(0)) if name == "Im" else z
+
+    def _arc(self, name: str, z: Scaled) -> Scaled:
+        """To the right of 1, Mathematica takes ArcSin, ArcCos and ArcTanh from below."""
+        if self.is_complex and name in ("ArcSinh", "ArcTan"):
+            turned = self._arc("ArcSin" if name == "ArcSinh" else "ArcTanh", self._times_i(z))
+            return product_of([MINUS, self._times_i(turned)])
+        value = self._call("a" + name[3:].lower(), z)
+        return self._call("mirrored", z, value) if self.is_complex and name != "ArcCosh" else value
+
+    def _arc_of_reciprocal(self, name: str, z: Scaled) -> Scaled:
+        """ArcCot and ArcCoth have a value at zero too."""
+        other = ARCS_OF_RECIPROCALS[name]
+        if name != "ArcCot" and not (name == "ArcCoth" and self.is_complex):
+            return self._arc(other, power_of(z, -1))
+        elsewhere = self._arc(other, power_of(self._call("if_zero", z, TWO, z), -1))
+        at_zero = self.right_angle if name == "ArcCot" else self._times_i(self.right_angle)
+        return self._call("if_zero", z, at_zero, elsewhere)
+
     def _angle(self, x: Scaled, y: Scaled) -> Scaled:
+        """The angle of real arguments must be real exactly, which the general formula does not give."""
         if not self.is_complex:
             return self._call("atan2", y, x)
+        point = self._plus(x, self._times_i(y))
         length = self._call("sqrt", self._plus(power_of(x, 2), power_of(y, 2)))
-        direction = self._over(self._plus(x, product_of([self.imaginary(), y])), length)
-        return product_of([MINUS, self.imaginary(), self._call("log", direction)])
+        general = product_of([MINUS, self._times_i(self._call("log", self._over(point, length)))])
+        distance_from_real = self._plus(*(self._call("abs", self._call("imag", z)) for z in (x, y)))
+        return self._call("if_zero", distance_from_real, self._call("imag", self._call("log", point)), general)
 
-    def _by_logarithms(self, name: str, z: Scaled) -> Scaled:
-        """The languages choose a side of each cut by the sign of a zero. These formulas choose as Mathematica does."""
-        i = self.imaginary()
-        if name in ("ArcSin", "ArcTan"):
-            return product_of([MINUS, i, self._by_logarithms(name + "h", product_of([i, z]))])
-        if name == "ArcCos":
-            return self._plus(product_of([HALF, constant("Pi")]), product_of([MINUS, self._by_logarithms("ArcSin", z)]))
-        if name == "ArcTanh":
-            above, below = (self._call("log", self._plus(ONE, product_of([sign, z]))) for sign in (ONE, MINUS))
-            return product_of([HALF, self._plus(above, product_of([MINUS, below]))])
-        radicands = (
-            [self._plus(power_of(z, 2), ONE)] if name == "ArcSinh" else [self._plus(z, ONE), self._plus(z, MINUS)]
-        )
-        return self._call("log", self._plus(z, product_of(self._call("sqrt", radicand) for radicand in radicands)))
+    def _times_i(self, z: Scaled) -> Scaled:
+        return product_of([self.imaginary(), z])
 
     def _plus(self, left: Scaled, right: Scaled) -> Scaled:
         return self.nesting.sum_of([left, right])
@@ -99,6 +125,6 @@ class Elementary:
         return product_of([top, power_of(bottom, -1)])
 
     def _call(self, name: str, *args: Scaled) -> Scaled:
-        if name in ("sqrt", "pow", "log") and not args[0].factors and args[0].number < 0 and not self.is_complex:
+        if name in ("pow", "log") and not args[0].factors and args[0].number < 0 and not self.is_complex:
             raise NeedsComplex
         return single(self.nesting.graph.add(Op.CALL, tuple(map(self.nesting.operand, args)), name))

@@ -5,17 +5,39 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from .language import Language, Routine
+from .language import HELPERS, Language, Routine
 
 INTRINSICS = "exp log sqrt sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh atanh abs real aimag conjg kind"
 VARIABLES_IN_A_LINE = 15
+HELPER_TEXTS = {
+    "if_zero": """  pure {T} function if_zero(z, a, b)
+    {T}, intent(in) :: z, a, b
+    if_zero = b
+    if (z == 0) if_zero = a
+  end function if_zero""",
+    "mirrored": """  pure {T} function mirrored(z, v)
+    {T}, intent(in) :: z, v
+    mirrored = v
+    if (aimag(z) == 0 .and. real(z) > 0) mirrored = conjg(v)
+  end function mirrored""",
+    "on_axis": """  pure {T} function on_axis(z, y, v)
+    {T}, intent(in) :: z, y, v
+    {T} :: quarter_turns
+    quarter_turns = 2*y
+    if (real(z) == 0) quarter_turns = y
+    on_axis = v
+    if ((real(z) /= 0 .and. aimag(z) /= 0) .or. quarter_turns /= aint(real(quarter_turns))) return
+    on_axis = v - real(v)
+    if (abs(real(v)) > abs(aimag(v))) on_axis = real(v)
+  end function on_axis""",
+}
 
 
 class Fortran(Language):
     title, first_index, element = "Fortran", 1, "{}({})"
     imaginary, complex_zero = "(0d0, 1d0)", "(0d0, 0d0)"
     functions = {"imag": "aimag", "conj": "conjg"}
-    reserved = frozenset([*INTRINSICS.split(), "in", "out", "w", "main"])
+    reserved = frozenset([*INTRINSICS.split(), "in", "out", "w", "main", "aint", *HELPERS])
 
     @classmethod
     def is_reserved(cls, name: str) -> bool:
@@ -32,17 +54,17 @@ class Fortran(Language):
         name = self.interface.name
         yield from (f"! {line}".rstrip() for line in self.listing())
         if len(self.parts) == 1:
-            yield from self._subroutine(name, ["in", "out"], self._body(self.parts[0]))
+            yield from self._subroutine(name, ["in", "out"], self._body(self.parts[0]), self.parts[0].helpers)
             return
-        yield from self._subroutine(name, ["in", "out"], self._calls())
+        yield from self._subroutine(name, ["in", "out"], self._calls(), [])
         for number, part in enumerate(self.parts, 1):
-            yield from self._subroutine(f"{name}_part{number}", part.arrays, self._body(part))
+            yield from self._subroutine(f"{name}_part{number}", part.arrays, self._body(part), part.helpers)
 
     @property
     def _type(self) -> str:
         return f"{'complex' if self.interface.is_complex else 'real'}(kind(1d0))"
 
-    def _subroutine(self, name: str, arrays: list[str], body: Iterator[str]) -> Iterator[str]:
+    def _subroutine(self, name: str, arrays: list[str], body: Iterator[str], helpers: list[str]) -> Iterator[str]:
         """A recursive one keeps its variables on the stack, so threads can share it."""
         lengths = {"in": len(self.interface.inputs), "out": len(self.interface.outputs), "w": self.schedule.work}
         yield from ("", f"recursive subroutine {name}({', '.join(arrays)})", "  implicit none")
@@ -51,6 +73,10 @@ class Fortran(Language):
             intent = "in" if array == "in" else written
             yield f"  {self._type}, intent({intent}) :: {array}({lengths[array]})"
         yield from (f"  {line}" for line in body)
+        if helpers:
+            yield "contains"
+        for helper in helpers:
+            yield from HELPER_TEXTS[helper].format(T=self._type).splitlines()
         yield f"end subroutine {name}"
 
     def _body(self, part: Routine) -> Iterator[str]:

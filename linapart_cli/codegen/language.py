@@ -5,6 +5,7 @@ Code is made of our own names and of numbers. A text of the user's enters only a
 
 import re
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from .graph import Op
 from .statements import Schedule, Statement
 
 COMMENT_WIDTH, NARROWEST_COMMENT = 100, 40
+HELPERS = ("if_zero", "mirrored", "on_axis")  # each language defines these; `elementary` says what they do
 
 
 class Interface(NamedTuple):
@@ -31,6 +33,7 @@ class Routine(NamedTuple):
     assignments: list[tuple[str, str]]
     variables: list[str]  # its local ones
     arrays: list[str]  # those that it reads or writes
+    helpers: list[str]  # those that it calls
 
 
 class Language:
@@ -100,6 +103,7 @@ class Language:
 
     def _part(self, statements: list[Statement]) -> Routine:
         self._arrays, assignments = set(), []
+        calls = {self.graph[operand].data for operand, _ in statements if self.graph[operand].op is Op.CALL}
         variables: list[str] = []
         for operand, output in statements:
             if output is not None:
@@ -111,7 +115,7 @@ class Language:
                 self._variables[operand] = variables[-1]
             assignments.append((self._operand(operand), text))
         self._variables.clear()
-        return Routine(assignments, variables, sorted(self._arrays))
+        return Routine(assignments, variables, sorted(self._arrays), sorted(calls.intersection(HELPERS)))
 
     def _signed(self, operand: int) -> str:
         return self._operand(operand) if operand > 0 else f"-{self._operand(-operand, bound=True)}"
@@ -134,13 +138,20 @@ class Language:
             return f"{self.number(fmpq(1))}/({self._signed(args[0])})"
         if op is Op.CALL:
             self.called[data] = len(args)
-            texts = list(map(self._signed, args))
-            if self.interface.is_complex:
-                texts[0] += f" + {self.complex_zero}"
-            return self.call(data, texts)
+            return self.call(data, self._arguments(data, args))
         if op is Op.INPUT:
             return self.entry("in", self.positions[data])
         return self.number(data) if op is Op.NUMBER else self.imaginary
+
+    def _arguments(self, function: str, args: tuple[int, ...]) -> list[str]:
+        """The first has no negative zero where that would choose a side. In complex code all are complex."""
+        texts = list(map(self._signed, args))
+        for position, arg in enumerate(args):
+            if self.interface.is_complex and (position == 0 or self.graph[arg].op is Op.NUMBER):
+                texts[position] += f" + {self.complex_zero}"
+        if function == "atan2":
+            texts[0] += f" + {self.number(fmpq(0))}"
+        return texts
 
 
 def harmless(text: str) -> str:
@@ -152,6 +163,6 @@ def harmless(text: str) -> str:
 def _wrapped(start: str, text: str) -> Iterator[str]:
     """No line ends in a backslash, which would join it to the next."""
     width = max(COMMENT_WIDTH - len(start), NARROWEST_COMMENT)
-    for at in range(0, max(len(text), 1), width):
-        line = ((" " * len(start) if at else start) + text[at : at + width]).rstrip()
+    for number, part in enumerate(textwrap.wrap(text, width, break_on_hyphens=False) or [""]):
+        line = ((" " * len(start) if number else start) + part).rstrip()
         yield f"{line} ." if line.endswith("\\") else line

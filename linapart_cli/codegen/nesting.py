@@ -10,6 +10,8 @@ from ..errors import DivisionByZero
 from .graph import Graph, sign_of
 
 Factors = tuple[tuple[int, int], ...]  # operations with their exponents, sorted
+# A sum serves for its multiples only up to this factor. Otherwise its powers might overflow where the cell's do not.
+LARGEST_MULTIPLE = 16
 
 
 class Scaled(NamedTuple):
@@ -42,7 +44,7 @@ def single(operand: int) -> Scaled:
 class Nesting:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self._sums: dict[Hashable, Scaled] = {}  # each divided by its first number, so that multiples are found
+        self._sums: dict[Hashable, list[tuple[fmpq, Scaled]]] = {}  # the multiples of a sum, with their first numbers
 
     def operand(self, value: Scaled) -> int:
         graph, (number, factors) = self.graph, value
@@ -71,9 +73,12 @@ class Nesting:
         first = terms[0].number
         ratios = [term.number / first for term in terms]
         key = tuple([(term.factors, ratio.p, ratio.q) for term, ratio in zip(terms, ratios)])
-        if key not in self._sums:
-            self._sums[key] = product_of([self._added(terms), Scaled(1 / first)])
-        return product_of([self._sums[key], Scaled(first)])
+        multiples = self._sums.setdefault(key, [])
+        for other_first, other in multiples:
+            if max(abs(first / other_first), abs(other_first / first)) <= LARGEST_MULTIPLE:
+                return product_of([other, Scaled(first / other_first)])
+        multiples.append((first, self._added(terms)))
+        return multiples[-1][1]
 
     def _added(self, terms: list[Scaled]) -> Scaled:
         """Terms with the same number are multiplied by it together."""

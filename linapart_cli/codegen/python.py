@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ..syntax.names import spelled
-from .language import Language
+from .language import HELPERS, Language
 
 # All our own global names start with an underscore, and no name of the user's does.
 START = """
@@ -31,6 +31,30 @@ def _all_parts(*inputs):
         out = [value + zeros for value in out]
     return _builtins.tuple(out)
 """
+WHERE = """
+
+def _where(condition, a, b):
+    return _numpy.where(condition, a, b)[()] if _numpy else a if condition else b
+"""
+HELPER_TEXTS = {
+    "if_zero": """
+
+def _if_zero(z, a, b):
+    return _where(z == 0, a, b)
+""",
+    "mirrored": """
+
+def _mirrored(z, w):
+    return _where((z.imag == 0) & (z.real > 0), w.conjugate(), w)
+""",
+    "on_axis": """
+
+def _on_axis(z, y, w):
+    quarter_turns = _where(z.real == 0, y, 2*y)
+    exact = ((z.real == 0) | (z.imag == 0)) & (quarter_turns == quarter_turns.real // 1)
+    return _where(exact, _where(_builtins.abs(w.real) > _builtins.abs(w.imag), w.real + 0j, w - w.real), w)
+""",
+}
 LONGEST_NAME = 60
 IN_NUMPY = {"pow": "power"} | {f"a{name}": f"arc{name}" for name in "sin cos tan tan2 sinh cosh tanh".split()}
 WITHOUT_NUMPY = {
@@ -76,9 +100,11 @@ class Python(Language):
         yield from ('"""Generated code. The function returns a tuple of all outputs."""', "")
         yield from (f"# {line}".rstrip() for line in self.listing())
         yield from START.format(library="cmath" if is_complex else "math").splitlines()
-        for name in sorted(self.called):
+        for name in sorted(self.called.keys() - HELPERS):
             plain = "_builtins.pow" if is_complex and name == "pow" else WITHOUT_NUMPY.get(name, f"_plain.{name}")
             yield f"_{name} = _numpy.{IN_NUMPY.get(name, name)} if _numpy else {plain}"
+        if helpers := [HELPER_TEXTS[name] for name in HELPERS if name in self.called]:
+            yield from "".join([WHERE, *helpers]).splitlines()
         parameters = ", ".join(self.parameters)
         yield from ("", "", f"def {interface.name}({parameters}):", f"    return _all_parts({parameters})")
         sizes = {"work": self.schedule.work, "outputs": len(interface.outputs)}

@@ -1,20 +1,33 @@
 """Enter the programs of cells into one graph."""
 
 from collections.abc import Container
+from typing import NamedTuple
+
+from flint import acb
 
 from ..errors import Refused
 from ..syntax.identity import Identity
-from ..syntax.nodes import ALL, ATOMS, SYMBOLS, Kind, Node
+from ..syntax.nodes import ALL, ATOMS, SYMBOLS, Kind
 from ..syntax.program import Program
 from ..syntax.spelling import Speller
 from ..syntax.walks import reachable
+from ..verify.balls import CONSTANTS
 from ..verify.modular import Values
 from ..verify.points import Point
-from .elementary import CONSTANTS, ELEMENTARY, Elementary, constant
+from .constants import ball_of, fraction_of
+from .elementary import ELEMENTARY, Elementary
 from .graph import Graph, GraphValues, Op
 from .nesting import Nesting, Scaled, power_of, product_of, single
 
-Evaluated = tuple[Scaled, int]  # with the value that the program itself has at the point
+
+class Evaluated(NamedTuple):
+    value: Scaled
+    ball: acb | None = None  # of a constant, unless that is the rational number of `value`
+    residue: int | None = None  # at the point; None for arithmetic, where the program's own is to be compared with ours
+
+    @property
+    def is_constant(self) -> bool:
+        return self.ball is not None or not self.value.factors
 
 
 class Outputs:
@@ -32,29 +45,24 @@ class Outputs:
     def add(self, speller: Speller, root: int) -> Evaluated:
         """One more output."""
         program, inputs = speller.program, self._inputs(speller, root)
-        values: dict[int, Scaled] = {}
+        done: dict[int, Evaluated] = {}
         exact = Values(program, Identity(speller.source.language), self.point)
         for index in self._needed(program, root, inputs):
-            node = program[index]
-            if index in inputs:
-                values[index], value = self._input(speller, index)
-                exact.assign(index, value)
-            elif node.kind & ATOMS:
-                values[index] = self._function(speller, index, [values[arg] for arg in node.args])
-                exact.assign(index, self.values.of(self.nesting.operand(values[index])))
-            else:
-                values[index] = self._arithmetic(speller, node, values)
-        self.roots.append(self.nesting.operand(values[root]))
+            done[index] = self._input(speller, index) if index in inputs else self._step(speller, index, done)
+            if done[index].residue is not None:
+                exact.assign(index, done[index].residue)
+        self.roots.append(self.nesting.operand(done[root].value))
         self.expected.append(exact.of(root))
-        return values[root], self.expected[-1]
+        return done[root]._replace(residue=self.expected[-1])
 
     def _inputs(self, speller: Speller, root: int) -> set[int]:
         found = set()
         for index in reachable(speller.program, [root], ALL, SYMBOLS):
-            kind, args, _ = speller.program[index]
+            kind, args, data = speller.program[index]
             meaning = speller.meaning(index)
             known = meaning in CONSTANTS if kind == Kind.NAME else (meaning, len(args)) in ELEMENTARY
-            if not known or speller.key(index) in self.named or speller.key(index) in self.assigned:
+            is_own = (data if kind == Kind.NAME else data[0]) in speller.source.own_names
+            if not known or is_own or speller.key(index) in self.named or speller.key(index) in self.assigned:
                 found.add(index)
         return found
 
@@ -71,22 +79,35 @@ class Outputs:
         if key in self.assigned:
             return self.assigned[key]
         self.inputs.setdefault(key, speller.label(index))
-        operand = self.graph.add(Op.INPUT, (), key)
-        return single(operand), self.values.of(operand)
+        return self._atom(single(self.graph.add(Op.INPUT, (), key)))
 
-    def _function(self, speller: Speller, index: int, args: list[Scaled]) -> Scaled:
-        if speller.program.kind(index) == Kind.RAISE:
-            return self.elementary.raised(*args)
-        name = speller.meaning(index) or ""
-        return self.elementary.function(name, args) if args else constant(name)
+    def _atom(self, value: Scaled, ball: acb | None = None) -> Evaluated:
+        return Evaluated(value, ball, self.values.of(self.nesting.operand(value)))
 
-    def _arithmetic(self, speller: Speller, node: Node, values: dict[int, Scaled]) -> Scaled:
-        kind, args, data = node
-        if kind in (Kind.NUMBER, Kind.IMAGINARY):
-            return Scaled(data) if kind == Kind.NUMBER else self.elementary.imaginary()
-        if kind in (Kind.SUM, Kind.PRODUCT):
-            return (self.nesting.sum_of if kind == Kind.SUM else product_of)([values[arg] for arg in args])
+    def _step(self, speller: Speller, index: int, done: dict[int, Evaluated]) -> Evaluated:
+        kind, args, data = speller.program[index]
+        if kind in (Kind.LIST, Kind.STRING):
+            raise Refused("a list or a string takes part in arithmetic; multiply it out, or move it into a function")
+        if kind == Kind.NUMBER:
+            return Evaluated(Scaled(data))
+        parts = [done[arg] for arg in args]
+        is_rational = not kind & (ATOMS | Kind.IMAGINARY) and all(part.ball is None for part in parts)
+        if not is_rational and all(part.is_constant for part in parts):
+            return self._constant(speller, index, parts)
+        values = [part.value for part in parts]
+        if kind == Kind.RAISE:
+            return self._atom(self.elementary.raised(*values))
+        if kind == Kind.CALL:
+            return self._atom(self.elementary.function(speller.meaning(index) or "", values))
         if kind == Kind.POWER:
-            speller.program.limits.check_bits((values[args[0]].number.height_bits() - 1) * abs(data))
-            return power_of(values[args[0]], data)
-        raise Refused("a list or a string takes part in arithmetic; multiply it out, or move it into a function")
+            speller.program.limits.check_bits((values[0].number.height_bits() - 1) * abs(data))
+            return Evaluated(power_of(values[0], data))
+        return Evaluated(self.nesting.sum_of(values) if kind == Kind.SUM else product_of(values))
+
+    def _constant(self, speller: Speller, index: int, parts: list[Evaluated]) -> Evaluated:
+        args = [part.value.number if part.ball is None else part.ball for part in parts]
+        ball = ball_of(speller.program[index], speller.meaning(index), args)
+        if ball is None:
+            raise Refused(f"the constant {speller.label(index)} is infinite, or too hard to compute; correct it")
+        real, imaginary = (fraction_of(part, speller.program.limits) for part in (ball.real, ball.imag))
+        return self._atom(self.elementary.number(real, imaginary), ball)

@@ -2,8 +2,9 @@
 
 import os
 import re
+from functools import lru_cache
 from itertools import combinations_with_replacement
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import yaml
 from flint import fmpq, fmpq_mat
@@ -23,11 +24,12 @@ from ..syntax.dialects import PLAIN
 from ..syntax.names import folded
 from ..syntax.parsed import Definitions, Parsed
 from ..syntax.vocabulary import CONSTANT
-from .notation import Configuration, Family
+from .declared import Configuration, Family
 
 FILES = "integralfamilies.yaml", "kinematics.yaml"
-Momenta = tuple[str, ...]  # a product of momenta, in order
-Polynomial = dict[Momenta, str]  # the text of each coefficient
+DEEPEST = 100
+MomentumNames = tuple[str, ...]  # a product of momenta, in order
+Polynomial = dict[MomentumNames, str]  # the text of each coefficient
 
 
 class _Yaml:
@@ -74,10 +76,15 @@ class _Yaml:
     def expression(self) -> str:
         """In parentheses, ready to be part of a longer one."""
         try:
-            Parsed(self.text(), PLAIN, PLAIN, Limits())
+            _try_reading(self.text())
         except (ParseError, Refused) as error:
             self.fail(f"cannot read {self.text()!r}: {error}")
         return f"({self.text()})"
+
+
+@lru_cache(maxsize=4096)
+def _try_reading(text: str) -> None:
+    Parsed(text, PLAIN, PLAIN, Limits())
 
 
 def read_configuration(folder: str) -> Configuration:
@@ -108,7 +115,7 @@ def _load(path: str) -> _Yaml:
     try:
         # Kira's YAML library takes a tab between tokens, and PyYAML does not.
         text = re.sub(r"(?<=\S)[ \t\xa0]+|\xa0|(?m:^[ \t]+(?=#|$))", lambda m: " " * len(m[0]), source.text)
-        node = yaml.compose(text, yaml.SafeLoader)
+        node = yaml.compose(text, _loader(text))
     except (yaml.YAMLError, RecursionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "it is no text, or too deep")
         where = f"{mark.line + 1}:{mark.column + 1}" if mark else "1:1"
@@ -120,7 +127,17 @@ def _load(path: str) -> _Yaml:
     return _Yaml(path, node)
 
 
-def _family(entry: _Yaml, loop_momenta: Momenta, kinematics: "_Kinematics") -> Family:
+def _loader(text: str) -> Any:
+    """PyYAML's compiled one, unless the text is nested so deeply that its recursion might crash."""
+    compiled, depth = getattr(yaml, "CSafeLoader", yaml.SafeLoader), 0
+    for event in yaml.parse(text, compiled):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > DEEPEST:
+            return yaml.SafeLoader
+    return compiled
+
+
+def _family(entry: _Yaml, loop_momenta: MomentumNames, kinematics: "_Kinematics") -> Family:
     propagators = [kinematics.propagator(item, loop_momenta) for item in entry.required("propagators").items()]
     cuts = set()
     for item in entry.listed("cut_propagators"):
@@ -130,13 +147,14 @@ def _family(entry: _Yaml, loop_momenta: Momenta, kinematics: "_Kinematics") -> F
     return Family(entry.required("name").name(), tuple(propagators), "[", None, tuple(sorted(cuts)), loop_momenta)
 
 
-def _pair(*momenta: str) -> Momenta:
+def _pair(*momenta: str) -> MomentumNames:
     return tuple(sorted(momenta, key=natural_key))
 
 
 class _Kinematics:
     def __init__(self, root: _Yaml, loop_momenta: list[str]) -> None:
         self.root = root
+        self._polynomials: dict[tuple[str, bool], Polynomial] = {}  # families have most of their propagators in common
         external = [item.name() for key in ("incoming_momenta", "outgoing_momenta") for item in root.listed(key)]
         self.momenta = tuple(dict.fromkeys([*loop_momenta, *external]))
         self.conservation: Definitions = ()
@@ -144,10 +162,11 @@ class _Kinematics:
             name, value = rule.items(2)
             self._homogeneous(value, value.expression(), 1)
             self.conservation = ((name.name(), value.expression(), PLAIN),)
-        self.independent = [name for name in external if all(name != rule[0] for rule in self.conservation)]
+        dependent = [rule[0] for rule in self.conservation]
+        self.independent = [name for name in dict.fromkeys(external) if name not in dependent]
         self.external = self._solved(root.listed("scalarproduct_rules"))
 
-    def propagator(self, item: _Yaml, loop_momenta: Momenta) -> str:
+    def propagator(self, item: _Yaml, loop_momenta: MomentumNames) -> str:
         """[q, m] is q^2 - m, or q - m if q is quadratic already. {bilinear: [[p, q], m]} is p.q - m."""
         first, mass = (item.get("bilinear") or item).items(2)
         product = self._product(first)
@@ -178,7 +197,7 @@ class _Kinematics:
             item.fail("this holds something other than a momentum; list it in incoming_momenta or outgoing_momenta")
         return polynomial
 
-    def _solved(self, rules: list[_Yaml]) -> dict[Momenta, str]:
+    def _solved(self, rules: list[_Yaml]) -> dict[MomentumNames, str]:
         """The products of external momenta that the rules fix. They are linear equations."""
         pairs = list(combinations_with_replacement(_pair(*self.independent), 2))
         rows, values = [], []
@@ -191,7 +210,7 @@ class _Kinematics:
                 [fmpq(product.get(pair, "0")) for pair in pairs] + [int(i == position) for i in range(len(rules))]
             )
             values.append(value.expression())
-        solved: dict[Momenta, str] = {}
+        solved: dict[MomentumNames, str] = {}
         for row in fmpq_mat(rows).rref()[0].tolist() if rows else []:
             pivot, *free = [i for i, number in enumerate(row[: len(pairs)]) if number] or [-1]
             terms = [f"({number})*{value}" for number, value in zip(row[len(pairs) :], values) if number]
@@ -219,6 +238,11 @@ class _Kinematics:
 
     def _expanded(self, item: _Yaml, text: str, momenta: bool = True) -> Polynomial:
         """As a polynomial in the momenta, taken as symbols that commute."""
+        if (text, momenta) not in self._polynomials:
+            self._polynomials[text, momenta] = self._polynomial(item, text, momenta)
+        return self._polynomials[text, momenta]
+
+    def _polynomial(self, item: _Yaml, text: str, momenta: bool) -> Polynomial:
         try:
             parsed = Parsed(text, PLAIN, PLAIN, Limits(), self.conservation if momenta else ())
             roots = unified(parsed.speller, [parsed.root])

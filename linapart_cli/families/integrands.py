@@ -14,7 +14,7 @@ from ..syntax.parsed import Expression
 from ..syntax.walks import fold, holding, reachable, substituted
 from ..verify.modular import Values
 from ..verify.points import Point
-from .notation import Family, Integral
+from .declared import Family, Integral
 
 NodeSeries = list[int]  # the nodes of the first coefficients of a power series; missing ones are zero
 Direction = dict[int, int]  # the node of a variable -> that of its component

@@ -1,7 +1,9 @@
 """Turn the products of a cell into integrals of its families, each with its coefficient."""
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from ..algebra.forms import Propagator
 from ..algebra.fraction import Fraction
@@ -9,112 +11,138 @@ from ..algebra.poles import FixedSum
 from ..algebra.ring import MOST_REMEMBERED, REMEMBERED_TERMS, Ring, is_number, remembered
 from ..collect.collector import Collected, Collector
 from ..collect.sums import Functions, printing_order
-from ..collect.symbols import Variables, power_of_variable
-from ..errors import Refused
-from ..syntax.nodes import ALL, ARITHMETIC, ATOMS, SYMBOLS
-from ..syntax.parsed import Parsed
-from ..syntax.walks import reachable
+from ..collect.symbols import Variables
+from ..errors import ParseError, Refused
+from .declared import Family, Integral
 from .integrals import in_integrals
-from .notation import Family, Integral, integrals_in, template
+from .members import Members
+from .momenta import ParsedWithMomenta
+from .prescriptions import are_alike, oriented, pinching_sets
 
 WithCoefficient = tuple[Functions, FixedSum]
+TWO_FAMILIES = "integrals of two families are multiplied; decompose each factor by itself"
+
+
+class InIntegrals(NamedTuple):
+    products: list[WithCoefficient]  # in printing order: by their other functions, families and indices
+    unexpressed: list[str]  # what holds a loop momentum, and stays in the coefficients
+    foreign: list[str]  # the families of integrals that stay as they are
+    opposed: list[str]  # propagators that have been merged although their i0 differ
 
 
 class Integrals:
     """The integrals of one cell, and the families that it needs."""
 
-    def __init__(self, parsed: Parsed, root: int, families: tuple[Family, ...], variables: Variables) -> None:
-        self.parsed, program, speller = parsed, parsed.program, parsed.speller
-        found = integrals_in(speller, root, families)
-        self.by_label = {speller.label(index): integral for index, integral in found.items()}
-        self.brackets = {integral.family: program.datum(index)[1] for index, integral in found.items()}
-        atoms = [i for i in reachable(program, [root], ARITHMETIC, ATOMS) if i not in found]
-        others = [index for index in atoms if not power_of_variable(speller.key(index), variables)]
-        self.explicit = len(others) < len(atoms)  # whether a variable stands outside the integrals
-        self.families = [family for family in families if family in self.brackets or self.explicit]
-        self.inverses = {
-            family: [program.inverse(parsed.option(text)) for text in family.propagators] for family in self.families
-        }
-        self.unexpressed: list[str] = []  # the atoms that hold a loop momentum or an integral
-        self.template = cache(self._template)
-        momenta = dict.fromkeys((name for family in families for name in family.loop_momenta), 1)
-        for index in others:
-            inner = reachable(program, [index], ALL, SYMBOLS)
-            if any(i in found or power_of_variable(speller.key(i), variables | momenta) for i in inner):
-                self.unexpressed.append(speller.label(index))
+    def __init__(self, parsed: ParsedWithMomenta, root: int, families: tuple[Family, ...], variables: Variables):
+        self.parsed, self.members = parsed, Members(parsed, root, families, variables)
+        examples, takes_any = self.members.examples, self.members.has_variables and not parsed.dialect.is_coefficient
+        self.families = [family for family in families if takes_any or family in examples]
+        self.inverses: dict[str, int] = {}  # of each propagator that can be read
+        for text in dict.fromkeys(text for family in self.families for text in family.propagators):
+            with suppress(ParseError, Refused):
+                self.inverses[text] = parsed.program.inverse(parsed.option(text))
+        self.explicit = {parsed.program.inverse(node): own for node, own in parsed.prescriptions.items()}
 
     def nodes(self) -> list[int]:
         """What must live in the ring of the cell."""
-        return [index for inverses in self.inverses.values() for index in inverses]
+        return [*self.inverses.values(), *self.explicit]
 
-    def products(self, sums: Collected, collector: Collector) -> tuple[list[WithCoefficient], list[str]]:
-        """In printing order: by their other functions, families and indices. With what no family can express."""
-        ring, by_label = collector.ring, self.by_label
-        if inside := [generator.label for generator in ring.generators if generator.label in by_label]:
+    def split(self, sums: Collected, collector: Collector) -> InIntegrals:
+        ring, members = collector.ring, self.members
+        if inside := [generator.label for generator in ring.generators if generator.label in members.by_label]:
             raise Refused(f"the integral {inside[0]} stands in a denominator or under a root; multiply it out")
-        own = {family: self.propagators(family, collector) for family in self.families}
+        self.collector, self.propagators = collector, cache(self._propagators)
         products: list[WithCoefficient] = []
-        for others, parts in sorted(self._parts(sums, by_label, own).items(), key=lambda item: printing_order(item[0])):
+        used: dict[Family, None] = {}
+        for others, parts in sorted(self._parts(sums).items(), key=lambda item: printing_order(item[0])):
             if None in parts:
                 products.append((others, _canonical(ring, parts[None])))
             for family in filter(parts.__contains__, self.families):
-                before, after = self.template(family)
-                found = in_integrals(parts[family], own[family], family.cuts, collector.limits)
+                used[family], label = None, members.labeller(family)
+                found = in_integrals(parts[family], self.propagators(family), family.cuts, collector.limits)
                 for indices in sorted(found):
-                    label = f"{before}{','.join(map(str, indices))}{after}"
-                    products.append(((*others, (label, 1)), _canonical(ring, found[indices])))
-        left = (text for _, terms in products for term in terms for text in _variable_parts(term))
-        return products, [*self.unexpressed, *dict.fromkeys(left)]
+                    products.append(((*others, (label(indices), 1)), _canonical(ring, found[indices])))
+        left = dict.fromkeys(text for _, terms in products for term in terms for text in _variable_parts(term))
+        unexpressed = members.unexpressed([self.inverses[text] for family in used for text in family.propagators])
+        foreign = [call.name for call in members.foreign.values() if left or members.is_surely_integral(call)]
+        opposed = [text for family in used for text in self._opposed(family)]
+        return InIntegrals(products, [*unexpressed, *left], foreign, opposed)
 
-    def propagators(self, family: Family, collector: Collector) -> tuple[Propagator, ...]:
-        known = _propagators(collector.ring, self.parsed.dialect.language)
-        if family not in known:
-            known[family] = tuple(
-                _propagator(text, collector.collect(index))
-                for text, index in zip(family.propagators, self.inverses[family])
-            )
-        return known[family]
+    def _propagators(self, family: Family) -> tuple[Propagator, ...]:
+        known = _known_propagators(self.collector.ring, self.parsed.dialect.language, self.parsed.momenta.fixed)
+        for text in family.propagators:
+            if text not in self.inverses:
+                raise Refused(f"cannot read the propagator {text} of {family.title}; correct it")
+            if text not in known:
+                known[text] = _propagator(text, self.collector.collect(self.inverses[text]))
+        return tuple([known[text] for text in family.propagators])
 
-    def _parts(
-        self, sums: Collected, by_label: dict[str, Integral], own: dict[Family, tuple[Propagator, ...]]
-    ) -> dict[Functions, dict[Family | None, list[Fraction]]]:
+    def _parts(self, sums: Collected) -> dict[Functions, dict[Family | None, list[Fraction]]]:
         """For each product of other functions: the integrands that belong to each family, or to none."""
+        members, by_label = self.members, self.members.by_label
         parts: dict[Functions, dict[Family | None, list[Fraction]]] = {}
         for functions, terms in sums.items():
             others = tuple(item for item in functions if item[0] not in by_label)
             family, integrand = None, [term.cancelled() for term in terms]
             if integral := _product(functions, by_label):
-                family, factor = integral.family, _integrand(own[integral.family], integral.indices)
-                cut = [own[family][i].letter for i in family.cuts]
-                if any(letter in term.factors for term in integrand for letter in cut):
+                if any(members.is_surely_integral(members.foreign[f]) for f, _ in others if f in members.foreign):
+                    raise Refused(TWO_FAMILIES)
+                family, own = integral.family, self.propagators(integral.family)
+                if any(own[i].letter in term.factors for term in integrand for i in family.cuts):
                     raise Refused(f"an integral of {family.title} is divided by a cut propagator; raise its index")
+                factor = _integrand(own, integral.indices)
                 integrand = [(term * factor).cancelled() for term in integrand]
             parts.setdefault(others, {}).setdefault(family, []).extend(integrand)
-        for by_family in parts.values():
-            bare = by_family.pop(None, [])
-            present = [family for family in self.families if family in by_family]
-            for family, term in self._assigned(bare, present, own):
-                by_family.setdefault(family, []).append(term)
+        for others, by_family in parts.items():
+            if None in by_family and not any(label in members.foreign for label, _ in others):
+                bare = by_family.pop(None)
+                for family, term in self._assigned(bare, list(filter(by_family.__contains__, self.families))):
+                    by_family.setdefault(family, []).append(term)
         return parts
 
-    def _assigned(
-        self, terms: list[Fraction], present: list[Family], own: dict[Family, tuple[Propagator, ...]]
-    ) -> Iterator[tuple[Family | None, Fraction]]:
+    def _assigned(self, terms: list[Fraction], present: list[Family]) -> Iterator[tuple[Family | None, Fraction]]:
         """Terms without an integral go to an uncut family: one for all if it has their denominators, else the best."""
         varying = any(term.poles() or any(term.top.degrees()[: term.ring.n]) for term in terms)
         candidates = [family for family in (present + self.families if varying else present) if not family.cuts]
 
         def missing(family: Family, fractions: list[Fraction]) -> int:
-            return len({pole for term in fractions for pole in term.poles()} - {letter for letter, _ in own[family]})
+            letters = {propagator.letter for propagator in self.propagators(family)}
+            return len({pole for term in fractions for pole in term.poles()} - letters)
 
-        whole = next((family for family in candidates if not missing(family, terms)), None)
+        whole = next((f for f in candidates if self._is_usable(f) and not missing(f, terms)), None)
+        # If none is usable, the first says why.
+        usable = [] if whole else list(filter(self._is_usable, candidates)) or candidates
         for term in terms:
-            yield whole or min(candidates, key=lambda family: missing(family, [term]), default=None), term
+            yield whole or min(usable, key=lambda family: missing(family, [term]), default=None), term
 
-    def _template(self, family: Family) -> tuple[str, str]:
-        dialect = self.parsed.dialect
-        bracket = self.brackets.get(family, family.bracket) if dialect.name == "plain" else dialect.call
-        return template(self.parsed.speller, family, bracket, list(map(self.parsed.option, family.labels or ())))
+    def _is_usable(self, family: Family) -> bool:
+        try:
+            self.propagators(family)
+        except Refused:
+            return False
+        return True
+
+    def _opposed(self, family: Family) -> Iterator[str]:
+        """The sets of propagators of the cell whose i0 do not survive the splitting."""
+        texts, signs = family.propagators, self.parsed.option_signs
+        own = [oriented(propagator, signs.get(text, 1)) for text, propagator in zip(texts, self.propagators(family))]
+        integrals = [integral.indices for integral in self.members.nodes.values() if integral.family == family]
+        used = {i for indices in integrals for i, index in enumerate(indices) if index > 0}
+        # Of propagators with one letter, a cut one or else the first stands for all.
+        kept = {own[i].letter: i for i in [*reversed(range(len(own))), *family.cuts]}
+        for i in sorted(used):
+            if (k := kept[own[i].letter]) != i and not are_alike(own[i], own[k]):
+                yield f"{texts[k]} and {texts[i]}"
+        for inverse, (sign, is_linear) in self.explicit.items():
+            with suppress(Refused, KeyError):
+                explicit = oriented(_propagator("", self.collector.collect(inverse)), sign)
+                used.add(k := kept[explicit.letter])
+                if (is_linear or texts[k] in signs) and not are_alike(explicit, own[k]):
+                    yield f"{texts[k]} and {self.parsed.speller.label(self.parsed.program.inverse(inverse))}"
+        known = _known_pinching_sets(self.collector.ring, self.parsed.dialect.language, self.parsed.momenta.fixed)
+        if family not in known:
+            known[family] = pinching_sets(own)
+        yield from (", ".join(texts[i] for i in positions) for positions in known[family] if used.issuperset(positions))
 
 
 def _variable_parts(term: Fraction) -> list[str]:
@@ -132,7 +160,7 @@ def _product(functions: Functions, by_label: dict[str, Integral]) -> Integral | 
         return None
     family = factors[0][0].family
     if any(integral.family != family for integral, _ in factors):
-        raise Refused("integrals of two families are multiplied; decompose each factor by itself")
+        raise Refused(TWO_FAMILIES)
     if family.cuts and [power for _, power in factors] != [1]:
         raise Refused(f"integrals of the cut family {family.title} are multiplied; decompose each by itself")
     columns = zip(*([power * index for index in integral.indices] for integral, power in factors))
@@ -171,7 +199,12 @@ def _inverse_power(propagator: Propagator, index: int) -> Fraction:
 
 
 @remembered
-def _propagators(ring: Ring, language: str) -> dict[Family, tuple[Propagator, ...]]:
+def _known_propagators(ring: Ring, language: str, kinematics: Hashable) -> dict[str, Propagator]:
+    return {}
+
+
+@remembered
+def _known_pinching_sets(ring: Ring, language: str, kinematics: Hashable) -> dict[Family, list[tuple[int, ...]]]:
     return {}
 
 

@@ -56,6 +56,7 @@ class Cell(NamedTuple):
     signed: bool = False  # it may continue the line before, so its result must start with a sign
     enclosed: bool = False  # its result must stand in parentheses
     tight: bool = False  # it is a column of a table, and its result must hold no space
+    stacked: bool = False  # it is an equation of Kira, and its result has a line for each integral
 
     @property
     def bare(self) -> bool:
@@ -94,6 +95,8 @@ class Cell(NamedTuple):
         """The expression in a text that `replaced_by` gave."""
         if self.quoted:
             return json.loads(f'"{written}"')
+        if self.stacked:
+            return written.replace("\n", "+")
         return written.replace("".join(comment.text for comment in self.comments), "", 1)
 
 

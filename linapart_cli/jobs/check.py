@@ -73,6 +73,7 @@ class Checking:
         self.settings = settings._replace(definitions=read_definitions(abbreviations, reading) if abbreviations else ())
         self.console, self.report_path = console, report
         self.notices = Notices(console, settings)
+        reading = reading._replace(whole_equations=bool(settings.families))
         self.original = Document(files[0], reading, self.notices.once)
         self.decomposed = Document(files[1], reading, lambda *_: None, like=self.original)
         self.counts: Counter[str] = Counter()

@@ -1,7 +1,7 @@
 """The run of `linapart codegen`: all cells of a file become one function."""
 
 import os
-from collections.abc import Iterator
+import re
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -10,29 +10,32 @@ from ..codegen import LANGUAGES, language_named
 from ..codegen.elementary import NeedsComplex
 from ..codegen.graph import GraphValues
 from ..codegen.language import Interface
+from ..codegen.masters import by_masters
 from ..codegen.reading import Outputs
 from ..codegen.sharing import in_pairs_of_operands
 from ..codegen.statements import scheduled
 from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
 from ..formats.compression import split_suffix
 from ..formats.detect.document import Document, Reading
-from ..formats.pieces import Cell, Role, quoted
+from ..formats.pieces import Cell, quoted
 from ..formats.source import STDIN
 from ..limits import Limits
 from ..pipeline.outcome import TEXT
 from ..pipeline.reading import without_type
-from ..pipeline.recognition import items_of, status_of
+from ..pipeline.recognition import status_of
 from ..pipeline.settings import Settings, listed
 from ..pipeline.suspected_denominators import suspected_denominators
 from ..pipeline.variables import name_notes
 from ..store.output import write_whole
+from ..syntax.dialects import EXACT
 from ..syntax.nodes import SYMBOLS, Kind
 from ..syntax.parsed import Definitions, Parsed
 from ..verify.points import Point
 from ..version import __version__
 from . import paths
 from .check import read_definitions
-from .notices import Listener, Notices, named, shortened
+from .code_outputs import Output, outputs_of
+from .notices import Listener, Notices, named, place, shortened
 from .running import random_seed
 
 
@@ -44,6 +47,7 @@ class Request(NamedTuple):
     input_order: tuple[str, ...]
     is_complex: bool
     abbreviations: str | None
+    coefficients: bool
 
 
 class Generated(NamedTuple):
@@ -60,7 +64,7 @@ def generate(request: Request, reading: Reading, limits: Limits, console: Listen
     paths.existing([request.file])
     paths.distinct([request.file, request.abbreviations or STDIN], {"-o": output})
     definitions = read_definitions(request.abbreviations, reading) if request.abbreviations else ()
-    file = _File(request.file, reading, limits, definitions, console)
+    file = _File(request, reading, limits, definitions, console)
     given = file.keys_of(listed(request.input_order, "--inputs", spaces_separate=True))
     try:
         outputs, labels = file.outputs(request.is_complex, given)
@@ -78,7 +82,7 @@ def generate(request: Request, reading: Reading, limits: Limits, console: Listen
     except Refused as error:
         raise InputError(f"{file.document.name}: {error}") from None
     write_whole(output, (f"{line}\n".encode() for line in code.lines()))
-    return Generated(len(inputs), len(labels), schedule.operations, file.whole)
+    return Generated(len(inputs), len(labels), schedule.operations, file.document.first_code is None)
 
 
 def _language_of(output: str | None) -> str:
@@ -104,22 +108,27 @@ class _File:
     """Its cells are kept, since they are read again if a late one turns out to be complex."""
 
     def __init__(
-        self, path: str, reading: Reading, limits: Limits, definitions: Definitions, console: Listener
+        self, request: Request, reading: Reading, limits: Limits, definitions: Definitions, console: Listener
     ) -> None:
         self.limits, self.definitions, self.console = limits, definitions, console
-        self.notices = Notices(console, Settings())
-        self.document = Document(path, reading, self.notices.once)
-        self.whole = True
-        self.cells = list(self._cells())
+        self.notices, self.by_masters = Notices(console, Settings()), request.coefficients
+        self.document = Document(request.file, reading, self.notices.once)
+        self.cells = outputs_of(self.document, self.notices, self.by_masters)
+        self.reduced = {_head(output.cell.left.text) for output in self.cells if output.cell.left}
         if not self.cells:
-            raise self._empty()
+            raise self.document.without_cells()
+        if code := self.document.first_code:
+            console.error(
+                f"{self.document.name}:{code.line}:1: {quoted(code.text)!r} is no arithmetic, and "
+                "is left out with all other code; the outputs are the expressions as they are written"
+            )
 
     def keys_of(self, texts: tuple[str, ...]) -> dict[str, str]:
         """What --inputs names."""
         keys: dict[str, str] = {}
         for text in texts:
             try:
-                key = self._key(text, self.cells[0])
+                key = self._key(text, self.cells[0].cell)
             except (ParseError, Refused) as error:
                 raise UsageError(f"--inputs: cannot read {text!r}: {error}") from None
             if key is None or keys.setdefault(key, text) != text:
@@ -129,54 +138,62 @@ class _File:
     def outputs(self, is_complex: bool, given: dict[str, str]) -> tuple[Outputs, list[str]]:
         """With a label for each."""
         outputs, labels = Outputs(Point(random_seed()), is_complex, given), []
-        for number, cell in enumerate(self.cells, 1):
+        for number, output in enumerate(self.cells, 1):
             try:
-                if self._add(cell, outputs):
-                    labels.append(f"line {cell.line}: {shortened(cell.name)}" if cell.name else f"line {cell.line}")
+                labels += self._add(output, outputs)
             except (ParseError, Refused) as error:
-                where = named(self.document.name, number, cell, getattr(error, "offset", 0))
-                if status_of(cell, error) != TEXT:
+                where = named(self.document.name, number, output.cell, getattr(error, "offset", 0))
+                if status_of(output.cell, error) != TEXT:
                     raise InputError(f"{where}: {error}") from None
                 self.notices.once(where, f"{where} is no expression, and has no output")
             self.console.advance()
             self.console.show(None)
         if not labels:
-            raise self._empty()
+            raise self.document.without_cells()
+        if dropped := sorted(outputs.elementary.dropped):
+            self.console.warn(
+                f"the code takes its inputs for real, and so has no {' or '.join(dropped)}; if one is complex, add "
+                "--complex"
+            )
         return outputs, labels
 
-    def _add(self, cell: Cell, outputs: Outputs) -> bool:
-        parsed = Parsed(cell.text, cell.dialect, cell.dialect, self.limits, self.definitions)
-        if parsed.program.kind(parsed.root) == Kind.STRING:
-            return False
+    def _add(self, output: Output, outputs: Outputs) -> list[str]:
+        """The labels of the outputs that it has given."""
+        cell = output.cell
+        dialect = cell.dialect.naming({"Integer": EXACT}) if cell.dialect.name == "plain" else cell.dialect
+        parsed = Parsed(cell.text, dialect, dialect, self.limits, self.definitions)
+        program, root = parsed.program, parsed.root
+        if program.kind(root) == Kind.STRING:
+            return []
         parsed.require_scalars()
-        self.notices.take(
-            [*name_notes(parsed, ()), *suspected_denominators(parsed, has_poles=True)], self.document, cell
-        )
-        value = outputs.add(parsed.speller, parsed.root)
+        self._notice(parsed, cell, outputs)
+        if output.leading:
+            root = program.product([program.minus, root, program.inverse(parsed.option(output.leading.text))])
+        if self.by_masters and not output.master:
+            parts = by_masters(parsed, self.reduced, outputs.named, outputs.point)
+            for _, coefficient in parts:
+                outputs.add(parsed.speller, coefficient)
+            rule = output._replace(name=" ".join(cell.left.text.split())) if cell.left and cell.left.direct else output
+            return [rule.label(master) for master, _ in parts]
+        value = outputs.add(parsed.speller, root)
         if cell.left and cell.left.direct and not cell.left.rule:  # later cells may use what this one assigns
             with suppress(ParseError, Refused):
                 outputs.assigned[self._key(without_type(cell.left.text), cell) or ""] = value
-        return True
+        return [output.label()]
+
+    def _notice(self, parsed: Parsed, cell: Cell, outputs: Outputs) -> None:
+        notes = [*name_notes(parsed, ()), *suspected_denominators(parsed, has_poles=True)]
+        self.notices.take(notes, self.document, cell)
+        is_taken = "E" in cell.dialect.own_names or "E" in outputs.named or "E" in outputs.assigned
+        if cell.dialect.language == "plain" and "E" in parsed.program.names and not is_taken:
+            where = place(self.document.name, cell)
+            self.notices.once("E", f"{where}: E is taken for Euler's number; if it is a symbol, list it in --inputs")
 
     def _key(self, text: str, cell: Cell) -> str | None:
         parsed = Parsed("0", cell.dialect, cell.dialect, self.limits)
         index = parsed.option(text)
         return parsed.speller.key(index) if parsed.program.kind(index) & SYMBOLS else None
 
-    def _cells(self) -> Iterator[Cell]:
-        for item in items_of(self.document):
-            if isinstance(item, Cell):
-                if not item.inert:
-                    yield item
-            elif item.role == Role.CODE and self.whole:
-                self.whole = False
-                self.console.error(
-                    f"{self.document.name}:{item.line}:1: {quoted(item.text)!r} is no arithmetic, and "
-                    "is left out with all other code; the outputs are the expressions as they are written"
-                )
 
-    def _empty(self) -> InputError:
-        name, format = self.document.name, self.document.format
-        return InputError(
-            f"{name}:1:1: no expression was recognised, reading it as {format}; name its format with --from"
-        )
+def _head(left: str) -> str:
+    return re.split(r"[\[(]", left)[0].strip()

@@ -85,7 +85,8 @@ class Decomposing:
 
     def _entries(self) -> Iterator[Segment]:
         for source, target in self.paths:
-            document = Document(source, self.plan.reading, self.notices.once)
+            reading = self.plan.reading._replace(whole_equations=bool(self.settings.families))
+            document = Document(source, reading, self.notices.once)
             if not self.plan.shard and (warning := misleading(target, document, self.settings)):
                 self.console.warn(warning)
             identity = self._identity(source) if target or self.plan.shard else {}

@@ -85,6 +85,16 @@ class Notices:
                 )
             elif kind == "unexpressed":
                 self._unexpressed(where, shortened(text))
+            elif kind == "foreign":
+                self.console.warn(
+                    f"{where}no family is called {shortened(text)}, so terms with its integrals stay as they are; "
+                    "declare it too"
+                )
+            elif kind == "opposed":
+                self.console.warn(
+                    f"{where}the propagators {shortened(text)} are written through one another, which changes the sign "
+                    "of an i0; where that counts, as for linear propagators, add the terms with a delta function"
+                )
             elif kind == "spelled":
                 self.renamed(text, becomes)
             elif kind == "call" and (not dialect.certain or (dialect.juxtaposition and is_known_function(text))):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..families.notation import Configuration
+from ..families.declared import Configuration
 from ..pipeline.settings import Settings
 from ..workers.cores import available_cores
 from ..workers.pool import Pool
@@ -21,6 +21,10 @@ def random_seed() -> int:
 def configuration_in(folder: str | None) -> Configuration:
     if folder is None:
         return Configuration()
+    if os.path.isfile(folder) and not folder.endswith((".yaml", ".yml")):
+        from ..families.topologies import read_topologies
+
+        return read_topologies(folder)
     from ..families.configuration import read_configuration
 
     return read_configuration(folder)

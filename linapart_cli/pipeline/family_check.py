@@ -3,8 +3,9 @@
 from functools import cache
 
 from ..collect.symbols import power_of_variable
+from ..families.declared import Family, Integral
 from ..families.integrands import Integrands
-from ..families.notation import Family, Integral, integrals_in
+from ..families.notation import integrals_in
 from ..syntax.nodes import SYMBOLS
 from ..syntax.parsed import Parsed
 from ..syntax.walks import in_denominators

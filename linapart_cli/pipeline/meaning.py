@@ -3,12 +3,10 @@
 import re
 
 from ..collect.symbols import power_of_variable
-from ..errors import Refused
 from ..formats.pieces import Cell
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, SYMBOLS, Kind
 from ..syntax.parsed import Parsed
-from ..syntax.products import ratio
 from ..syntax.walks import in_denominators, reachable
 from .outcome import Note
 from .settings import Settings

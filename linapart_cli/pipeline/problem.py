@@ -128,17 +128,20 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     options = _options(settings, first, variables)
     if integrals is None:
         return Problem(parsed, settings, collector.ring, _products(sums), letters, scales, options, guard)
-    products, unexpressed = integrals.products(sums, collector)
+    split = integrals.split(sums, collector)
     notes = [Note("family")] if integrals.families else []
-    notes += [Note("unexpressed", text) for text in unexpressed]
-    return Problem(parsed, settings, collector.ring, products, letters, scales, options, guard, tuple(notes))
+    for kind, texts in (("foreign", split.foreign), ("unexpressed", split.unexpressed), ("opposed", split.opposed)):
+        notes += [Note(kind, text) for text in texts]
+    return Problem(parsed, settings, collector.ring, split.products, letters, scales, options, guard, tuple(notes))
 
 
 def _integrals(parsed: Parsed, settings: Settings, root: int, variables: Variables) -> "Integrals | None":
     if not settings.families:
         return None
+    from ..families.momenta import ParsedWithMomenta
     from ..families.splitting import Integrals
 
+    assert isinstance(parsed, ParsedWithMomenta)
     return Integrals(parsed, root, settings.families, variables)
 
 

@@ -12,7 +12,7 @@ from ..syntax.dialects import Dialect
 from ..syntax.parsed import Definitions
 
 if TYPE_CHECKING:
-    from ..families.notation import Family
+    from ..families.declared import Family
     from ..formats.write.target import Target
 
 # A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.

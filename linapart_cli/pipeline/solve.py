@@ -11,16 +11,15 @@ A heavy cell takes the same steps apart: `read`, then `printed` for each share, 
 import re
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..collect.symbols import power_of_variable
 from ..errors import CheckFailed, LimitExceeded, Refused
 from ..formats.pieces import Cell, decoded, encoded
 from ..formats.read import lines
 from ..methods import WHOLE
 from ..printing.whole import PrintedSum
 from ..syntax.dialects import Dialect
-from ..syntax.nodes import ALL, ARITHMETIC, SYMBOLS, Kind
+from ..syntax.nodes import ALL, ARITHMETIC, Kind
 from ..syntax.parsed import Parsed
-from ..syntax.walks import in_denominators, reachable
+from ..syntax.walks import reachable
 from . import meaning
 from .as_written import as_written
 from .coefficients import ordered_letters, printed_sums
@@ -30,7 +29,7 @@ from .problem import Problem, problem_of
 from .reading import parsed_with
 from .settings import Settings
 from .suspected_denominators import suspected_denominators
-from .variables import name_notes, variables_from
+from .variables import name_notes
 
 if TYPE_CHECKING:
     from .shrinking import Shortened

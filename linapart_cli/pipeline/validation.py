@@ -1,14 +1,16 @@
 """Turn what a user asked for into Settings, refusing before any work what could never succeed."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from ..errors import ParseError, Refused, UsageError
-from ..families.notation import Configuration, declared
+from ..families.declared import Configuration, declared
 from ..methods import ENGINES, METHODS, NONLINEAR, ORDER_RULES
 from ..syntax.dialects import PLAIN
 from ..syntax.parsed import Parsed
+from .reading import parsed_with
 from .settings import Settings, listed
 from .variables import variables_from
 
@@ -69,17 +71,18 @@ def settings_from(
 
 def _with_families(settings: Settings, declarations: Iterable[str]) -> Settings:
     """With those of --family beside any that it has. A scalar product among the variables is then symmetric."""
-    families = tuple(dict.fromkeys([*settings.families, *map(declared, declarations)]))
+    typed = list(map(declared, declarations))
+    families = tuple(dict.fromkeys([*settings.families, *typed]))
     if not families:
         return settings
     if not settings.variables:
         raise UsageError("--family needs -v with the scalar products that hold a loop momentum, as in -v k.k,k.p")
     if settings.extension or not settings.factor:
         raise UsageError("a family has linear propagators; leave out --no-factor, --gaussian and --extension")
-    titles = [family.title for family in families]
-    for family in families:
-        if titles.count(family.title) > 1:
-            raise UsageError(f"there are two families {family.title}; rename one")
+    ((title, count),) = Counter(family.title for family in families).most_common(1)
+    if count > 1:
+        raise UsageError(f"there are two families {title}; rename one")
+    for family in typed:  # those of a file may be hundreds, and are worked out when a cell needs them
         try:
             _try_family(settings._replace(families=(family,), order=()))
         except (ParseError, Refused) as error:
@@ -91,9 +94,14 @@ def _with_families(settings: Settings, declarations: Iterable[str]) -> Settings:
 
 
 def _try_family(settings: Settings) -> None:
-    """A cell with a variable needs every family, so the problem of one reads all the propagators."""
-    parsed = Parsed("0", PLAIN, PLAIN, settings.limits)
-    parsed.root = parsed.option(settings.variables[0])
+    """The problem of one of its integrals reads all the propagators."""
+    (family,) = settings.families
+    parsed = parsed_with("0", PLAIN, PLAIN, settings)
+    for text in family.propagators:
+        parsed.option(text)
+    zeros = ",".join("0" * len(family.propagators))
+    arguments = zeros if family.labels is None else ",".join([*family.labels, f"{{{zeros}}}"])
+    parsed.root = parsed.option(f"{family.name}[{arguments}]")
     _try_problem(parsed, settings)
 
 

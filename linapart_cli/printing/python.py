@@ -22,7 +22,9 @@ def with_exact_numbers(result: str, dialect: Dialect) -> str:
     """
     if re.fullmatch(r"-?[0-9]+", result):
         if not dialect.rational:
-            raise Refused(f"it is {result}, which Python would take for an int; import Rational from sympy in this file")
+            raise Refused(
+                f"it is {result}, which Python would take for an int; import Rational from sympy in this file"
+            )
         return ratio(result, "1", dialect).removesuffix("/1")
     if dialect.python_integers and _divides_integers(result, dialect.python_integers):
         names = ", ".join(sorted(dialect.python_integers))

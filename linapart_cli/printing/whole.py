@@ -1,13 +1,11 @@
 """Put the text of a cell together from the printed coefficients of its products of functions."""
 
-import re
 from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
 
 from ..syntax.dialects import Dialect
 from .python import in_short_sums, with_exact_numbers
-
 
 
 class PrintedSum(NamedTuple):
@@ -46,5 +44,3 @@ def whole_text(sums: Iterable[PrintedSum], dialect: Dialect) -> str:
     if dialect.rational is not None:
         text = with_exact_numbers(text, dialect)
     return in_short_sums(text) if dialect.power == "**" else text
-
-

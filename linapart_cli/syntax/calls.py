@@ -7,7 +7,20 @@ from flint import fmpq
 from ..algebra.ring import natural_key
 from ..errors import Refused
 from . import vocabulary
-from .dialects import DEN, DEN_NAMES, EXACT, GAMMA_MATRICES, INVERSE_RAT, NUM, NUM_NAMES, PREFACTOR, RAT, RAT_NAMES, SQUARE_ROOTS, Dialect
+from .dialects import (
+    DEN,
+    DEN_NAMES,
+    EXACT,
+    GAMMA_MATRICES,
+    INVERSE_RAT,
+    NUM,
+    NUM_NAMES,
+    PREFACTOR,
+    RAT,
+    RAT_NAMES,
+    SQUARE_ROOTS,
+    Dialect,
+)
 from .nodes import DOT, Kind
 from .program import Program
 

@@ -43,9 +43,11 @@ class Dialect(NamedTuple):
     spare_den: str | None = None  # the den of the file, for a cell that has none
     outside_rat: frozenset[str] = frozenset()  # the symbols of a cell that stand in no rat
     python_integers: frozenset[str] = frozenset()  # names in a cell that its script has bound to Python's own int
+    own_names: frozenset[str] = frozenset()  # those such as E that the file has for symbols of its own
+    is_coefficient: bool = False  # whether each cell multiplies an integral that stands outside it
 
-    def functions(self, meaning: str) -> list[str]:
-        return [name for name, own in self.named if own == meaning]
+    def functions(self, meaning: str) -> tuple[str, ...]:
+        return tuple([name for name, own in self.named if own == meaning])
 
     def naming(self, functions: dict[str, str]) -> "Dialect":
         """With these meanings in the place of any that the functions had."""

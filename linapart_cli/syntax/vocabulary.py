@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 CONSTANT = -1  # in the place of a number of arguments
 # Mathematica's name is the meaning. A ~ marks a function whose arguments are in the reverse of Mathematica's order.
+# Maple's arccot and arccoth have other values than Mathematica's.
 _TABLE = """
 meaning      arguments  python       maple     maxima
 Pi           -1         pi           Pi        %pi
@@ -13,7 +14,7 @@ EulerGamma   -1         EulerGamma   gamma     %gamma
 Catalan      -1         Catalan      Catalan   -
 GoldenRatio  -1         GoldenRatio  -         %phi
 Exp          1          exp          exp       exp
-Log          1          log          ln,log    log
+Log          1          log,ln       ln,log    log
 Log          2          ~log         -         -
 Sin          1          sin          sin       sin
 Cos          1          cos          cos       cos
@@ -25,6 +26,8 @@ Sinh         1          sinh         sinh      sinh
 Cosh         1          cosh         cosh      cosh
 Tanh         1          tanh         tanh      tanh
 Coth         1          coth         coth      coth
+Sech         1          sech         sech      sech
+Csch         1          csch         csch      csch
 ArcSin       1          asin         arcsin    asin
 ArcCos       1          acos         arccos    acos
 ArcTan       1          atan         arctan    atan
@@ -32,6 +35,12 @@ ArcTan       2          ~atan2       ~arctan   ~atan2
 ArcSinh      1          asinh        arcsinh   asinh
 ArcCosh      1          acosh        arccosh   acosh
 ArcTanh      1          atanh        arctanh   atanh
+ArcCot       1          acot         -         acot
+ArcSec       1          asec         arcsec    asec
+ArcCsc       1          acsc         arccsc    acsc
+ArcCoth      1          acoth        -         acoth
+ArcSech      1          asech        arcsech   asech
+ArcCsch      1          acsch        arccsch   acsch
 Abs          1          Abs,abs      abs       abs
 Sign         1          sign         signum    signum
 Re           1          re           Re        realpart
@@ -53,7 +62,12 @@ ProductLog   1          LambertW     LambertW  lambert_w
 ProductLog   2          ~LambertW    LambertW  -
 """
 _COLUMNS, *_ROWS = (line.split() for line in _TABLE.strip().splitlines())
-_FORM_BUILT_IN = {"pi_": "Pi", "ln_": "Log", "sin_": "Sin", "cos_": "Cos", "tan_": "Tan"}
+_TRIGONOMETRIC = "Sin Cos Tan Sinh Cosh Tanh".split()
+_FORM_BUILT_IN = {
+    **{"pi_": "Pi", "ln_": "Log", "abs_": "Abs", "conjg_": "Conjugate"},
+    **{f"{name.lower()}_": name for name in _TRIGONOMETRIC},
+    **{f"a{name.lower()}_": f"Arc{name}" for name in _TRIGONOMETRIC},
+}
 MEANINGS = frozenset(row[0] for row in _ROWS)
 # Built into one program, with nothing of the same arguments in the others.
 UNTRANSLATED = {"maple": {"dilog", "log", "Zeta", "diff", "D", "RootOf"}, "maxima": {"li", "psi", "diff"}}

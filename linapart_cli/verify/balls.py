@@ -29,10 +29,17 @@ CONSTANTS: dict[str, Callable[[], acb | arb]] = {
     "Catalan": arb.const_catalan,
     "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
 }
-_METHODS = "Exp Log Sin Cos Tan Cot Sec Csc Sinh Cosh Tanh Coth Gamma Zeta Erf Conjugate".split()
+_METHODS = "Exp Log Sin Cos Tan Cot Sec Csc Sinh Cosh Tanh Coth Sech Csch Gamma Zeta Erf Conjugate".split()
 FUNCTIONS: dict[tuple[str, int], Callable[..., acb | arb]] = {
     **{(f"{name}()", 1): getattr(acb, name.lower()) for name in _METHODS},
     **{(f"Arc{name}()", 1): getattr(acb, f"a{name.lower()}") for name in "Sin Cos Tan Sinh Cosh Tanh".split()},
+    ("ArcSec()", 1): lambda z: (1 / z).acos(),
+    ("ArcCsc()", 1): lambda z: (1 / z).asin(),
+    ("ArcCot()", 1): lambda z: acb.pi() / 2 if z.is_zero() else (1 / z).atan(),
+    ("ArcSech()", 1): lambda z: (1 / z).acosh(),
+    ("ArcCsch()", 1): lambda z: (1 / z).asinh(),
+    ("ArcCoth()", 1): lambda z: z.acosh() if z.is_zero() else (1 / z).atanh(),
+    ("ArcTan()", 2): lambda x, y: -acb(0, 1) * ((x + acb(0, 1) * y) / (x * x + y * y).sqrt()).log(),
     ("Log()", 2): lambda base, z: z.log() / base.log(),
     ("Abs()", 1): abs,
     ("Re()", 1): lambda z: z.real,

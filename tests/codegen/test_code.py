@@ -1,9 +1,7 @@
 """Generated code is compiled and run. Exact values come from Python's fractions, and the others from mpmath."""
 
-import importlib.util
 import random
 import re
-import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -13,63 +11,8 @@ import inputs
 import mpmath
 import numpy
 import pytest
+from compiling import COMPILERS, LANGUAGES, compiled, evaluated, imported
 from support import SCALE, patched, run
-
-LANGUAGES = ["c", "cpp", "fortran", "python"]
-COMPILERS = {
-    "c": ("f.c", "main.c", ["gcc", "-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-pedantic", "f.c"]),
-    "cpp": ("f.hpp", "main.cpp", ["g++", "-std=c++11", "-O1", "-Wall", "-Wextra", "-Werror"]),
-    "fortran": ("f.f90", "main.f90", ["gfortran", "-std=f2008", "-O2", "-Wall", "-Werror", "f.f90"]),
-}
-MAINS = {
-    "c": """#include <complex.h>
-#include <stdio.h>
-void evaluate(const {type} *in, {type} *out);
-int main(void) {{ {type} in[] = {{{point}}}, out[{count}]; evaluate(in, out);
-for (int i = 0; i < {count}; i++) printf("%.17g %.17g\\n", creal(out[i]), cimag(out[i])); }}""",
-    "cpp": """#include "f.hpp"
-#include <cstdio>
-int main() {{ {type} in[] = {{{point}}}, out[{count}]; evaluate(in, out);
-for (auto z : out) std::printf("%.17g %.17g\\n", std::real(z), std::imag(z)); }}""",
-    "fortran": """program main
-{type} :: out({count})
-integer :: i
-call evaluate([{type} :: {point}], out)
-print '(2es27.17e3)', (cmplx(out(i), kind=8), i = 1, {count})
-end program""",
-}
-TYPES = {
-    "c": ("double", "double complex"),
-    "cpp": ("double", "std::complex<double>"),
-    "fortran": ("real(8)", "complex(8)"),
-}
-
-
-def compiled(language, main, *more):
-    _, name, command = COMPILERS[language]
-    if not shutil.which(command[0]):
-        pytest.skip(f"{command[0]} is not installed")
-    Path(name).write_text(main + "\n")
-    done = subprocess.run([*command, name, "-o", "program", "-lm", *more], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr[:3000]
-    return subprocess.run(["./program"], capture_output=True, text=True, check=True).stdout
-
-
-def imported(text, *flags):
-    Path("f.py").write_text(run("codegen", "--to", "python", *flags, stdin=text).stdout)
-    module = importlib.util.module_from_spec(importlib.util.spec_from_file_location("f", "f.py"))
-    exec(compile(Path("f.py").read_bytes(), "f.py", "exec"), vars(module))
-    return module
-
-
-def evaluated(language, cells, point, *flags, is_complex=False):
-    text = "{" + ",\n".join(cells) + "}"
-    if language == "python":
-        return list(map(complex, imported(text, *flags).evaluate(*point)))
-    run("codegen", "--to", language, "-o", COMPILERS[language][0], *flags, stdin=text)
-    numbers = ", &\n".join(f"{x!r}d0" for x in point) if language == "fortran" else ", ".join(map(repr, point))
-    main = MAINS[language].format(type=TYPES[language][is_complex], point=numbers, count=len(cells))
-    return [complex(*map(float, line.split())) for line in compiled(language, main).splitlines()]
 
 
 def exact(text, **point):

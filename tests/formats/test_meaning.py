@@ -146,7 +146,9 @@ def test_a_precision_that_is_lost_is_named():
     assert done.stdout == "{3/(2*x) - 3/(2*(x+1))}\n" and re.search("1.5`20.*exact", done.stderr)
 
 
-@pytest.mark.parametrize("name", ["m\u00b2", "x\u0663", "a\u00b5", "a b", "I", "E", "sqrt", "S", "1j", "\\eps", "x_", "a.b"])
+@pytest.mark.parametrize(
+    "name", ["m\u00b2", "x\u0663", "a\u00b5", "a b", "I", "E", "sqrt", "S", "1j", "\\eps", "x_", "a.b"]
+)
 def test_symbols_of_sympy_come_back(name):
     import sympy
 

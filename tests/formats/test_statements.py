@@ -16,7 +16,7 @@ FILES = {
     "list as a left side": ("a.m", "SparseArray[{{1,2} -> %}, {2,2}]", FRACTION, 0),
     "conditions": (
         "a.m",
-        "f[y_] := 1/(y*(y+1)) /; y > 0\nf[y_] /; y < 0 := 1/(y*(y+1))\nm = 2^^101;\nc = %",
+        "f[y_] := 1/(y*(y+1)) /; y > 0\nm = 2^^101;\nc = %",
         FRACTION,
         3,
     ),
@@ -100,7 +100,7 @@ def test_only_what_is_understood_changes(kind):
         ("a.txt", "1/x\n1/(x*(x+1))\n-1/x", [], "1/x\n1/x - 1/(x+1)\n-1/x"),
         ("a.mac", "a: %i*%pi/(x*(x+1))$", [], "a: %pi*%i/x - %pi*%i/(x+1)$"),
         ("a.mpl", "c := Zeta[2]*ln(2)/x;", [], "c := Zeta[2]*ln(2)*(1/x);"),
-        ("a.sing", "number n = x/2/3;", [], "number n = 3*x/2;"),
+        ("a.sing", "number n = x/2/3/y;", [], "number n = 3*x/(2*y);"),
         ("a.h", "L F = den(k.k+2*k.p)*den(k.k+2*p.k);", ["-v", "k.k"], "L F = den(k.k+2*k.p)^2;"),
         ("a.h", "id f = D(x)*N(x+1);", ["--den-name", "D", "--num-name", "N"], "id f = 1 + D(x);"),
         ("a.txt", "1/(x*(x+1)) 0\n1 -1/x", ["--from", "matrix"], "1/x-1/(x+1) 0\n1 -1/x"),

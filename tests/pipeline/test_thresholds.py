@@ -6,7 +6,7 @@ from support import decompose, value
 from linapart_cli.algebra import lazy
 from linapart_cli.methods import carry
 from linapart_cli.methods.residue import factored, normal_form
-from linapart_cli.printing import compact, whole
+from linapart_cli.printing import compact, python
 
 SPECTATORS = "(x+a+1)/((x+a)^2*(x+b)^2*(x+c)*(x+d)*(x+e))"
 NUMBERS = "1/(x^3*y^2*(x+y)^2*(x+y-1)^3*(x-y+2))"
@@ -28,13 +28,13 @@ NUMBERS = "1/(x^3*y^2*(x+y)^2*(x+y-1)^3*(x-y+2))"
         (compact, "LONGEST_SEARCH", NUMBERS, {"variables": "x,y", "compact": True}),
         (compact, "LONGEST_COMPARED", "1/(x*(x+1))", {"compact": True, "variables": "x,y,z"}),
         (compact, "DEEPEST", NUMBERS, {"variables": "x,y", "compact": True}),
-        (whole, "LONGEST_PYTHON_SUM", NUMBERS.replace("^", "**"), {"variables": "x,y"}),
+        (python, "LONGEST_PYTHON_SUM", NUMBERS.replace("^", "**"), {"variables": "x,y"}),
     ],
     ids=lambda item: item if isinstance(item, str) and item.isupper() else "",
 )
 def test_both_sides(module, name, text, options, monkeypatch):
     results = []
-    for threshold in (2 if module is whole else 0, 10**9):
+    for threshold in (2 if module is python else 0, 10**9):
         monkeypatch.setattr(module, name, threshold)
         results.append(str(decompose(text, **{"variables": "x"} | options)))
         assert value(results[-1].replace("**", "^")) == value(text.replace("**", "^"))

@@ -55,13 +55,13 @@ def test_imaginary_numbers_of_python(text):
 
 SINGULAR = "ring r=(0,u,v),w,dp;\n" + "".join(
     f"number c{i} = {text};\n"
-    for i, text in enumerate(["1/2/3", "3/4/5/(u*(u-1))", "v/4/5/(u*(u-1))", "1/2/3/4*u", "u/2/3/4", "2/3^2/(u^2-1)"])
+    for i, text in enumerate(["1/2/3", "3/4/5/(u*(u-1))", "v/4/5/(u*(u-1))", "1/2/3/4/v", "u/2/3/4/v", "2/3^2/(u^2-1)"])
 )
 
 
 def test_singular_takes_a_fraction_for_one_number():
     results = re.findall(r"number c\d = (.*);", rewritten("a.sing", SINGULAR).stdout)
-    meanings = ["1/6", "3/(20*u*(u-1))", "5*v/(4*u*(u-1))", "2*u/3", "3*u/8", "4/(9*(u^2-1))"]
+    meanings = ["1/6", "3/(20*u*(u-1))", "5*v/(4*u*(u-1))", "2/(3*v)", "3*u/(8*v)", "4/(9*(u^2-1))"]
     assert list(map(value, results)) == list(map(value, meanings))
 
 

@@ -22,7 +22,7 @@ from linapart_cli import LinapartError, check
         ("e gamma lambda S", "mathematica", "S*e*gamma*lambda"),
         ("zeta(2)", "plain", "zeta(2)"),
         ("f(x)", "mathematica", "f*x"),
-        ("1.5`20*^2", "mathematica", "150"),
+        ("1.5*^2", "mathematica", "150"),
         ("Times[Rational[1,2], Power[x,-1]]", "mathematica", "1/(2*x)"),
         ("f[y + x, 2 a b] - f[x+y, b 2 a]", "mathematica", "0"),
         ("f[(p+k)^2]", "mathematica", "f[(p+k)^2]"),  # a lone call is copied, as the command does

@@ -12,7 +12,7 @@ from .. import FORMATS
 from ..compression import split_suffix
 from ..pieces import Item, Piece, quoted
 from ..read import columns, declarations, equations, lines, terms
-from ..read.prose import without_prose
+from ..read.prose import is_fraction, without_prose
 from ..source import Source
 from . import evidence
 
@@ -47,6 +47,7 @@ class Reading(NamedTuple):
     den_names: tuple[str, ...] = ()
     num_names: tuple[str, ...] = ()
     rat_names: tuple[str, ...] = ()
+    whole_equations: bool = False  # whether a cell of Kira's format is an equation, rather than a coefficient
 
     @property
     def den_name(self) -> str | None:
@@ -73,8 +74,10 @@ def reading_of(format: str | None, key: str | None, *names: Iterable[str]) -> Re
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", name):
             raise UsageError(f"{name!r} is no name; give the name of a function, such as Denom")
         if given.count(name) > 1:
-            raise UsageError(f"{name} cannot stand for two things; give it to one of --den-name, --num-name, --rat-name")
-    return Reading(format, key, *lists)
+            raise UsageError(
+                f"{name} cannot stand for two things; give it to one of --den-name, --num-name, --rat-name"
+            )
+    return Reading(format, key, lists[0], lists[1], lists[2])
 
 
 class Document:
@@ -146,7 +149,11 @@ class Document:
         else:
             self.indices = columns.index_count(rows[1:] if self.head.startswith("%%") else rows)
             values = re.sub(rf"(?m)^[ \t]*(?:{columns.INDEX})*", ", ", self.head)
-        dialect = evidence.dialect_of(re.sub(r"(?m)^\W*(?:#|%|//).*", "", values), "", self.reading.den_name)
+        values = re.sub(r"(?m)^\W*(?:#|%|//).*", "", values)
+        dialect = evidence.dialect_of(values, "", self.reading.den_name)
+        if dialect.obstacle:  # which may lie in a column of words
+            fractions = filter(is_fraction, re.split(r" , |\n", values))
+            dialect = evidence.dialect_of(",\n".join(fractions), "", self.reading.den_name)
         self.dialect = evidence.styled(dialect, self.head)
 
     def _follow(self, original: "Document") -> None:
@@ -180,6 +187,8 @@ class Document:
 
     def _reader(self, warn: Warn) -> Iterator[Item]:
         source, dialect = self.source, self.reading.named(self.dialect)
+        if self.format in ("fire", "reduze", "kira"):
+            dialect = dialect._replace(own_names=frozenset("E"), is_coefficient=True)
         match self.format:
             case "terms":
                 return terms.read(source)
@@ -198,7 +207,7 @@ class Document:
             case "reduze":
                 return equations.read_reduze(source, dialect)
             case "kira":
-                return equations.read_kira(source, dialect)
+                return equations.read_kira(source, dialect, self.reading.whole_equations)
         from ..read.nested import NestedReader
 
         if self.format == "fire":

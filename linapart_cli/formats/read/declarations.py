@@ -86,7 +86,7 @@ def of_printed_form_cell(dialect: Dialect, text: str, as_mathematica: bool = Fal
     if not as_mathematica and not re.search(SQUARE_CALL, text):
         return of_form_cell(dialect, text)
     declared = {field: getattr(dialect, field) for field in ("den", "rat", "named", "noncommuting", "vectors")}
-    square = MATHEMATICA._replace(imaginary="i_", sqrt=None, symmetric_dot=True, **declared)
+    square = MATHEMATICA._replace(imaginary="i_", sqrt=None, symmetric_dot=True, own_names=frozenset("E"), **declared)
     return of_form_cell(square._replace(num=dialect.num or _called(NUM_NAMES, text, square)), text)
 
 

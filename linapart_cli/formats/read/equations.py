@@ -10,6 +10,7 @@ from . import lines
 
 SPACE = re.compile(r"\s*")
 LINE = re.compile(r"(?:[^\n]*\S)?")
+PARAGRAPH = re.compile(r"(?s).*?(?:\n[ \t]*\n|\Z)")
 # The family; the number of propagators, the sector, the sums r and s; and the indices.
 REDUZE_INTEGRAL = re.compile(r"[^\W\d]\S*(?:[ \t]+-?[0-9]+){5,}[ \t]*(?=\n|\Z)")
 # A family with its indices, or the weight that stands for it.
@@ -51,20 +52,25 @@ def read_reduze(source: Source, dialect: Dialect) -> Iterator[Item]:
         raise source.error(0, "the last equation lacks its ';'; the file may be cut off")
 
 
-def read_kira(source: Source, dialect: Dialect) -> Iterator[Item]:
-    """A line `integral*(coefficient)` for each term, and an empty line after each equation."""
+def read_kira(source: Source, dialect: Dialect, whole_equations: bool = False) -> Iterator[Item]:
+    """A line `integral*(coefficient)` for each term, and an empty line after each equation.
+
+    With `whole_equations`, one whose integrals all have names is a single cell, so that these can be changed.
+    """
     path, previous = [0, 0], -1
     while line := (yield from _next_line(source)):
         path = [path[0], path[1] + 1] if source.line == previous + 1 else [path[0] + 1, 1]
         previous = source.line
         if path[1] == 1:
             yield from [Piece(Role.CLOSE, ""), Piece(Role.OPEN, "")][path[0] == 1 :]
-        integral = KIRA_INTEGRAL.match(line)
-        coefficient = line[integral.end() :] if integral else ""
-        if not integral or not coefficient or re.search(r"\w\s*[-+]", lines.outermost(coefficient)):
+        if whole_equations and path[1] == 1 and (equation := _equation(source, dialect, path)):
+            yield equation
+            continue
+        integral = _integral_of_term(line)
+        if not integral:
             yield Piece(Role.CODE, source.take(len(line)), "", dialect, source.line)
             continue
-        left = Left(integral[1], True, True)
+        left, coefficient = Left(integral[1], True, True), line[integral.end() :]
         yield Piece(Role.RULE, source.take(integral.end()), left.text, dialect)
         if coefficient[0] == "(" and lines.outermost(coefficient) == "x":
             yield Piece(Role.LAYOUT, source.take(1))
@@ -74,6 +80,21 @@ def read_kira(source: Source, dialect: Dialect) -> Iterator[Item]:
             yield _cell(source, coefficient, dialect, path, left)._replace(tight=" " not in line, enclosed=True)
     if path[0] > 0:
         yield Piece(Role.CLOSE, "")
+
+
+def _integral_of_term(line: str) -> re.Match[str] | None:
+    """None unless the line is an integral times a coefficient."""
+    integral = KIRA_INTEGRAL.match(line)
+    coefficient = line[integral.end() :] if integral else ""
+    return integral if coefficient and not re.search(r"\w\s*[-+]", lines.outermost(coefficient)) else None
+
+
+def _equation(source: Source, dialect: Dialect, path: list[int]) -> Cell | None:
+    raw, line, column = source.span(PARAGRAPH).rstrip(), source.line, source.column
+    if not all(_integral_of_term(term) and not term[0].isdigit() for term in map(str.strip, raw.split("\n"))):
+        return None
+    text, dialect = raw.replace("\n", "+\n"), dialect._replace(is_coefficient=False)
+    return Cell(source.take(len(raw)), text, dialect, line, column, tuple(path), stacked=True)
 
 
 def _next_line(source: Source) -> Generator[Piece, None, str]:

@@ -123,7 +123,7 @@ def _cell(
     )
     if chosen:
         return cell
-    listed = not stack or stack[-1].bracket == "["
+    listed = not stack or re.search("[0-9]", str(stack[-1].key)) is not None  # in an array, or under a key such as c12
     if not guessing or path[-1:] == ("left",) or not ARITHMETIC.fullmatch(text) or (not listed and text.isidentifier()):
         return Piece(Role.OTHER, raw)
     return cell._replace(optional=True, inert=not (divides(text, dialect) and is_fraction(text)))

@@ -15,12 +15,12 @@ FLOAT_LIBRARIES = ("math", "cmath", "numpy", "scipy", "mpmath", "jax", "torch")
 # Names that the reader takes for arithmetic. A script that binds one of them means something else by it.
 ARITHMETIC_NAMES = {"I", "Rational", "exp", "pow", "prefactor", *SQUARE_ROOTS, *WHOLE_NUMBER_HEADS}
 SCALAR_FUNCTIONS = set(
-    "cbrt root acot acoth asec acsc sech csch asech acsch sinc arg floor ceiling Min Max harmonic bernoulli lerchphi "
+    "cbrt root sinc arg floor ceiling Min Max harmonic bernoulli lerchphi "
     "besselj bessely besseli besselk erfc erfi Ei expint lowergamma rf ff factorial2 elliptic_k elliptic_e elliptic_f "
     "elliptic_pi KroneckerDelta Heaviside DiracDelta legendre gegenbauer trigamma dirichlet_eta".split()
 )
 # What is no scalar even where nothing is imported.
-NO_SCALARS = set("oo nan zoo".split() + keyword.kwlist)
+NO_SCALARS = {"oo", "nan", "zoo", *keyword.kwlist}
 CONTAINERS = re.compile(r"\w*[mM]atrix\w*|[aA]rray|vector|eye|zeros|ones|diag|list|tuple|set|dict|str|range|sorted")
 SYMBOL_MAKERS = ("symbols", "var", "Symbol", "Dummy", "Function", "function", "IndexedBase")
 SAGE_RING = re.compile(r"(\w+)\.<([\w\s,]*)>\s*=\s*(\w*(?:PolynomialRing|FunctionField)\(\s*[QZ]{2}\b|[QZ]{2}\[\])?")
@@ -154,6 +154,7 @@ class PythonBindings(Bindings):
             sqrt=next((name for name in ("sqrt", "Sqrt") if self._can_call(name, cell)), None),
             imaginary="1j" if dialect.imaginary == "1j" and not re.search(r"\bI\b", cell.text) else imaginary,
             python_integers=frozenset(self.integers.intersection(NAME.findall(cell.text)) if self.integers else ()),
+            own_names=frozenset(filter(_is_scalar, self.scalars.intersection(NAME.findall(cell.text)))),
         )
 
     def _imports(self) -> set[str]:

@@ -34,8 +34,10 @@ class Bindings:
 
     def assign(self, left: str, cell: Cell | None, line: int) -> None:
         """Take note of an assignment. Without a `cell`, its right side is a list or code."""
-        if NAME.fullmatch(left):
-            self.others.pop(left, None) if cell and not self.obstacle(cell) else self.others.setdefault(left, line)
+        if cell and not self.obstacle(cell):
+            self.others.pop(left, None)
+        elif NAME.fullmatch(left):
+            self.others.setdefault(left, line)
 
     def obstacle(self, cell: Cell) -> str:
         """Why a cell is code; "" if it is none."""
@@ -89,9 +91,9 @@ def with_bindings(items: Iterable[Item], bindings: Bindings) -> Iterator[Item]:
 
 
 def _as_code(cell: Cell, obstacle: str) -> Item:
-    """A call without arguments, such as init_printing(), may be a harmless command, which is told later."""
+    """A cell that divides keeps its `obstacle`, so that the user is told why it stays. Any other is plain code."""
     if cell.bare and re.fullmatch(r"\w+\(\)", cell.text):
-        return cell
+        return cell  # such as init_printing(), which `recognition` knows to be harmless
     if not cell.bare and DIVISION.search(cell.text) and not re.fullmatch(r"\w+x", outermost(cell.text)):
         return cell._replace(dialect=cell.dialect._replace(obstacle=cell.dialect.obstacle or obstacle))
     return Piece(Role.CODE, cell.raw, "", cell.dialect, cell.line)

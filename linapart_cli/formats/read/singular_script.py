@@ -48,7 +48,10 @@ class SingularBindings(Bindings):
     def _declare(self, declared: re.Match[str], line: int) -> None:
         listed = re.sub(r"\[[^]]*\]|\([^)]*\)", "", declared[2].partition("{")[0])
         for name in NAME.findall(listed):
-            self.others.pop(name, None) if declared[1] in SCALAR_TYPES else self.others.setdefault(name, line)
+            if declared[1] in SCALAR_TYPES:
+                self.others.pop(name, None)
+            else:
+                self.others.setdefault(name, line)
             self.ring_names.add(name)
 
     def obstacle(self, cell: Cell) -> str:

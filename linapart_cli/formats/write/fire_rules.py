@@ -75,10 +75,10 @@ def as_rules(
         if isinstance(row, Piece):
             yield comment(row.content)
             continue
-        left = _label(row.left, integrals, syntax, file)
+        left = label(row.left, integrals, syntax, file)
         yield before + syntax.left % left + ("" if row.terms else "0")
         for position, (master, coefficient) in enumerate(row.terms):
-            yield f"{' + ' * bool(position)}{_label(master, integrals, syntax, file)}*("
+            yield f"{' + ' * bool(position)}{label(master, integrals, syntax, file)}*("
             yield coefficient._replace(left=Left(left, True, False))
             yield ")"
         yield syntax.ending
@@ -92,13 +92,13 @@ def as_cells(
     """Each right side as one cell in plain syntax, to be compared with the rules that `as_rules` gave."""
     for row in rows:
         if isinstance(row, TableRow):
-            terms = [f"{_label(master, integrals, syntax, file)}*({cell.text})" for master, cell in row.terms]
+            terms = [f"{label(master, integrals, syntax, file)}*({cell.text})" for master, cell in row.terms]
             text = "+".join(terms) or "0"
-            left = Left(_label(row.left, integrals, syntax, file), True, True)
+            left = Left(label(row.left, integrals, syntax, file), True, True)
             yield Cell(text, text, PLAIN, row.left.line, row.left.column, left=left)
 
 
-def _label(cell: Cell, integrals: IntegralsById, syntax: RuleSyntax, file: str) -> str:
+def label(cell: Cell, integrals: IntegralsById, syntax: RuleSyntax, file: str) -> str:
     if len(integrals.get(cell.text, ())) < 2:
         raise InputError(
             f"{file}:{cell.line}:{cell.column}: the list at the end of the table has no integral {cell.text}; the "

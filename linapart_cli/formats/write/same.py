@@ -3,6 +3,7 @@
 from ...printing.whole import PrintedSum, whole_text
 from ...syntax.dialects import Dialect
 from ..pieces import Cell
+from .kira import equation_of_kira
 from .target import Target
 
 
@@ -15,6 +16,8 @@ class Same(Target):
         return source._replace(den=source.spare_den) if den_name and source.spare_den else source
 
     def written(self, cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
+        if cell.stacked:
+            return equation_of_kira(cell, sums, dialect)
         return cell.replaced_by(whole_text(sums, dialect))
 
     def expression_in(self, cell: Cell, written: str) -> str:

@@ -1,0 +1,42 @@
+"""Take the right side of a rule apart into the coefficients of its master integrals."""
+
+from collections.abc import Container
+
+from ..algebra.ring import natural_key
+from ..errors import LinapartError, Refused
+from ..families.notation import written
+from ..syntax.linear import Linear, coefficients
+from ..syntax.nodes import ARITHMETIC, Kind
+from ..syntax.parsed import Parsed
+from ..syntax.walks import in_denominators, reachable
+from ..verify.modular import Values
+from ..verify.points import Point
+
+REST = "no integral"
+
+
+def by_masters(parsed: Parsed, reduced: Container[str], inputs: Container[str], point: Point) -> list[tuple[str, int]]:
+    """Each master's label, with the node of its coefficient. `reduced` has the heads of the table's left sides.
+
+    A call such as s[1,2] may look like an integral. So if the cell is not linear in all of those, it is tried with the
+    ones that have such a head. What `inputs` lists is never a master.
+    """
+    program, speller = parsed.program, parsed.speller
+    calls = {index: written(program, index) for index in reachable(program, [parsed.root], ARITHMETIC, Kind.CALL)}
+    heads = {i: call.head for i, call in calls.items() if call and call.indices and speller.key(i) not in inputs}
+    below = {heads.get(index) for index in in_denominators(program, [parsed.root], Kind.CALL)}
+    possible = [index for index, head in heads.items() if head in reduced or head not in below]
+    likely = [index for index in possible if heads[index] in reduced]
+    found = coefficients(program, parsed.root, possible) or (likely and coefficients(program, parsed.root, likely))
+    if not found:
+        raise Refused("it is not linear in its integrals; list what is none in --inputs, or leave out --coefficients")
+    _verify(parsed, found, point)
+    parts = [(REST if atom is None else speller.label(atom), node) for atom, node in found.items()]
+    return sorted((part for part in parts if part[1] != program.integer(0)), key=lambda part: natural_key(part[0]))
+
+
+def _verify(parsed: Parsed, found: Linear, point: Point) -> None:
+    value = Values(parsed.program, parsed.expression().identity, point).of
+    total = sum(value(node) * (1 if atom is None else value(atom)) for atom, node in found.items())
+    if total % point.modulus != value(parsed.root):
+        raise LinapartError("the check of the coefficients failed; please report this as a bug")

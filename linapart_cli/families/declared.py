@@ -1,0 +1,68 @@
+"""Families of integrals as they are declared."""
+
+import re
+from typing import NamedTuple
+
+from ..errors import UsageError
+from ..syntax.names import PASTED
+from ..syntax.parsed import Definitions
+
+# Reduze, FeynCalc, Blade and LiteRed have one head for all integrals, whose first argument names the family.
+NAMING_HEADS = ("INT", "GLI", "BL", "j")
+DECLARATION = re.compile(r"\s*((?:\\\[\w+\]|[\w$`])+)\s*(?:\[(.*)\]|\((.*)\))\s*;?\s*", re.DOTALL)
+
+
+class Family(NamedTuple):
+    """The integral name[a1, a2, ...] is the product of the propagators to the powers -a1, -a2, ..."""
+
+    name: str
+    propagators: tuple[str, ...]  # as expressions
+    bracket: str = "["
+    labels: tuple[str, ...] | None = None  # if the indices form a list, as in G[1,{a1,a2}]: what stands before it
+    cuts: tuple[int, ...] = ()  # positions, from 0. An integral is zero unless its index is positive at each.
+    loop_momenta: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}[{','.join(self.labels)},...]" if self.labels else self.name
+
+    @property
+    def own_name(self) -> str:
+        """The T of GLI["T", {...}]."""
+        return self.labels[0].strip('"') if self.labels and self.name in NAMING_HEADS else self.name
+
+
+class Integral(NamedTuple):
+    family: Family
+    indices: tuple[int, ...]
+
+
+class Configuration(NamedTuple):
+    """What the files of Kira, Reduze or FeynCalc declare."""
+
+    families: tuple[Family, ...] = ()
+    variables: tuple[str, ...] = ()  # the scalar products that hold a loop momentum
+    scalar_products: Definitions = ()  # all the others, through the variables and the invariants
+
+
+def declared(text: str) -> Family:
+    """From a text such as G[kk, m^2-kk], G(k.k, m^2-k.k) or G[1, {kk, m^2-kk}]."""
+    match = DECLARATION.fullmatch(text.translate(PASTED))
+    *labels, last = items = arguments(match[2] or match[3] or "") if match else [""]
+    in_list = last[:1] + last[-1:] == "{}"
+    propagators = arguments(last[1:-1]) if in_list else items
+    if not match or not all(propagators):
+        raise UsageError(f"--family: cannot read {text!r}; give a name with its propagators, as in 'G[kk, m^2-kk]'")
+    bracket = "(" if match[2] is None else "["
+    return Family(match[1], tuple(propagators), bracket, tuple(labels) if in_list else None)
+
+
+def arguments(text: str) -> list[str]:
+    """What stands between the commas that are in no bracket."""
+    items, depth, start = [], 0, 0
+    for mark in re.finditer(r"[()\[\]{},]", text):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if mark[0] == "," and not depth:
+            items.append(text[start : mark.start()].strip())
+            start = mark.end()
+    return [*items, text[start:].strip()]

@@ -1,0 +1,67 @@
+"""What the atoms of one cell are to its families: their integrals, those of others, and what they cannot express."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from ..collect.symbols import Variables, power_of_variable
+from ..syntax.nodes import ALL, ARITHMETIC, ATOMS, SYMBOLS, Kind
+from ..syntax.walks import in_denominators, reachable
+from .declared import Family
+from .momenta import ParsedWithMomenta
+from .notation import Written, integrals_in, labeller, written
+
+MOST_PLAIN_INDICES = 4  # a function with more whole numbers than this for arguments is taken for an integral
+
+
+class Members:
+    def __init__(self, parsed: ParsedWithMomenta, root: int, families: tuple[Family, ...], variables: Variables):
+        self.parsed, self.families, self.variables = parsed, families, variables
+        program, speller = parsed.program, parsed.speller
+        self.nodes = integrals_in(speller, root, families)
+        self.by_label = {speller.label(index): integral for index, integral in self.nodes.items()}
+        self.examples = {integral.family: index for index, integral in self.nodes.items()}  # one integral of each
+        atoms = [i for i in reachable(program, [root], ARITHMETIC, ATOMS) if i not in self.nodes]
+        self.others = [index for index in atoms if not power_of_variable(speller.key(index), variables)]
+        self.has_variables = len(self.others) < len(atoms)  # outside its integrals
+        self.foreign: dict[str, Written] = {}  # by label: the calls that may be integrals of other families
+        calls = [(index, call) for index in self.others if (call := written(program, index))]
+        below = in_denominators(program, [root], Kind.CALL) if calls else []
+        for index, call in calls:
+            if self.is_surely_integral(call) or (self._may_be_integral(call) and index not in below):
+                self.foreign[speller.label(index)] = call
+        self.labeller = cache(self._labeller)
+
+    def is_surely_integral(self, call: Written) -> bool:
+        """Kira and Reduze name a crossed family with an x and the permutation, as in Tx12."""
+        is_crossed = any(call.head.startswith(f"{family.own_name}x") for family in self.families)
+        return call.family is not None or is_crossed or any(call.head == family.name for family in self.families)
+
+    def _may_be_integral(self, call: Written) -> bool:
+        count = len(call.indices or ())
+        return count > MOST_PLAIN_INDICES or (count > 1 and any(count == len(f.propagators) for f in self.families))
+
+    def unexpressed(self, propagators: Sequence[int]) -> list[str]:
+        """The atoms of the cell and of these propagators that hold a loop momentum or an integral, and stay."""
+        program, speller = self.parsed.program, self.parsed.speller
+        atoms = dict.fromkeys([*self.others, *reachable(program, propagators, ARITHMETIC, Kind.CALL | Kind.RAISE)])
+        atoms = {index: None for index in atoms if not power_of_variable(speller.key(index), self.variables)}
+        loops = self.parsed.momenta.loops.union(*(family.loop_momenta for family in self.families)) if atoms else ()
+        varying = self.variables | dict.fromkeys(loops, 1)
+        return [
+            speller.label(index)
+            for index in atoms
+            if any(i in self.nodes or power_of_variable(speller.key(i), varying) for i in self._inside(index))
+        ]
+
+    def _inside(self, index: int) -> list[int]:
+        return reachable(self.parsed.program, [index], ALL, SYMBOLS)
+
+    def _labeller(self, family: Family) -> Callable[[Sequence[int]], str]:
+        """In the notation of the cell's own integrals of that family, or else as the family was declared."""
+        parsed, dialect = self.parsed, self.parsed.dialect
+        like = written(parsed.program, self.examples[family]) if family in self.examples else None
+        if like is None:
+            holder = None if family.labels is None else (Kind.LIST, dialect.list)
+            bracket = family.bracket if dialect.name == "plain" else dialect.call
+            like = Written(family.name, bracket, tuple(map(parsed.option, family.labels or ())), holder, None)
+        return labeller(parsed.speller, like)

@@ -1,0 +1,27 @@
+"""An equation in Kira's own format: a line `integral*(coefficient)` for each term."""
+
+import re
+
+from ...errors import Refused
+from ...printing.whole import PrintedSum, whole_text
+from ...syntax.dialects import Dialect
+from ..pieces import Cell
+from ..read.lines import outermost
+
+# A factor that is an integral, with a star that parts it from the others.
+INTEGRAL = r"(?:^|(?<=[^*]\*))([^\W\d]\w*\[[-0-9,]*\])(?:\*(?!\*)|$)"
+
+
+def equation_of_kira(cell: Cell, sums: list[PrintedSum], dialect: Dialect) -> str:
+    """One that has vanished keeps its first integral, times zero."""
+    lines = []
+    for item in sorted((item for item in sums if item.terms), key=lambda item: item.position):
+        functions = item.functions
+        factors = re.finditer(INTEGRAL, functions)
+        outside = [factor for factor in factors if not outermost(functions[: factor.start()]).endswith(("(", "["))]
+        if len(outside) != 1:
+            raise Refused(f"Kira's format has one integral in each term, and {functions} has not; correct it")
+        others = (functions[: outside[0].start()] + functions[outside[0].end() :]).rstrip("*")
+        coefficient = whole_text([item._replace(functions=others)], dialect)
+        lines.append(f"{outside[0][1]}*({coefficient.replace(' ', '')})")
+    return "\n".join(lines) or f"{cell.raw.partition('*')[0]}*(0)"

@@ -1,0 +1,158 @@
+"""Which cells of a file are outputs of generated code, and the label of each."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..formats.detect.document import Document
+from ..formats.pieces import Cell, Item, Role
+from ..formats.read.grammars import MATRICES, WRAPPERS
+from ..formats.read.lines import outermost
+from ..formats.read.prose import is_fraction
+from ..formats.write import fire_rules
+from ..formats.write.target import RuleSyntax
+from ..pipeline.recognition import items_of
+from .notices import Notices, place, shortened
+
+NO_VALUES = {
+    "mathematica": ("Nothing", "Null", "None", "Automatic", "True", "False"),
+    "python": ("None", "True", "False"),
+    "maple": ("NULL", "true", "false"),
+    "maxima": ("true", "false"),
+}
+SHORT_SYMBOLS = re.compile(r"(?=.*[A-Za-z])(?=.*[-+/])(?!.*[A-Za-z]{4}).*")  # such as x+y, or 1/s12
+FIRE = RuleSyntax("G[%s,{%s}]")
+WORD = re.compile(r"[^\W\d][\w ]*")
+
+
+class Output(NamedTuple):
+    cell: Cell
+    name: str  # where it stands in its file; for a coefficient of a table, the integral that is reduced
+    master: str = ""  # of which it is the coefficient, where the format says so
+    leading: Cell | None = None  # in an equation, the coefficient of the first integral
+
+    def label(self, master: str = "") -> str:
+        name = " -> ".join(filter(None, [self.name, master or self.master]))
+        return f"line {self.cell.line}: {name}" if name else f"line {self.cell.line}"
+
+
+def outputs_of(document: Document, notices: Notices, by_masters: bool) -> list[Output]:
+    if document.format == "fire":
+        return _of_fire(document)
+    cells = list(_values(items_of(document)))
+    if document.format == "json":
+        cells = _of_json(cells, document, notices)
+    elif document.format == "matrix":
+        cells = _without_headings(cells, document, notices)
+    if document.format in ("kira", "reduze"):
+        return list(_of_equations(cells, by_masters))
+    outputs = _with_listed_masters(cells) if by_masters else []
+    return outputs or [Output(cell, shortened(cell.name)) for cell in cells]
+
+
+def _values(items: Iterable[Item]) -> Iterator[Cell]:
+    """The cells that are values, and no sizes, positions or options of the object that holds them."""
+    heads: list[str] = []
+    for item in items:
+        if isinstance(item, Cell):
+            if item.text not in NO_VALUES.get(item.dialect.language, ()) and _is_value(item, heads):
+                yield item
+        elif item.role == Role.OPEN:
+            heads.append(item.content)
+        elif item.role == Role.CLOSE and heads:
+            heads.pop()
+
+
+def _is_value(cell: Cell, heads: list[str]) -> bool:
+    if heads and re.fullmatch(MATRICES, heads[-1]):
+        return not (cell.left and cell.left.direct)  # as datatype = anything is
+    counted = [head for head in heads if not WRAPPERS.fullmatch(head)]
+    for level, head in enumerate(counted):
+        inside = cell.path[level:]
+        # SparseArray[rules, sizes, default], or as it is stored: [Automatic, sizes, default, {1, positions, values}]
+        if head == "SparseArray" and not (
+            inside[0] == 1 or inside[:2] == (4, 3) or (inside == (3,) and cell.text != "0")
+        ):
+            return False
+        if head == "SeriesData" and inside[0] != 3:  # SeriesData[x, x0, coefficients, lowest, highest, step]
+            return False
+    return True
+
+
+def _of_json(cells: list[Cell], document: Document, notices: Notices) -> list[Cell]:
+    """A string is a value if it is plainly an expression, or stands in the same kind of place as one that is."""
+
+    def kind_of_place(cell: Cell) -> tuple[str, ...]:
+        return tuple(re.sub(r"[0-9]+", "", key) for key in cell.path if isinstance(key, str) and key != "items")
+
+    def is_plain(cell: Cell) -> bool:
+        in_list = not cell.path or isinstance(cell.path[-1], int)
+        return not cell.inert or not cell.optional or is_fraction(cell.text) or (in_list and _is_formula(cell.text))
+
+    places = {(), *(kind_of_place(cell) for cell in cells if is_plain(cell))}
+    for cell in cells:
+        if kind_of_place(cell) not in places and _is_formula(cell.text):
+            message = f"{place(document.name, cell)}: {shortened(cell.text)!r} may be no expression, and has no output"
+            notices.once("no output", f"{message}; if it is one, name its key with --key")
+    return [cell for cell in cells if kind_of_place(cell) in places]
+
+
+def _is_formula(text: str) -> bool:
+    return SHORT_SYMBOLS.fullmatch(text) is not None
+
+
+def _without_headings(cells: list[Cell], document: Document, notices: Notices) -> list[Cell]:
+    """The first row or column is one if it has only words, and no other cell has any of them."""
+    for axis, kind in enumerate(("row", "column")):
+        first = min((cell.path[axis] for cell in cells), default=0)
+        edge, rest = ([cell for cell in cells if (cell.path[axis] == first) == wanted] for wanted in (True, False))
+        names = {name for cell in rest for name in re.findall(r"\w+", cell.text)}
+        if rest and all(cell.inert and WORD.fullmatch(cell.text) and cell.text not in names for cell in edge):
+            notices.once(
+                kind, f"{place(document.name, edge[0])}: this {kind} is taken for headings, and has no outputs"
+            )
+            cells = rest
+    return cells
+
+
+def _of_fire(document: Document) -> list[Output]:
+    """A table without its list of integrals has only places for labels."""
+    items = list(items_of(document))
+    with suppress(InputError):
+        integrals = fire_rules.integrals_of(items, document.name)
+        label = partial(fire_rules.label, integrals=integrals, syntax=FIRE, file=document.name)
+        rows = [row for row in fire_rules.rows_of(items, document.name) if isinstance(row, fire_rules.TableRow)]
+        return [Output(cell, label(row.left), label(master)) for row in rows for master, cell in row.terms]
+    return [Output(cell, cell.name) for cell in items if isinstance(cell, Cell) and not cell.inert]
+
+
+def _of_equations(cells: list[Cell], solved: bool) -> Iterator[Output]:
+    """Each equation of Kira or Reduze is the rule for its first integral, if it is `solved` for that."""
+    for _, equation in groupby(cells, key=lambda cell: cell.path[0]):
+        first, *others = terms = list(equation)
+        if solved:
+            yield from (Output(cell, _left(first), _left(cell), first) for cell in others)
+        else:
+            yield from (Output(cell, cell.name) for cell in terms)
+
+
+def _left(cell: Cell) -> str:
+    return " ".join(cell.left.text.split()) if cell.left else ""
+
+
+def _with_listed_masters(cells: list[Cell]) -> list[Output]:
+    """Blade writes {masters, {integral -> coefficients, ...}}. Empty for any other file."""
+    masters = [cell for cell in cells if cell.path[:1] == (1,) and len(cell.path) == 2 and _is_call(cell)]
+    rules = cells[len(masters) :]
+    is_table = masters and all(cell.path[0] == 2 and len(cell.path) == 3 and cell.left for cell in rules)
+    if not is_table or any(int(cell.path[2]) > len(masters) for cell in rules):
+        return []
+    return [Output(cell, _left(cell), " ".join(masters[int(cell.path[2]) - 1].text.split())) for cell in rules]
+
+
+def _is_call(cell: Cell) -> bool:
+    return re.fullmatch(r"\w+x", outermost(cell.text)) is not None

@@ -1,0 +1,37 @@
+"""Sort an expression by some of its atoms, in which it is linear. Nothing else is multiplied out."""
+
+from collections.abc import Collection
+
+from .nodes import Kind
+from .program import Program
+from .walks import holding
+
+Linear = dict[int | None, int]  # the node of the coefficient of each atom, and under None that of the rest
+
+
+def coefficients(program: Program, root: int, atoms: Collection[int]) -> Linear | None:
+    """None if one of the atoms is raised to a power, or multiplied by another.
+
+    >>> from ..limits import Limits
+    >>> from .dialects import PLAIN
+    >>> from .parsed import Parsed
+    >>> parsed = Parsed("x*(f + g/y) + f + 1", PLAIN, PLAIN, Limits())
+    >>> found = coefficients(parsed.program, parsed.root, [parsed.option("f"), parsed.option("g")])
+    >>> sorted(map(parsed.speller.label, found.values()))
+    ['1', '1+x', 'x/y']
+    """
+    known: dict[int, Linear] = {atom: {atom: program.integer(1)} for atom in atoms}
+    for index in sorted(holding(program, root, atoms).difference(atoms)):
+        kind, args, _ = program[index]
+        inner, others = [arg for arg in args if arg in known], [arg for arg in args if arg not in known]
+        if kind == Kind.SUM:
+            terms: dict[int | None, list[int]] = {None: others} if others else {}
+            for arg in inner:
+                for atom, coefficient in known[arg].items():
+                    terms.setdefault(atom, []).append(coefficient)
+            known[index] = {atom: program.sum(parts) for atom, parts in terms.items()}
+        elif kind == Kind.PRODUCT and len(inner) == 1:
+            known[index] = {atom: program.product([*others, part]) for atom, part in known[inner[0]].items()}
+        else:
+            return None
+    return known.get(root, {None: root})
