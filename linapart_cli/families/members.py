@@ -38,6 +38,8 @@ class Members:
 
     def _may_be_integral(self, call: Written) -> bool:
         count = len(call.indices or ())
+        if count and call.holder and call.labels:  # as FIRE writes them
+            return True
         return count > MOST_PLAIN_INDICES or (count > 1 and any(count == len(f.propagators) for f in self.families))
 
     def unexpressed(self, propagators: Sequence[int]) -> list[str]:
@@ -47,14 +49,13 @@ class Members:
         atoms = {index: None for index in atoms if not power_of_variable(speller.key(index), self.variables)}
         loops = self.parsed.momenta.loops.union(*(family.loop_momenta for family in self.families)) if atoms else ()
         varying = self.variables | dict.fromkeys(loops, 1)
-        return [
-            speller.label(index)
-            for index in atoms
-            if any(i in self.nodes or power_of_variable(speller.key(i), varying) for i in self._inside(index))
-        ]
 
-    def _inside(self, index: int) -> list[int]:
-        return reachable(self.parsed.program, [index], ALL, SYMBOLS)
+        def varies(index: int) -> bool:
+            """A vector may be a head too, as in k(mu)."""
+            is_component = program.kind(index) == Kind.CALL and program.datum(index)[0] in loops
+            return is_component or index in self.nodes or bool(power_of_variable(speller.key(index), varying))
+
+        return [speller.label(i) for i in atoms if any(map(varies, reachable(program, [i], ALL, SYMBOLS)))]
 
     def _labeller(self, family: Family) -> Callable[[Sequence[int]], str]:
         """In the notation of the cell's own integrals of that family, or else as the family was declared."""

@@ -53,7 +53,8 @@ def momenta_of(variables: tuple[str, ...], scalar_products: Definitions) -> Mome
 
 
 class Prescription(NamedTuple):
-    sign: int  # of the i0 that is added to a propagator
+    propagator: int  # its node
+    sign: int  # of the i0 that is added to it
     is_linear: bool  # in the loop momenta
 
 
@@ -83,29 +84,29 @@ class ParsedWithMomenta(Parsed):
     ) -> None:
         super().__init__(text, source, target, limits, definitions, base)
         self.momenta = momenta
-        # Of the propagators that FeynCalc's functions gave: those of the expression by node, and those of options.
-        self.prescriptions: dict[int, Prescription] = {}
+        # Of the propagators that FeynCalc's functions gave: those of the expression, and those of options.
+        self.prescriptions: list[Prescription] = []
         self.option_signs: dict[str, int] = base.option_signs.copy() if base else {}
         self.root = self.opened(self.root, self.prescriptions)
 
     def _in_any_dialect(self, text: str) -> int:
-        found: dict[int, Prescription] = {}
+        found: list[Prescription] = []
         node = self.opened(super()._in_any_dialect(text), found)
-        for prescription in found.values():
+        for prescription in found:
             self.option_signs[text] = prescription.sign
         return node
 
-    def opened(self, root: int, found: dict[int, Prescription]) -> int:
+    def opened(self, root: int, found: list[Prescription]) -> int:
         replacements: dict[int, int] = {}
         for index in reachable(self.program, [root], ARITHMETIC, Kind.CALL) if self.momenta.products else ():
-            own: dict[int, Prescription] = {}
+            own: list[Prescription] = []
             with suppress(_NotUnderstood, RecursionError):
                 replacements[index] = self._call(index, own)
-                found |= own
+                found += own
         changed = {old: new for old, new in replacements.items() if old != new}
         return substituted(self.program, root, changed) if changed else root
 
-    def _call(self, index: int, found: dict[int, Prescription]) -> int:
+    def _call(self, index: int, found: list[Prescription]) -> int:
         head, args = self._head(index), self.program.arguments(index)
         if self.program.datum(index) == DOT and len(args) == 2:
             return self._dot_product(index, *args)
@@ -120,7 +121,7 @@ class ParsedWithMomenta(Parsed):
         for terms, sign, power in map(readers[head], args):
             quadratic, *others = terms
             propagator = self.program.sum([quadratic, *(self.opened(term, found) for term in others)])
-            found[propagator] = Prescription(sign, quadratic == self.program.integer(0))
+            found.append(Prescription(propagator, sign, quadratic == self.program.integer(0)))
             factors.append(self.program.power(propagator, -power) if power else self.program.integer(1))
         return self.program.product(factors)
 

@@ -16,10 +16,11 @@ from ..errors import ParseError, Refused
 from .declared import Family, Integral
 from .integrals import in_integrals
 from .members import Members
-from .momenta import ParsedWithMomenta
+from .momenta import ParsedWithMomenta, Prescription
 from .prescriptions import are_alike, oriented, pinching_sets
 
 WithCoefficient = tuple[Functions, FixedSum]
+Explicit = tuple[Prescription, Propagator]  # one of FeynCalc in the cell, and its multiple that has +i0
 TWO_FAMILIES = "integrals of two families are multiplied; decompose each factor by itself"
 
 
@@ -41,11 +42,11 @@ class Integrals:
         for text in dict.fromkeys(text for family in self.families for text in family.propagators):
             with suppress(ParseError, Refused):
                 self.inverses[text] = parsed.program.inverse(parsed.option(text))
-        self.explicit = {parsed.program.inverse(node): own for node, own in parsed.prescriptions.items()}
+        self.explicit = {own: parsed.program.inverse(own.propagator) for own in parsed.prescriptions}
 
     def nodes(self) -> list[int]:
         """What must live in the ring of the cell."""
-        return [*self.inverses.values(), *self.explicit]
+        return [*self.inverses.values(), *self.explicit.values()]
 
     def split(self, sums: Collected, collector: Collector) -> InIntegrals:
         ring, members = collector.ring, self.members
@@ -65,7 +66,8 @@ class Integrals:
         left = dict.fromkeys(text for _, terms in products for term in terms for text in _variable_parts(term))
         unexpressed = members.unexpressed([self.inverses[text] for family in used for text in family.propagators])
         foreign = [call.name for call in members.foreign.values() if left or members.is_surely_integral(call)]
-        opposed = [text for family in used for text in self._opposed(family)]
+        explicit = list(self._explicit_propagators())
+        opposed = [text for family in used for text in self._opposed(family, explicit)] or self._at_odds(explicit)
         return InIntegrals(products, [*unexpressed, *left], foreign, opposed)
 
     def _propagators(self, family: Family) -> tuple[Propagator, ...]:
@@ -122,7 +124,18 @@ class Integrals:
             return False
         return True
 
-    def _opposed(self, family: Family) -> Iterator[str]:
+    def _explicit_propagators(self) -> Iterator[Explicit]:
+        for prescription, inverse in self.explicit.items():
+            with suppress(Refused):
+                yield prescription, oriented(_propagator("", self.collector.collect(inverse)), prescription.sign)
+
+    def _at_odds(self, explicit: list[Explicit]) -> list[str]:
+        """The same among those alone, since their terms may cancel before any family takes them."""
+        first = {propagator.letter: (own, propagator) for own, propagator in reversed(explicit)}
+        pairs = [(first[p.letter][0], own) for own, p in explicit if not are_alike(p, first[p.letter][1])]
+        return [" and ".join(self.parsed.speller.label(own.propagator) for own in pair) for pair in pairs]
+
+    def _opposed(self, family: Family, explicit: list[Explicit]) -> Iterator[str]:
         """The sets of propagators of the cell whose i0 do not survive the splitting."""
         texts, signs = family.propagators, self.parsed.option_signs
         own = [oriented(propagator, signs.get(text, 1)) for text, propagator in zip(texts, self.propagators(family))]
@@ -133,12 +146,11 @@ class Integrals:
         for i in sorted(used):
             if (k := kept[own[i].letter]) != i and not are_alike(own[i], own[k]):
                 yield f"{texts[k]} and {texts[i]}"
-        for inverse, (sign, is_linear) in self.explicit.items():
-            with suppress(Refused, KeyError):
-                explicit = oriented(_propagator("", self.collector.collect(inverse)), sign)
-                used.add(k := kept[explicit.letter])
-                if (is_linear or texts[k] in signs) and not are_alike(explicit, own[k]):
-                    yield f"{texts[k]} and {self.parsed.speller.label(self.parsed.program.inverse(inverse))}"
+        for prescription, propagator in explicit:
+            if propagator.letter in kept:
+                used.add(k := kept[propagator.letter])
+                if (prescription.is_linear or texts[k] in signs) and not are_alike(propagator, own[k]):
+                    yield f"{texts[k]} and {self.parsed.speller.label(prescription.propagator)}"
         known = _known_pinching_sets(self.collector.ring, self.parsed.dialect.language, self.parsed.momenta.fixed)
         if family not in known:
             known[family] = pinching_sets(own)

@@ -150,12 +150,22 @@ class _File:
             self.console.show(None)
         if not labels:
             raise self.document.without_cells()
+        self._warn_of_definitions(outputs)
         if dropped := sorted(outputs.elementary.dropped):
             self.console.warn(
                 f"the code takes its inputs for real, and so has no {' or '.join(dropped)}; if one is complex, add "
                 "--complex"
             )
         return outputs, labels
+
+    def _warn_of_definitions(self, outputs: Outputs) -> None:
+        lefts = [output.cell.left for output in self.cells if output.cell.left and not output.cell.left.rule]
+        unfollowed = {_head(left.text) for left in lefts if not left.direct or re.search(r"\w_+\w*[],]", left.text)}
+        if inputs := [label for label in outputs.inputs.values() if _head(label) in unfollowed]:
+            self.console.warn(
+                f"{shortened(', '.join(inputs))}: the file defines this as a list or by a pattern, and the code takes "
+                "it for an input; save the evaluated expressions instead"
+            )
 
     def _add(self, output: Output, outputs: Outputs) -> list[str]:
         """The labels of the outputs that it has given."""

@@ -3,6 +3,7 @@
 import re
 
 from ..collect.symbols import power_of_variable
+from ..errors import Refused
 from ..formats.pieces import Cell
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, SYMBOLS, Kind
@@ -34,6 +35,15 @@ def is_not_worth_changing(parsed: Parsed, settings: Settings) -> bool:
         names = map(parsed.program.datum, parsed.program.of_kinds(Kind.NAME))
         return has_precision(parsed) or dialect.python_integers.issuperset(names)
     return not settings.families and not divides(parsed, settings)
+
+
+def require_free_spectators(parsed: Parsed, settings: Settings) -> None:
+    """Poles that differ for a symbol may be one for the number that a script has given it."""
+    bound = parsed.dialect.python_integers
+    variables = variables_from(settings.variables, parsed.dialect) if bound else {}
+    for index in in_denominators(parsed.program, [parsed.root], Kind.NAME) if variables else ():
+        if (name := parsed.program.datum(index)) in bound and parsed.speller.key(index) not in variables:
+            raise Refused(f"the script binds {name} to a number, by which the result might divide by zero; insert it")
 
 
 def printing_dialect(parsed: Parsed) -> Dialect:

@@ -57,7 +57,7 @@ def _with_families(
         (name, text, dialect._replace(symmetric_dot=parsed.dialect.symmetric_dot))
         for name, text, dialect in scalar_products
     )
-    parsed.program.defined.update({name: parsed.opened(node, {}) for name, node in parsed.program.defined.items()})
+    parsed.program.defined.update({name: parsed.opened(node, []) for name, node in parsed.program.defined.items()})
     for text in (text for family in families for text in family.propagators):
         with suppress(ParseError, Refused):  # it is told to the cell that needs it
             for index in reachable(parsed.program, [parsed.option(text)], ALL, SYMBOLS):

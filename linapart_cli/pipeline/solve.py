@@ -12,7 +12,7 @@ import re
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import CheckFailed, LimitExceeded, Refused
-from ..formats.pieces import Cell, decoded, encoded
+from ..formats.pieces import WHOLE_NUMBER, Cell, decoded, encoded
 from ..formats.read import lines
 from ..methods import WHOLE
 from ..printing.whole import PrintedSum
@@ -69,6 +69,7 @@ def read(cell: Cell, settings: Settings) -> Problem | Outcome:
         return _respelled(cell, parsed, settings) if settings.shrink else _left_alone(cell, parsed, settings, DONE)
     if meaning.is_not_worth_changing(parsed, settings):
         return _left_alone(cell, parsed, settings, TEXT if cell.optional else DONE)
+    meaning.require_free_spectators(parsed, settings)
     try:
         problem = problem_of(parsed, settings.bounded(cell.text) if settings.shrink else settings)
     except LimitExceeded:
@@ -107,6 +108,8 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
     else:
         sums = [item for share in shares for item in share.sums]
         text, form = settings.to.written(cell, sums, settings.output_dialect(cell.dialect)), ""
+    if not settings.to.converts and cell.dialect.is_untyped and WHOLE_NUMBER.fullmatch(text):
+        text = cell.raw
     notes = [note for share in shares for note in share.notes] + meaning.new_den(cell, text, settings)
     return Outcome(
         DONE,

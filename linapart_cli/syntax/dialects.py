@@ -45,6 +45,7 @@ class Dialect(NamedTuple):
     python_integers: frozenset[str] = frozenset()  # names in a cell that its script has bound to Python's own int
     own_names: frozenset[str] = frozenset()  # those such as E that the file has for symbols of its own
     is_coefficient: bool = False  # whether each cell multiplies an integral that stands outside it
+    is_untyped: bool = False  # whether Singular would take a whole number here for an int, and divide with remainder
 
     def functions(self, meaning: str) -> tuple[str, ...]:
         return tuple([name for name, own in self.named if own == meaning])

@@ -145,3 +145,8 @@ def test_a_wrong_coefficient_is_caught():
     )
     done = patched(sabotage, "codegen", "a.m", "-o", "f.c", "--coefficients")
     assert done.returncode == 2 and "check of the coefficients failed" in done.stderr
+
+
+@pytest.mark.parametrize("text", ["m = {1/x, y};\nd = 2 m;", "f[x_] := x^2 + 1;\nc = f[y];"])
+def test_a_definition_that_is_not_followed_is_warned_of(text):
+    assert "the code takes it for an input" in run("codegen", "--to", "c", stdin=text).stderr

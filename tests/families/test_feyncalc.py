@@ -53,7 +53,10 @@ def test_what_is_not_understood_stays_and_is_warned_of(text):
     assert "cannot express" in split(f"{text} FAD[k]").stderr
 
 
-@pytest.mark.parametrize("text", ["SFAD[{{0, -k.n}}]", "SFAD[{{0, k.n}, {0, -1}}]", "SFAD[{k, {m^2, -1}}]"])
+@pytest.mark.parametrize(
+    "text",
+    ["SFAD[{{0, -k.n}}] + SFAD[{{0, k.n}}]", "SFAD[{{0, -k.n}}]", "SFAD[{{0, k.n}, {0, -1}}]", "SFAD[{k, {m^2, -1}}]"],
+)
 def test_another_i0_is_warned_of(text):
     assert "i0" in split(text).stderr
 

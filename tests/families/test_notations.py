@@ -64,7 +64,8 @@ def test_an_equation_of_kira_is_split_as_a_whole():
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        *(("a.m", f"{{k.q {foreign}}}") for foreign in ("Tx12[1,1,0]", "U[1,1,0]", "GLI[U,{1}]", "Tx12[a]")),
+        *(("a.m", f"{{k.q {foreign}}}") for foreign in ("Tx12[1,1,0]", "U[1,1,0]", "GLI[U,{1}]", "G[1,{1,1}]")),
+        ("a.m", "{k.q Tx12[a]}"),
         ("a.kira", "1234*(k.q)\n5678*(1)\n"),
         ("a.red", "  T 2 3  2 0  1 1 0\n   k.q\n;\n"),
     ],
@@ -84,6 +85,7 @@ def test_a_product_with_an_integral_of_another_family_is_refused():
     [
         ("sp[q,k] G[1,1]", "sp[k,k],sp[k,q]", "G[sp[k,k], sp[k,k]+2 sp[k,q]]", "sp[q,k]"),
         ("G[1,1,1]", "k.k", "G[k.k, k.k+2 k.q+s, k.k-2 k.q+s]", "k . q"),
+        ("k[mu] G[1]", "k.k", "G[k.k]", "k[mu]"),
         ("FV[k,mu] G[1]", "k.k", "G[k.k]", "FV[k,mu]"),
     ],
 )

@@ -113,6 +113,10 @@ def test_the_prose_of_a_log_becomes_comments():
         "cross section/GeV^2",
         "b-a/c (old-style run)",
         "n/a (none)",
+        "s/(s+t) channel",
+        "results/x*y/amp.m",
+        "out/eps^2/x",
+        "order 1/eps^2 pole",
     ],
 )
 def test_paths_and_prose_stay(text):
@@ -157,3 +161,28 @@ def test_symbols_of_sympy_come_back(name):
     expression = function / (x * (x + symbol))
     for result in (linapart_cli.decompose(expression, [x]), linapart_cli.shrink(expression)):
         assert sympy.cancel(result.to_sympy() - expression) == 0
+
+
+def test_a_number_of_singular_does_not_become_an_int():
+    ring = "ring r=(0,x),z,dp;\ndef c=(3*x+3)/(x+1);\nlist l=(x+1)/(x+1);\n"
+    assert through(f"{ring}number n=(3*x+3)/(x+1);\n") == f"{ring}number n=3;\n"
+
+
+def test_an_int_from_a_function_of_python_is_not_divided():
+    script = "from sympy import *\nx = symbols('x')\nj = abs(-3)\nq = (j+x)/(j*x)\n"
+    assert through(script, code=3) == script
+
+
+def test_a_polyratfun_that_truncates_is_left_alone():
+    program = "S ep;\nCF rat;\nPolyRatFun rat(expand,ep,2);\nL F=rat(1,ep*(ep+1));\n"
+    assert through(program, "--from", "form", code=3) == program
+
+
+def test_a_rule_for_den_itself_is_code():
+    rule = "id den(x^2+x) = rat(1,x^2+x);\n"
+    assert through(f"{rule}id F = den(x^2+x);\n") == f"{rule}id F = den(x) - den(x+1);\n"
+
+
+def test_a_spectator_that_is_bound_to_a_number_makes_no_denominator():
+    script = "from sympy import *\nx = symbols('x')\nM = 0\nu = 1/(x*(x-M))\n"
+    assert through(script, "-v", "x", code=3) == script

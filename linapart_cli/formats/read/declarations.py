@@ -11,6 +11,7 @@ NONCOMMUTING = ("functions", "nfunctions", "ntensors", "ntable")
 VECTORS = ("vectors",)
 DECLARATION = r"(?i)(auto(?:declare)?[\s,]+)?([a-z]+)[\s,]+([^;]*)"
 POLYRATFUN = rf"(?i)\bpolyratfun[\s,=]+({NAME})(?:[\s,]+({NAME}))?"
+TRUNCATED = "its PolyRatFun truncates each term as a series, so other terms give another value; split them earlier"
 FORMAT = r"(?i)format[\s,]+(?:(mathematica)|normal|c|\w*fortran\w*|maple|reduce)\b"
 SQUARE_CALL = r"\[(?<=\w\[)"
 # FORM's i_ or pi_ beside an operator, where a pattern of Mathematica would not stand.
@@ -61,7 +62,8 @@ def after_polyratfun(dialect: Dialect, text: str) -> Dialect:
     if declared is None:
         return dialect
     functions = {declared[1]: RAT} | ({declared[2]: INVERSE_RAT} if declared[2] else {})
-    return dialect.naming(functions)._replace(rat=declared[1])
+    obstacle = TRUNCATED if declared.string[declared.end() :].lstrip().startswith("(") else ""
+    return dialect.naming(functions)._replace(rat=declared[1], obstacle=obstacle)
 
 
 def with_form_functions(dialect: Dialect, head: str) -> Dialect:

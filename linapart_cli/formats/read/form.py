@@ -83,7 +83,12 @@ class FormReader:
             and definition[0].endswith("=")
             and not re.search(r"\?|->|\n[*#]|(?i:\bselect\b)", definition["left"])
         )
-        return definition if whole else None
+        return definition if definition and whole and not self._defines_arithmetic(definition["left"]) else None
+
+    def _defines_arithmetic(self, left: str) -> bool:
+        """Whether it is a rule for den or rat themselves, as in `id den(x+1) = rat(1,x+1)`."""
+        own = declarations.of_form_cell(self.dialect, left.partition("(")[0] + "(")
+        return bool(own.den or own.rat)
 
     def _defined(self, definition: re.Match[str]) -> Iterator[Item]:
         assigned = definition.re is PRINTED or bool(definition["local"])

@@ -16,6 +16,9 @@ DIVISION = re.compile(r"/(?![./@;:])(?<!//)|(?:\^|\*\*)\s*\(?\s*[-\u2212]|\b(?:[
 # A product, a power, or a sum in brackets. Without one there is nothing to split.
 ARITHMETIC_MARK = re.compile(r"[*^\u00d7\u00b7]|[(\[][^(\[]*[\w)\]]\s*[-+\u2212]|\)\s*\(")
 WORD_PAIR = re.compile(r"(?=(?<![\w\[])([A-Za-z]{3,}[-/ ]+\(?[A-Za-z]{3,})(?![\w(\[]))")
+WORD = re.compile(r"(?<![\w\[])[A-Za-z]{3,}(?![\w(\[])")
+SPACED_WORD = re.compile(r"\b[a-z]{4,} +[\w(]|[\w)] +[a-z]{4,}(?![\w(\[])")
+SUM = re.compile(r"[\w)\]]\s*[-+\u2212]")
 SYMBOL_WORD = re.compile(rf"(?i)\b(?:eps|{'|'.join(GREEK)})\b")
 
 
@@ -32,6 +35,9 @@ def is_fraction(text: str) -> bool:
     """
     if len(text) > LONGEST_PROSE:
         return "*" in text or not SENTENCE.search(text)
+    without_symbols = SYMBOL_WORD.sub("x", text)
+    if SPACED_WORD.search(without_symbols) or (WORD.search(without_symbols) and not SUM.search(text)):
+        return False
     words = [pair for pair in WORD_PAIR.findall(text) if not SYMBOL_WORD.search(pair)]
     return ARITHMETIC_MARK.search(text) is not None and ("*" in text or not words)
 

@@ -19,6 +19,7 @@ SCALAR_FUNCTIONS = set(
     "besselj bessely besseli besselk erfc erfi Ei expint lowergamma rf ff factorial2 elliptic_k elliptic_e elliptic_f "
     "elliptic_pi KroneckerDelta Heaviside DiracDelta legendre gegenbauer trigamma dirichlet_eta".split()
 )
+INTEGER_FUNCTIONS = ("abs", "min", "max", "pow", "int", "round")  # of Python itself
 # What is no scalar even where nothing is imported.
 NO_SCALARS = {"oo", "nan", "zoo", *keyword.kwlist}
 CONTAINERS = re.compile(r"\w*[mM]atrix\w*|[aA]rray|vector|eye|zeros|ones|diag|list|tuple|set|dict|str|range|sorted")
@@ -74,7 +75,8 @@ class PythonBindings(Bindings):
             self._bind(NAME.findall(re.sub(r"(?<=\w)\s*[.[(].*", "", left)), line)
 
     def _is_integer(self, cell: Cell) -> bool:
-        return all(name in self.integers for name, _ in uses(cell)) and not re.search(r"[./]|[0-9][eEjJ]", cell.text)
+        are_whole = all(name in self.integers or name in INTEGER_FUNCTIONS for name, _ in uses(cell))
+        return are_whole and not re.search(r"[./]|[0-9][eEjJ]", cell.text)
 
     def _bind(self, names: list[str], line: int, scalar: bool = False) -> None:
         for known in (self.imported, self.scalars, self.tuples, self.integers):

@@ -12,6 +12,7 @@ SCALAR_TYPES = ("number", "poly")
 # An int is no scalar here, since Singular divides two of them with remainder.
 OTHER_TYPES = "int bigint intvec intmat bigintmat matrix smatrix ideal module vector list string map link def proc"
 DECLARATION = re.compile(rf"(?:static\s+)?({'|'.join([*SCALAR_TYPES, *OTHER_TYPES.split()])})\s+([^=]*)")
+TYPED = re.compile(r"(?:number|poly|ideal|matrix|vector|module)\b|_\[")  # a left side that turns an int into its type
 COMMENT = re.compile(r'//.*|/\*(?s:.*?)\*/|"(?:[^"\\]|\\.)*"')
 UNKNOWN_RING = "its ring is not declared in the form ring r = (0,x,y),z,dp, and may not commute; declare it so"
 
@@ -64,7 +65,8 @@ class SingularBindings(Bindings):
         return super().fault(use)
 
     def dialect(self, cell: Cell) -> Dialect:
-        return cell.dialect._replace(**self.ring)  # type: ignore[arg-type]
+        is_untyped = cell.left is not None and not TYPED.match(cell.left.text)
+        return cell.dialect._replace(is_untyped=is_untyped, **self.ring)  # type: ignore[arg-type]
 
 
 def _ring(field_text: str, variables_text: str) -> dict[str, object]:
