@@ -186,3 +186,8 @@ def test_a_rule_for_den_itself_is_code():
 def test_a_spectator_that_is_bound_to_a_number_makes_no_denominator():
     script = "from sympy import *\nx = symbols('x')\nM = 0\nu = 1/(x*(x-M))\n"
     assert through(script, "-v", "x", code=3) == script
+
+
+def test_a_long_sum_in_a_statement_of_code():
+    script = f"from sympy import *\nprint({'+'.join(['x'] * 1500)})\nf = 1/(x*(x+1))\n"
+    assert through(script).endswith("f = 1/x - 1/(x+1)\n")

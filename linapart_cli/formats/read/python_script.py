@@ -57,7 +57,10 @@ class PythonBindings(Bindings):
             self._bind([ring[1]], line)
             self._bind(NAME.findall(ring[2]), line, scalar=bool(ring[3]))
         elif (tree := _tree(text)) is not None:
-            self._follow(tree, line, conditional=indented)
+            waiting = [(node, indented) for node in reversed(list(ast.iter_child_nodes(tree)))]
+            while waiting:  # a long sum is nested too deeply for recursion
+                node, conditional = waiting.pop()
+                waiting += [(child, True) for child in reversed(self._follow(node, line, conditional))]
         else:
             self._bind(NAME.findall(re.sub(r"\[[^]]*\]", "", text.rpartition("=")[0])), line)
 
@@ -89,8 +92,8 @@ class PythonBindings(Bindings):
             else:
                 self.others[name] = line
 
-    def _follow(self, node: ast.AST, line: int, conditional: bool) -> None:
-        """A `conditional` statement may not run, so it turns no other object into a scalar."""
+    def _follow(self, node: ast.AST, line: int, conditional: bool) -> list[ast.AST]:
+        """Returns the nodes to look into. A `conditional` statement may not run, so it makes no object a scalar."""
         if isinstance(node, ast.Import | ast.ImportFrom):
             self._import(node, line)
         elif isinstance(node, ast.Assign) and (kind := _made(node.value)) and (names := _names(node.targets)):
@@ -102,10 +105,12 @@ class PythonBindings(Bindings):
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             self._bind([node.id], line)
         elif isinstance(node, ast.Call) and _called(node) == "var" and not _made(node):
-            self._bind(NAME.findall(" ".join(map(ast.unparse, node.args))), line)
+            self._bind(
+                NAME.findall(" ".join(str(n.value) for n in ast.walk(node) if isinstance(n, ast.Constant))), line
+            )
         elif not isinstance(node, ast.comprehension | ast.Lambda):
-            for child in ast.iter_child_nodes(node):
-                self._follow(child, line, conditional or not isinstance(node, ast.Module))
+            return list(ast.iter_child_nodes(node))
+        return []
 
     def _import(self, node: ast.Import | ast.ImportFrom, line: int) -> None:
         for alias in node.names:
