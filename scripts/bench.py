@@ -2,7 +2,7 @@
 
     bench.py [SECTION]...
 
-The sections are: speed files large cliffs methods size shrink families code workers spectators memory.
+The sections are: speed files large cliffs methods size shrink families code workers blocks spectators memory.
 """
 
 import compileall
@@ -15,6 +15,7 @@ from pathlib import Path
 
 import generated_code
 import inputs
+import serial_part
 from measuring import HAS_SINGULAR, bytes_without_spaces, flint_reading, hardware, measure, singular
 from samples import (
     AMPLITUDE,
@@ -207,7 +208,7 @@ def workers() -> None:
     FAMILIES["cell_of_total_power_60"] = inputs.denominators(random.Random(1), inputs.FIVE_POINT, 60), "a,b,c,d,eps"
     for name in (MATRIX, "denominators_n5_k26", "cell_of_total_power_60"):
         path, variables = sample(name)
-        two = timed(name, "-j", 2)[0]
+        two = timed(name, "-j", 2, repeats=1 if name == MATRIX else 3)[0]
         checked = DIGESTS[name]
         one = measure(
             "decompose", path, "-v", variables, "-o", OUT, "-j", 1, repeats=1 if name == MATRIX else 3
@@ -215,6 +216,14 @@ def workers() -> None:
         if digest() != checked:
             sys.exit(f"one worker and two give different bytes for {path}")
         row(f"`{path.name}`", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
+
+
+def blocks() -> None:
+    for measured in (serial_part.shares, serial_part.lengths, serial_part.stand_ins) if sys.platform == "linux" else ():
+        columns, *rows = measured()
+        table(*columns)
+        for fields in rows:
+            row(*fields)
 
 
 def spectators() -> None:
@@ -245,10 +254,8 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    sections = {
-        section.__name__: section
-        for section in (speed, files, large, cliffs, methods, size, shrink, families, code, workers, spectators, memory)
-    }
+    in_order = speed, files, large, cliffs, methods, size, shrink, families, code, workers, blocks, spectators, memory
+    sections = {section.__name__: section for section in in_order}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)
     compileall.compile_dir(Path(linapart_cli.__file__).parent, quiet=1)  # as pip does when it installs

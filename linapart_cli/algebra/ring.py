@@ -1,5 +1,6 @@
 """The polynomial ring of one cell, and its interned irreducible factors."""
 
+import gc
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property, lru_cache, reduce, wraps
@@ -14,6 +15,7 @@ from ..errors import Refused
 Poly = fmpq_mpoly
 Pure = TypeVar("Pure", bound=Callable[..., object])
 # What a long table can leave behind in a worker: so many things, each of at most these terms or these characters.
+MOST_RINGS = 256
 MOST_REMEMBERED, REMEMBERED_TERMS, REMEMBERED_LENGTH = 20_000, 100, 10_000
 # A generator whose label FLINT cannot take has a name such as _a0. In FLINT's text it may have a power.
 OUR_NAME = re.compile(r"(_(?<!\w_)\w+\^?)")
@@ -290,20 +292,27 @@ def _relabelled(ring: Ring, power: str) -> dict[str, str]:
     return {"^": power, **ring.labels, **{f"{name}^": base + power for name, base in bases.items()}}
 
 
-@lru_cache(maxsize=64)
-def _shared_ring(generators: tuple[Generator, ...]) -> Ring:
-    return Ring(generators)
+@lru_cache(maxsize=1)
+def _shared_rings() -> dict[tuple[Generator, ...], Ring]:
+    return {}
 
 
 def forget_rings() -> None:
-    _shared_ring.cache_clear()
+    _shared_rings.cache_clear()
+
+
+def _things_in(ring: Ring) -> int:
+    return len(ring.factors) + sum(map(len, ring.caches.values()))
 
 
 def ring_of(generators: Iterable[Generator]) -> Ring:
     """The ring on these generators, shared between cells so that letters and their restrictions are found once."""
-    key = tuple(generators)
-    ring = _shared_ring(key)
-    if len(ring.factors) + sum(map(len, ring.caches.values())) > MOST_REMEMBERED:
-        forget_rings()
-        return _shared_ring(key)
-    return ring
+    key, rings = tuple(generators), _shared_rings()
+    if key in rings and _things_in(rings[key]) <= MOST_REMEMBERED:
+        return rings[key]
+    # A new ring is the time to look at all of them, so that a long table needs no more memory than a short one.
+    if len(rings) >= MOST_RINGS or sum(map(_things_in, rings.values())) > MOST_REMEMBERED:
+        rings.clear()
+        gc.collect()  # a ring and its factors refer to each other, and FLINT's memory does not prompt the collector
+    rings[key] = Ring(key)
+    return rings[key]

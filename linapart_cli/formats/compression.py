@@ -1,11 +1,15 @@
 """gzip, bzip2 and xz: read by their first bytes, and written by the name of the file."""
 
+import struct
 import zlib
+from collections.abc import Iterator
 from importlib import import_module
 from typing import IO, NamedTuple
 
 MAGIC_LENGTH = 6
 GZIP_LEVEL = 6  # that of the gzip command
+GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\0\xff"  # without a name and a time, so the same result gives the same bytes
+CHUNK = 1 << 22
 
 
 class Compression(NamedTuple):
@@ -15,11 +19,6 @@ class Compression(NamedTuple):
 
     def reader(self, file: IO[bytes]) -> IO[bytes]:
         return import_module(self.module).open(file)
-
-    def writer(self, file: IO[bytes]) -> IO[bytes]:
-        if self.module == "gzip":  # without a name and a time in its header, the same result gives the same bytes
-            return import_module(self.module).GzipFile("", "wb", GZIP_LEVEL, file, mtime=0)
-        return import_module(self.module).open(file, "wb")
 
     def errors(self) -> tuple[type[Exception], ...]:
         """What its reader raises for a file that is cut off or damaged."""
@@ -31,6 +30,31 @@ COMPRESSIONS = (
     Compression("bz2", b"BZh", ".bz2"),
     Compression("lzma", b"\xfd7zXZ\0", ".xz"),
 )
+
+
+class Chunk(NamedTuple):
+    """Chunks are compressed one by one, and their bytes in a row are the file. For gzip they make a single member."""
+
+    module: str
+    data: bytes
+    before: bytes = b""
+    after: bytes = b""
+
+    def packed(self) -> bytes:
+        if self.module != "gzip":
+            return import_module(self.module).compress(self.data)
+        deflater = zlib.compressobj(GZIP_LEVEL, wbits=-zlib.MAX_WBITS)
+        body = deflater.compress(self.data) + deflater.flush(zlib.Z_FINISH if self.after else zlib.Z_SYNC_FLUSH)
+        return self.before + body + self.after
+
+
+def chunks(compression: Compression, file: IO[bytes], size: int) -> Iterator[Chunk]:
+    checksum = 0
+    for start in range(0, max(size, 1), CHUNK):
+        data = file.read(CHUNK)
+        checksum = zlib.crc32(data, checksum)
+        ending = struct.pack("<II", checksum, size % 2**32) if start + CHUNK >= size else b""
+        yield Chunk(compression.module, data, b"" if start else GZIP_HEADER, ending)
 
 
 def by_content(start: bytes) -> Compression | None:

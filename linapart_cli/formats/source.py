@@ -34,18 +34,23 @@ class Source:
     Lines end in LF. Bytes that are not UTF-8 pass through as surrogates, so a Latin-1 comment survives.
     """
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, text: str | None = None, line: int = 1, column: int = 1) -> None:
+        """With a `text`, it is only that stretch of the file."""
         self.name = "<stdin>" if path == STDIN else path
-        self.text, self.start = "", 0
-        self.line = self.column = 1
+        self.text, self.start = text or "", 0
+        self.line, self.column = line, column
         self.size = 0  # bytes read, after decompression
         self.stored = 0  # bytes of the file on disk; 0 for a pipe
         self._read = 0  # how many of those are read
-        self._blocks = self._decoded(self._bytes(path))
+        self._blocks = self._decoded(self._bytes(path)) if text is None else iter(())
+
+    def widen(self, length: int) -> None:
+        """Until the window has that length, and a margin."""
+        while len(self.text) - self.start < length + MARGIN and self.more():
+            pass
 
     def head(self) -> str:
-        while len(self.text) - self.start < HEAD and self.more():
-            pass
+        self.widen(HEAD - MARGIN)
         return self.text[self.start : self.start + HEAD]
 
     def expected_size(self) -> float:

@@ -193,7 +193,7 @@ class _File:
 
     def _notice(self, parsed: Parsed, cell: Cell, outputs: Outputs) -> None:
         notes = [*name_notes(parsed, ()), *suspected_denominators(parsed, has_poles=True)]
-        self.notices.take(notes, self.document, cell)
+        self.notices.say(notes, f"{place(self.document.name, cell)}: ", cell.dialect)
         is_taken = "E" in cell.dialect.own_names or "E" in outputs.named or "E" in outputs.assigned
         if cell.dialect.language == "plain" and "E" in parsed.program.names and not is_taken:
             where = place(self.document.name, cell)

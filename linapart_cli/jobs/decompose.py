@@ -3,29 +3,37 @@
 import os
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError, LinapartError, UsageError
+from ..formats.compression import CHUNK
 from ..formats.detect.document import Document
-from ..formats.pieces import WHOLE_NUMBER, Cell, encoded
+from ..formats.pieces import Cell, encoded
+from ..formats.read.stretches import Stretch
 from ..formats.source import BLOCK, STDIN
 from ..formats.write.abbreviations import Abbreviations
 from ..pipeline import cost
-from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from ..pipeline.outcome import DONE, FAILED
 from ..pipeline.settings import Settings
 from ..store import parts
 from ..store.output import JOURNAL, open_output, write_whole
 from ..store.report import Report
+from ..workers.runs import Portion
 from ..workers.schedule import MOST_BYTES, Scheduler, Tally
 from ..workers.tasks import Executor, Resources
-from .entries import Rewriting, Segment
+from .blocks import Cuts, Part, blocks_of, is_one_cell, length_of
+from .entries import EndOfFile, OpenFile, Segments
 from .items import Items
-from .notices import Listener, Notices, named, place
+from .notices import Listener, Notices
+from .packing import pack
 from .paths import Plan, files_of, misleading
 from .progress import progress_of
+from .rewritten import Block, Rewrite, Rewriting, Rewritten
 
 MOST_OPEN_FILES = 100
+SAMPLE = 1000  # characters
+SMALL_FILE = 1 << 18  # bytes on disk, up to which shards are dealt single cells
 
 
 class Decomposing:
@@ -34,18 +42,26 @@ class Decomposing:
         self.paths = files_of(plan, settings)
         self.notices = Notices(console, settings)
         self.abbreviations = Abbreviations(settings.prefix)
-        self.files: list[Rewriting] = []
+        self.files: list[OpenFile] = []
         self.counts: Counter[str] = Counter()
         self.most_shares = 1
-        self.finished = 0  # how many of the files are complete
+        self.finished = 0  # how many of the files are written
+        self.unpacked: list[OpenFile] = []  # those of them that are long, and still have to be compressed
 
     def run(self, executor: Executor, resources: Resources) -> None:
         self.report = Report(self.plan.report)
         self.most_shares = cost.SHARES_PER_WORKER * executor.size if executor.size > 1 else 1
         scheduler = Scheduler(executor, self.settings, resources, self.notices.slow, self._tick, flush=self._flush)
         try:
-            for entry in scheduler.in_order(self._entries()):
-                self._write(entry)
+            while len(self.files) < len(self.paths):
+                for entry in scheduler.in_order(self._entries()):
+                    if isinstance(entry, Segments):
+                        self._write(entry)
+                    else:
+                        self._finish(entry.file)
+                while self.unpacked:
+                    pack(self.unpacked[0].output, scheduler)
+                    self.unpacked.pop(0).output.commit()
             if self.plan.abbreviations:
                 write_whole(self.plan.abbreviations, [encoded(self.abbreviations.definitions())])
             self.report.close()
@@ -83,19 +99,23 @@ class Decomposing:
                 worked = self.plan.resume or file.counts[DONE] or not isinstance(error, LinapartError)
                 file.output.discard() if useless or not worked else file.output.close()
 
-    def _entries(self) -> Iterator[Segment]:
-        for source, target in self.paths:
+    def _entries(self) -> Iterator[Segments | EndOfFile]:
+        """It stops early once many files wait to be compressed."""
+        for source, target in self.paths[len(self.files) :]:
+            if len(self.unpacked) > MOST_OPEN_FILES:
+                return
             reading = self.plan.reading._replace(whole_equations=bool(self.settings.families))
             document = Document(source, reading, self.notices.once)
             if not self.plan.shard and (warning := misleading(target, document, self.settings)):
                 self.console.warn(warning)
             identity = self._identity(source) if target or self.plan.shard else {}
             output = open_output(target, identity | {"--shard": self.plan.shard}, self.plan.resume, self.console.warn)
-            file = Rewriting(document, output)
+            file = OpenFile(document, output, has_checksum=any(identity.get("input", ())))
             self.files.append(file)
+            cuts = Cuts(output.at_cells or bool(self.plan.shard and document.source.stored <= SMALL_FILE))
             if self.plan.shard:
-                output.write(parts.header(identity, self.plan.shard))
-            yield from self._file_entries(file)
+                file.part = parts.PartWriter(output, identity, self.plan.shard, cuts.at_cells)
+            yield from self._file_entries(file, cuts)
 
     def _identity(self, source: str) -> dict[str, Any]:
         """What a journal or a part must agree in. A pipe cannot be read twice, so there the cells are compared."""
@@ -112,111 +132,114 @@ class Decomposing:
         }
         return {"input": [size, checksum], **reading, **self.settings.decisive()}
 
-    def _file_entries(self, file: Rewriting) -> Iterator[Segment]:
+    def _file_entries(self, file: OpenFile, cuts: Cuts) -> Iterator[Segments | EndOfFile]:
         share, shares = self.plan.shard or (1, 1)
-        dealer = parts.Dealer(shares)
-        for before, cell in _segments(Items(file, self.settings, self.notices, self.abbreviations).read()):
-            file.segments += 1
-            if cell is not None and not cell.inert:
-                file.counts["cells"] += 1
-            if shares == 1 or dealer.deal(cell.text if cell else "") == share:
-                yield self._entry(file, file.segments - 1, before, cell)
-        last = Segment(file, file.segments, b"", None, self.settings)
+        dealer, items = parts.Dealer(shares), Items(file.document, self.settings, self.notices)
+        job = Rewrite(file.document.name, self.most_shares, file.output.is_journaled, bool(self.plan.report))
+        skipped: int | None = 0  # the cells of other shards since our last block; None once they are not known
+        for block in blocks_of(items.read(cuts), cuts):
+            file.blocks += 1
+            is_ours = shares == 1 or dealer.deal(_weight(block)) == share
+            has_stretch = any(isinstance(part, Stretch) for part in block)
+            if is_ours or (has_stretch and job.is_reported):  # a report needs the number of each cell
+                entry = self._entry(file, block, job._replace(only_counts=not is_ours))
+                entry.cells_skipped, skipped = skipped, 0
+                yield entry
+            elif has_stretch or skipped is None:
+                skipped = None
+            else:
+                skipped += sum(isinstance(part, Cell) and not part.inert for part in block)
+        file.counts += items.survey.counts + Counter(unseen=1 if skipped is None else skipped)
         # A file stays open until this entry is written, so its size bounds their number.
-        last.last, last.size = True, MOST_BYTES // MOST_OPEN_FILES
-        yield last
+        yield EndOfFile(file, MOST_BYTES // MOST_OPEN_FILES)
 
-    def _entry(self, file: Rewriting, segment: int, before: bytes, cell: Cell | None) -> Segment:
-        entry = Segment(file, segment, before, cell, self.settings)
-        if cell is None:
-            return entry
-        raw = encoded(cell.raw)
-        entry.bytes_in = len(raw)
-        if WHOLE_NUMBER.fullmatch(cell.raw) and self.settings.to.writes_expressions:
-            entry.outcome = Outcome(DONE, raw, terms=int(raw != b"0"), checked=self.settings.verify or None)
-            return entry
-        entry.source = zlib.crc32(raw)
-        if (outcome := file.output.finished(segment, entry.source)) is not None:
-            self.counts["resumed"] += 1
-            entry.finish(outcome)
-        else:
-            entry.decompose(cell, self.most_shares)
+    def _entry(self, file: OpenFile, block: list[Part], job: Rewrite) -> Segments:
+        settings, work, source = self.settings, [part for part in block if not isinstance(part, str)], 0
+        for part in work if job.is_journaled else ():
+            # A file has a checksum as a whole, so there the start of a stretch is enough to tell where it was cut.
+            text = part.raw if isinstance(part, Cell) else part.text[: SAMPLE if file.has_checksum else None]
+            source = zlib.crc32(encoded(text), source)
+        kept = file.output.kept(file.blocks - 1, source) if work and not job.only_counts else ()
+        is_single = is_one_cell(work)
+        portion = Portion(Block(block, kept), sum(map(length_of, block)), is_single=is_single)
+        if is_single and work and not kept and isinstance(work[0], Cell) and self._is_plainly_heavy(work[0]):
+            portion = portion._replace(shares=self.most_shares // 3)  # so that it goes to no worker only to come back
+        entry = Segments(file, file.blocks - 1, source, job, portion, settings)
+        entry.size += sum(len(run.data) for run in kept)
+        entry.is_free = bool(kept) or job.only_counts
+        is_quick = settings.algorithm.quick and settings.nonlinear == "carry"
+        is_simple = is_quick and not (settings.extension or settings.families)
+        entry.tiny = not work or (is_simple and len(work) == 1 and cost.is_tiny(work[0].text))
         return entry
 
-    def _write(self, entry: Segment) -> None:
-        file, cell, output = entry.file, entry.cell, entry.file.output
-        if entry.last:
-            self._finish(file)
+    def _is_plainly_heavy(self, cell: Cell) -> bool:
+        return self.most_shares > 1 and len(cell.text) > cost.HUGE and cost.is_plainly_heavy(cell, self.settings)
+
+    def _write(self, entry: Segments) -> None:
+        file, result = entry.file, self._result(entry)
+        file.is_counted &= entry.cells_skipped is not None
+        file.counts["cells"] += entry.cells_skipped or 0
+        before = file.counts["cells"] if file.is_counted else None
+        if entry.job.only_counts:
+            file.counts["cells"] += result.counts["cells"]
             return
-        outcome = output.fetch(entry.record) if entry.record else entry.outcome
-        if outcome is None:
-            raise UsageError(f"the waiting cells of {output.name} changed on disk during the run; use --resume")
-        failure = None
-        if cell is not None:
-            if outcome.status == MALFORMED:
-                raise InputError(f"{place(file.document.name, cell, outcome.offset)}: {outcome.message}")
-            if entry.source is not None:
-                new = self.notices.take(outcome.notes, file.document, cell)
-                outcome = outcome._replace(notes=new, seconds=outcome.seconds or entry.seconds)
-            if self.settings.abbreviate:
-                dialect = self.settings.output_dialect(cell.dialect)
-                outcome = outcome._replace(data=self.abbreviations.numbered(outcome.data, outcome.letters, dialect))
-            if outcome.status == FAILED:
-                where = named(file.document.name, entry.number, cell, outcome.offset)
-                failure = f"{where} is copied unchanged: {outcome.message}"
-        output.write(
-            parts.segment(entry.index, entry.before, outcome.data, failure) if self.plan.shard else entry.before
-        )
-        if entry.source is None:
-            output.write(outcome.data)
-        else:
-            output.add_cell(entry.index, entry.source, outcome)
-        if cell is not None and not cell.inert:
-            self._count(entry, cell, outcome, failure)
+        self.notices.hear(result.heard)
+        for failure in result.failures:
+            self.console.error(failure.message(before))
+        if result.heard.error:
+            raise result.heard.error
+        # A single cell that turns out heavy leaves an empty run before it.
+        if file.part and not (file.part.at_cells and not entry.ends_block):
+            file.part.before_run(entry.block, result.data, result.failures, before)
+        file.output.add(entry.place, result.data, result.outcomes, result.retry)
+        if file.part:
+            file.part.after_run(entry.block, result.data, result.failures, result.counts["cells"], entry.ends_block)
+        self.report.add(file.document.name, before or 0, result.rows)
+        file.counts.update(result.counts)
+        self.counts.update(result.counts)
+        file.retry |= result.retry
+        file.document.first_code = file.document.first_code or result.first_code
+        self.console.advance(result.counts[DONE] + result.counts[FAILED])
 
-    def _count(self, entry: Segment, cell: Cell, outcome: Outcome, failure: str | None) -> None:
-        entry.file.counts[outcome.status] += 1
-        self.counts[outcome.status] += 1
-        if outcome.checked is False:
-            self.counts["check failed"] += 1
-        elif outcome.checked and outcome.status == DONE:
-            self.counts["verified"] += 1
-        entry.file.retry |= outcome.retry
-        if failure:
-            self.console.error(failure)
-        if outcome.status != TEXT:
-            self.report.add(entry.file.document.name, entry.number, cell, outcome, entry.bytes_in, len(outcome.data))
-            self.console.advance()
+    def _result(self, entry: Segments) -> Rewritten:
+        """With its data back from the disk, and its abbreviations numbered."""
+        result: Rewritten | Rewriting = entry.result
+        if isinstance(result, Rewriting):
+            for position, (before, cell, outcome, size) in enumerate(result.done):
+                if cell is not None:
+                    dialect = self.settings.output_dialect(cell.dialect)
+                    data = self.abbreviations.numbered(outcome.data, outcome.letters, dialect)
+                    result.done[position] = before, cell, outcome._replace(data=data), size
+            return result.put_together()
+        if entry.record is None:
+            return result
+        if (fetched := entry.file.output.fetch(entry.record)) is None:
+            name = entry.file.output.name
+            raise UsageError(f"the waiting cells of {name} changed on disk during the run; use --resume")
+        return result._replace(data=fetched)
 
-    def _finish(self, file: Rewriting) -> None:
+    def _finish(self, file: OpenFile) -> None:
         document, counts = file.document, file.counts
-        if not (counts["cells"] if self.plan.shard else counts[DONE] + counts[FAILED]):
+        of_any_shard = counts["cells"] or counts["unseen"] or not file.is_counted
+        if not (of_any_shard if self.plan.shard else counts[DONE] + counts[FAILED]):
             empty_lists = counts["lists"] and not (counts["other"] or counts["cells"] or self.plan.reading.key)
             if not document.empty and not empty_lists:
                 raise document.without_cells()
             self.console.warn(f"{document.name} is empty, and so is the result")
-        if self.plan.shard:
-            file.output.write(parts.ending(file.segments))
-        file.output.commit()
+        if file.part:
+            file.part.end(file.blocks)
+        if file.output.compression and file.output.size > CHUNK:
+            file.output.flush()
+            self.unpacked.append(file)
+        else:
+            file.output.commit()
         self.finished += 1
         self.counts["bytes in"] += document.source.size
         self.counts["bytes out"] += file.output.size
         document.source.text = ""
 
 
-def _segments(items: Iterable[str | Cell]) -> Iterator[tuple[bytes, Cell | None]]:
-    """Each cell with the text before it. A long text comes by itself, and the last ends in a newline."""
-    texts: list[str] = []
-    length, ended = 0, True
-    for item in items:
-        if isinstance(item, str):
-            texts.append(item)
-            length += len(item)
-            ended = item.endswith("\n") if item else ended
-            if length <= BLOCK:
-                continue
-        else:
-            ended = False
-        yield encoded("".join(texts)), None if isinstance(item, str) else item
-        texts, length = [], 0
-    yield encoded("".join(texts) + ("" if ended else "\n")), None
+def _weight(block: list[Part]) -> int:
+    """For dealing it to a shard. A stretch is not looked into."""
+    weights = [cost.weight(p.text) if isinstance(p, Cell) else len(p.text) for p in block if not isinstance(p, str)]
+    return sum(weights) or cost.weight("")

@@ -1,97 +1,104 @@
-"""A cell on its way from the input to the output, and the steps that the workers take for it."""
+"""A run of segments on its way from the input to the output, and the steps that the workers take for a heavy cell."""
 
 from collections import Counter
 from typing import Any
 
-from ..errors import Refused
 from ..formats.detect.document import Document
-from ..formats.pieces import Cell
-from ..pipeline import cost
-from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from ..pipeline.outcome import Outcome
 from ..pipeline.settings import Settings
-from ..pipeline.solve import Printed, assembled, is_to_verify, unchanged
-from ..pipeline.tasks import Decompose, DecomposeShare, Split, Verify, failure
-from ..store.journal import Record
+from ..pipeline.solve import Printed
+from ..pipeline.tasks import Assemble, DecomposeShare
+from ..store.journal import Record, RunKey
 from ..store.output import Stream
+from ..store.parts import PartWriter
+from ..workers.runs import Portion, Run, Worked
 from ..workers.schedule import Entry, Step
-from ..workers.tasks import Fault
+from .rewritten import Rewrite, Rewriting, Rewritten, Segment
 
-NO_CELL = Outcome(TEXT)
+ROW_BYTES = 300  # about what is held for a cell beside its text
 
 
-class Rewriting:
+class OpenFile:
     """One input on its way to its output."""
 
-    def __init__(self, document: Document, output: Stream) -> None:
+    def __init__(self, document: Document, output: Stream, has_checksum: bool) -> None:
         self.document, self.output = document, output
+        self.has_checksum = has_checksum  # of the whole input, in its journal
+        self.part: PartWriter | None = None  # for a shard
         self.counts: Counter[str] = Counter()
-        self.segments = 0
+        self.blocks = 0
         self.retry = False  # whether a cell failed that --resume should try again
+        self.is_counted = True  # whether the cells of all blocks so far are in `counts`
 
 
-class Segment(Entry):
-    """A cell with the text before it; or, without a cell, only text."""
+class EndOfFile(Entry):
+    def __init__(self, file: OpenFile, size: int) -> None:
+        super().__init__(size)
+        self.file, self.weight = file, 0
 
-    def __init__(self, file: Rewriting, index: int, before: bytes, cell: Cell | None, settings: Settings) -> None:
-        super().__init__(len(before) + (len(cell.raw) if cell else 0))
-        self.file, self.index, self.before, self.cell, self.settings = file, index, before, cell, settings
-        self.number = file.counts["cells"]  # of its cell, from 1
-        self.bytes_in = 0
-        self.outcome = NO_CELL
-        self.source: int | None = None  # the checksum of the cell, if it is worth a record in the journal
-        self.record: Record | None = None  # where its outcome is parked
-        self.last = False  # whether it only marks the end of its file
 
-    def decompose(self, cell: Cell, most_shares: int) -> None:
-        settings = self.settings
-        self.tiny = (
-            settings.algorithm.quick
-            and not (settings.extension or settings.families)
-            and settings.nonlinear == "carry"
-            and cost.is_tiny(cell.text)
-        )
-        if most_shares > 1 and cost.is_plainly_heavy(cell.text, settings) and not cell.optional:
-            # The workers read it side by side, instead of waiting for one of them to find that it is heavy.
-            self.step = self._in_shares(cell, most_shares // 3)
-        else:
-            self.step = Step([Decompose(cell, most_shares)], lambda values: self._after_whole(cell, values[0]))
+class Segments(Run):
+    """`cells_skipped` are those of other shards since the last of ours; None if they have not been counted."""
 
-    def finish(self, outcome: Outcome) -> None:
-        """From here on, the text of the cell is needed only for the place of a failure."""
-        assert self.cell is not None
-        self.outcome = outcome
-        if outcome.status == DONE:
-            self.cell = self.cell.without_text()
-        self.size = len(self.before) + len(self.cell.raw) + len(outcome.data)
+    job: Rewrite
 
-    def fail(self, fault: Fault) -> None:
-        assert self.cell is not None
-        self.finish(unchanged(self.cell, self.settings, FAILED)._replace(message=fault.message, retry=True))
+    def __init__(
+        self, file: OpenFile, block: int, source: int, job: Rewrite, portion: Portion, settings: Settings
+    ) -> None:
+        self.file, self.block, self.source = file, block, source
+        self.cells_skipped: int | None = 0
+        self.ends_block = True
+        self.record: Record | None = None  # where its data is parked
+        super().__init__(job, portion, settings)
+
+    @property
+    def place(self) -> RunKey:
+        return RunKey(self.block, self.first, self.source)
+
+    def first_step(self) -> Step[Any]:
+        if not self.portion.shares:
+            return super().first_step()
+        ledger = self.job.ledger(self.settings)
+        (segment,) = self.portion.units(ledger)
+        if segment.cell is None:  # it has been refused
+            return super().first_step()
+        tasks = [DecomposeShare(segment.cell, (i, self.portion.shares)) for i in range(self.portion.shares)]
+        return Step(tasks, lambda values: self._after_shares(ledger, segment, values))
+
+    def _after_shares(
+        self, ledger: Rewriting, segment: Segment, values: list[Printed | Outcome]
+    ) -> Step[Outcome] | None:
+        def finish(outcomes: list[Outcome]) -> None:
+            ledger.finish(segment, outcomes[0]._replace(seconds=self.seconds))
+            self.finish(Worked(ledger.closed(), []))
+
+        assert segment.cell is not None
+        if outcomes := [value for value in values if isinstance(value, Outcome)]:
+            finish(outcomes)
+            return None
+        return Step([Assemble(segment.cell, [value for value in values if isinstance(value, Printed)])], finish)
+
+    def successor(self, portion: Portion) -> "Segments":
+        return Segments(self.file, self.block, self.source, self.job, portion, self.settings)
+
+    def finish(self, worked: Worked) -> None:
+        super().finish(worked)
+        for successor in self.successors:
+            assert isinstance(successor, Segments)
+            successor.ends_block = self.ends_block and successor is self.successors[-1]
+        self.ends_block &= not self.successors
+
+    def result_size(self) -> int:
+        if isinstance(self.result, Rewritten):
+            return len(self.result.data) + len(self.result.outcomes) + ROW_BYTES * len(self.result.rows)
+        return sum(len(before) + len(outcome.data) + ROW_BYTES for before, _, outcome, _ in self.result.done)
 
     def park(self) -> None:
-        if self.source is not None and self.outcome.status != MALFORMED:
-            self.record = self.file.output.park(self.index, self.source, self.outcome)
-            self.size -= len(self.outcome.data)
-            self.outcome = self.record.outcome
-
-    def _after_whole(self, cell: Cell, value: Outcome | Split) -> Step[Any] | None:
-        if isinstance(value, Split):
-            return self._in_shares(cell, value.shares)
-        self.finish(value)
-        return None
-
-    def _in_shares(self, cell: Cell, count: int) -> Step[Printed | Outcome]:
-        tasks = [DecomposeShare(cell, (share, count)) for share in range(count)]
-        return Step(tasks, lambda values: self._after_shares(cell, values))
-
-    def _after_shares(self, cell: Cell, values: list[Printed | Outcome]) -> Step[Outcome] | None:
-        outcome = next((value for value in values if isinstance(value, Outcome)), None)
-        if outcome is None:
-            try:
-                outcome = assembled(cell, [value for value in values if isinstance(value, Printed)], self.settings)
-            except Refused as error:
-                outcome = failure(cell, error, self.settings)
-            if outcome.status == DONE and is_to_verify(outcome, self.settings):
-                return Step([Verify(cell, outcome)], lambda outcomes: self.finish(outcomes[0]))
-        self.finish(outcome)
-        return None
+        """A result that still waits for its abbreviations is saved, but stays in memory too."""
+        result = self.result if isinstance(self.result, Rewritten) else self.result.put_together()
+        if self.is_free or not result.counts["cells"] or result.heard.error:
+            return
+        record = self.file.output.park(self.place, result.data, result.outcomes, result.retry)
+        if result is self.result:
+            self.record, self.result = record, result._replace(data=b"")
+            self.size = self.result_size()

@@ -1,8 +1,11 @@
 """The cells of an input, and the text that its target writes between them."""
 
+from collections import Counter
 from collections.abc import Iterator
+from typing import TypeVar
 
 from ..errors import ParseError, Refused, UsageError
+from ..formats.detect.document import Document
 from ..formats.pieces import Cell, Item, Piece, Role
 from ..formats.read import lines
 from ..formats.write.abbreviations import Abbreviations
@@ -11,16 +14,47 @@ from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..syntax.dialects import Dialect
 from ..syntax.parsed import Parsed
-from .entries import Rewriting
+from .blocks import Cuts, Part, skimmed
 from .notices import Notices, place
+
+AnyItem = TypeVar("AnyItem", Cell, Piece)
+
+
+class Survey:
+    """Counts the items that are no cells, and refuses a name that --abbreviate would capture."""
+
+    def __init__(self, file: str, settings: Settings) -> None:
+        self.file, self.converts = file, settings.to.converts
+        self.taken = Abbreviations(settings.prefix).taken if settings.abbreviate else None
+        self.counts: Counter[str] = Counter()
+        self.first_code: Piece | None = None
+
+    def noted(self, item: AnyItem) -> AnyItem:
+        if isinstance(item, Piece):
+            if item.role == Role.OPEN:
+                self.counts["lists"] += 1
+            elif item.role in (Role.COMMENT, Role.OTHER, Role.CODE):
+                self.counts["other"] += 1
+                self.first_code = self.first_code or (item if item.role == Role.CODE else None)
+        if not self.taken or (isinstance(item, Piece) and item.role not in (Role.RULE, Role.ASSIGN, Role.CODE)):
+            return item
+        # A conversion may take the underscore out of q_1.
+        if taken := self.taken.search(item.text.replace("_", "") if self.converts else item.text):
+            raise UsageError(
+                f"{self.file}:{item.line or 1}:1: the input has a name {taken[1]}, which --abbreviate would "
+                "use too; choose other names with --prefix"
+            )
+        return item
 
 
 class Items:
-    def __init__(self, file: Rewriting, settings: Settings, notices: Notices, abbreviations: Abbreviations) -> None:
-        self.counts, self.document, self.settings, self.target = file.counts, file.document, settings, settings.to
-        self.notices, self.abbreviations = notices, abbreviations
+    """A conversion needs the whole structure of a file, so there the main process reads all items."""
 
-    def read(self) -> Iterator[str | Cell]:
+    def __init__(self, document: Document, settings: Settings, notices: Notices) -> None:
+        self.document, self.settings, self.target = document, settings, settings.to
+        self.notices, self.survey = notices, Survey(document.name, settings)
+
+    def read(self, cuts: Cuts) -> Iterator[Part]:
         document, target = self.document, self.target
         if not target.converts and document.format == "terms":
             raise UsageError(f"{document.name} is decomposed already; name a format with --to to convert it")
@@ -36,11 +70,14 @@ class Items:
                 "IDs",
                 f"{document.name} stays lists of IDs; --rules gives rules for its integrals, in mathematica or form",
             )
-        return self._converted() if target.converts else self._in_place()
+        return self._converted() if target.converts else self._in_place(cuts)
 
-    def _in_place(self) -> Iterator[str | Cell]:
-        for item in map(self._noted, items_of(self.document)):
-            yield item.text if isinstance(item, Piece) else item.raw if item.inert else item
+    def _in_place(self, cuts: Cuts) -> Iterator[Part]:
+        for item in skimmed(self.document, cuts):
+            if isinstance(item, Piece):
+                yield self.survey.noted(item).text
+            else:
+                yield self.survey.noted(item).raw if isinstance(item, Cell) and item.inert else item
 
     def _converted(self) -> Iterator[str | Cell]:
         from ..formats.write.convert import converted
@@ -62,19 +99,14 @@ class Items:
         return fire_rules.as_rules(rows, integrals, self.target.rules, comment, self.document.name)
 
     def _noted(self, item: Item) -> Item:
-        """Count an item, and refuse it if it stands in the way of an option."""
+        """For a conversion."""
         if isinstance(item, Cell):
-            if item.signed and self.target.converts:
+            if item.signed:
                 self._refuse_doubtful_sign(item)
-        elif item.role == Role.OPEN:
-            self.counts["lists"] += 1
-        elif item.role in (Role.COMMENT, Role.OTHER, Role.CODE):
-            self.counts["other"] += 1
-            if not self.target.has_comments and item.role != Role.CODE:
-                self.notices.once("dropped", f"{self.target.name} drops comments and declarations")
-        if self.settings.abbreviate:
-            self._refuse_capture(item)
-        return item
+            return item
+        if item.role in (Role.COMMENT, Role.OTHER) and not self.target.has_comments:
+            self.notices.once("dropped", f"{self.target.name} drops comments and declarations")
+        return self.survey.noted(item)
 
     def _refuse_doubtful_sign(self, cell: Cell) -> None:
         if self.document.family == "nested" and self.document.signs.rule == lines.GUESS:
@@ -82,16 +114,6 @@ class Items:
             raise UsageError(
                 f"{place(self.document.name, cell)}: a line that starts with a sign has two readings, and --to needs "
                 f"one: --from {joining} continues the line before, and --from {parting} does not"
-            )
-
-    def _refuse_capture(self, item: Item) -> None:
-        if isinstance(item, Piece) and item.role not in (Role.RULE, Role.ASSIGN, Role.CODE):
-            return
-        # A conversion may take the underscore out of q_1.
-        if taken := self.abbreviations.taken.search(item.text.replace("_", "") if self.target.converts else item.text):
-            raise UsageError(
-                f"{self.document.name}:{item.line or 1}:1: the input has a name {taken[1]}, which --abbreviate would "
-                "use too; choose other names with --prefix"
             )
 
     def _translated(self, text: str, dialect: Dialect) -> str:

@@ -2,17 +2,17 @@
 
 import shlex
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Protocol
 
-from ..errors import UsageError
-from ..formats.detect.document import Document
+from ..errors import LinapartError, UsageError
 from ..formats.pieces import Cell
 from ..formats.source import position
 from ..methods import Splits
 from ..pipeline.outcome import Note
 from ..pipeline.settings import Settings
 from ..pipeline.variables import variables_from
+from ..store.report import Failure
 from ..syntax.compiled import HOW_TO_COMPILE, IS_COMPILED
 from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
@@ -43,8 +43,37 @@ def named(file: str, number: int, cell: Cell, offset: int = 0) -> str:
     return f"{place(file, cell, offset)}: cell {number}" + (f" ({shortened(cell.name)})" if cell.name else "")
 
 
+def failure_at(file: str, number: int, cell: Cell, offset: int, message: str) -> Failure:
+    return Failure(place(file, cell, offset), number, f"({shortened(cell.name)}) {message}" if cell.name else message)
+
+
 def shortened(text: str) -> str:
     return text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}..."
+
+
+class Heard:
+    """What a worker has met in a run of cells that is to be said, each thing with the first place that has it."""
+
+    def __init__(self) -> None:
+        self.notes: dict[Note, tuple[str, Dialect]] = {}
+        self.warnings: dict[str, str] = {}
+        self.error: LinapartError | None = None  # which ends the whole job
+        self.is_malformed = False
+
+    def warn(self, kind: str, message: str) -> None:
+        self.warnings.setdefault(kind, message)
+
+    def take(self, notes: Iterable[Note], file: str, cell: Cell) -> tuple[Note, ...]:
+        """Returns those that are new, which are all that a journal needs."""
+        new = tuple([note for note in notes if note not in self.notes])
+        if new:
+            self.notes |= dict.fromkeys(new, (f"{place(file, cell)}: ", cell.dialect))
+        return new
+
+    def malformed(self, error: LinapartError) -> None:
+        """It lies before any error that reading the block has met."""
+        if not self.is_malformed:
+            self.error, self.is_malformed = error, True
 
 
 class Notices:
@@ -61,17 +90,17 @@ class Notices:
             self.seen.add(Note("said", kind))
             self.console.warn(message)
 
-    def take(self, notes: Sequence[Note], document: Document, cell: Cell) -> tuple[Note, ...]:
-        """Act on the notes of a cell. Returns those that are new, which are all that a journal needs."""
-        self.dialect = cell.dialect
+    def hear(self, heard: Heard) -> None:
         if not IS_COMPILED:
             self._interpreted()
-        if self.seen.issuperset(notes):
-            return ()
-        return self.say(notes, f"{document.name}:{cell.line}:{cell.column}: ", cell.dialect)
+        for kind, message in heard.warnings.items():
+            self.once(kind, message)
+        for note, (where, dialect) in heard.notes.items():
+            if note not in self.seen:
+                self.say([note], where, dialect)
 
     def say(self, notes: Iterable[Note], where: str, dialect: Dialect) -> tuple[Note, ...]:
-        """The same, with `where` before each message."""
+        """Act on the notes that are new, with `where` before each message. Returns those."""
         new = tuple(note for note in notes if note not in self.seen)
         self.seen.update(new)
         self.dialect = dialect

@@ -6,6 +6,7 @@ from math import comb, prod
 
 from ..algebra.fraction import Fraction
 from ..algebra.letters import groups, variables_of
+from ..formats.pieces import Cell
 from .settings import Settings
 
 # Seconds for one term of the result, for one term of a numerator on one letter, and for any fraction at all.
@@ -56,12 +57,12 @@ def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings
     return min(most, int(sum(seconds) / SHARE_SECONDS))
 
 
-def is_plainly_heavy(text: str, settings: Settings) -> bool:
+def is_plainly_heavy(cell: Cell, settings: Settings) -> bool:
     """Whether a cell is huge, or a long sum, on the face of it."""
-    if not settings.divides_coefficients or not settings.to.writes_expressions:
+    text = cell.text
+    if len(text) < LONG_SUM or cell.optional or not settings.divides_coefficients or not settings.to.writes_expressions:
         return False
-    denominators = sum(map(text.count, ("/(", "den(", "Den(")))
-    return len(text) > HUGE or denominators > LONG_SUM
+    return len(text) > HUGE or sum(map(text.count, ("/(", "den(", "Den("))) > LONG_SUM
 
 
 def is_tiny(text: str) -> bool:

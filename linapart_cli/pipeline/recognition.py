@@ -25,13 +25,13 @@ LONGEST_TEXT = 2000
 
 def items_of(document: Document) -> Iterator[Item]:
     """The items of a file, with the commands and prose that look like cells turned into text."""
-    for item in map(_recognised, document.items):
+    for item in map(recognised, document.items):
         if document.first_code is None and isinstance(item, Piece) and item.role == Role.CODE:
             document.first_code = item
         yield item
 
 
-def _recognised(item: Item) -> Item:
+def recognised(item: Item) -> Item:
     if isinstance(item, Cell) and (item.bare or item.optional) and (role := _role_of_text(item)):
         return Piece(Role.OTHER if item.optional else role, item.raw, "", item.dialect, item.line)
     return item

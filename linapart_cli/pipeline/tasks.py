@@ -72,19 +72,23 @@ class DecomposeShare(NamedTuple):
             return failure(self.cell, error, settings)
 
 
-class Verify(NamedTuple):
-    """Check the printed text of a cell that was put together from shares."""
+class Assemble(NamedTuple):
+    """Put a cell together from its shares, and verify it."""
 
     cell: Cell
-    outcome: Outcome
+    shares: list[solve.Printed]
 
     def run(self, settings: Settings) -> Outcome:
         cell, problem = self.cell, _shared.pop((self.cell, settings), None)
-        dialect = settings.output_dialect(cell.dialect)
-        original = problem.parsed if problem else parsed_with(cell.text, cell.dialect, dialect, settings)
         try:
-            return solve.verified(cell, original, self.outcome, settings)
-        except CheckFailed as error:
+            outcome = solve.assembled(cell, self.shares, settings)
+            self.shares.clear()
+            if not solve.is_to_verify(outcome, settings):
+                return outcome
+            dialect = settings.output_dialect(cell.dialect)
+            original = problem.parsed if problem else parsed_with(cell.text, cell.dialect, dialect, settings)
+            return solve.verified(cell, original, outcome, settings)
+        except Refused as error:
             return failure(cell, error, settings)
 
 

@@ -1,4 +1,4 @@
-"""The journal of an output: which cells are finished, and where their bytes are. docs/cluster.md defines it.
+"""The journal of an output: which runs of cells are finished, and where their bytes are. docs/cluster.md defines it.
 
 It is JSON Lines, each behind its own checksum. It points into the partial output, so results are written once.
 """
@@ -10,7 +10,7 @@ import math
 import os
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
@@ -18,7 +18,7 @@ from ..errors import UsageError
 from ..pipeline.outcome import DONE, FAILED, TEXT, Note, Outcome
 from ..version import __version__
 
-NAME, VERSION = "linapart-journal", 1
+NAME, VERSION = "linapart-journal", 2
 FIRST_RELEASE = "0.1.0"  # which did not record itself
 CHECKSUM_LENGTH = 9  # eight hex digits and a space
 LARGEST_NUMBER = 2**62  # of a record; an offset and a size must add up to what a file can seek to
@@ -30,20 +30,39 @@ _OPTIONAL = [
 ]
 # The open journals, by process and path. A lock of fcntl belongs to a process, so it does not keep out other threads.
 _open_journals: dict[tuple[int, str], object] = {}
+AT_CELLS = {"blocks": "single cells"}  # a line of a journal that was begun in version 1
+OUTCOMES = b',"outcomes":'
+
+
+class RunKey(NamedTuple):
+    """Of a run of segments."""
+
+    block: int
+    first: int  # its first segment in the block
+    source: int  # the checksum of the block's input
 
 
 class Record(NamedTuple):
-    cell: int
-    source: int  # the checksum of the cell's input
-    parked: bool  # its bytes are in the file of waiting cells, not in the partial output
+    place: RunKey
+    parked: bool  # its bytes are in the file of waiting results, not in the partial output
     offset: int
     size: int
     checksum: int
-    outcome: Outcome  # its data is not stored here
+    retry: bool  # whether one of its cells is to be tried again
+    outcomes: bytes  # as `stored` gave them; only a worker looks inside
+
+
+class Kept(NamedTuple):
+    first: int
+    data: bytes
+    outcomes: bytes
 
 
 def framed(fields: dict[str, Any]) -> bytes:
-    body = _as_json(fields).encode()
+    return _with_checksum(_as_json(fields).encode())
+
+
+def _with_checksum(body: bytes) -> bytes:
     return b"%08x %s\n" % (zlib.crc32(body), body)
 
 
@@ -76,18 +95,44 @@ def _note(kind: str, text: str, becomes: str = "") -> Note:
     return Note(kind, text, becomes)
 
 
+def stored(segments: Iterable[tuple[int, Outcome]]) -> bytes:
+    """For each segment, from the length of its text before the cell: that, the length of its result, and its fields."""
+    return _as_json([(before, len(outcome.data), _fields(outcome)) for before, outcome in segments]).encode()
+
+
+def _fields(outcome: Outcome) -> dict[str, Any]:
+    fields = {name: outcome[position] for position, name, default in _OPTIONAL if outcome[position] != default}
+    return fields | {"status": outcome.status, "seconds": round(outcome.seconds, 6)}
+
+
+def outcomes_in(runs: Iterable[Kept]) -> dict[int, Outcome]:
+    """By their position in the block, and without those that are to be tried again."""
+    found: dict[int, Outcome] = {}
+    for first, data, outcomes in runs:
+        with suppress(KeyError, TypeError, ValueError, OverflowError, RecursionError):
+            at, own = 0, {}
+            for position, (before, size, fields) in enumerate(json.loads(outcomes), first):
+                own[position] = outcome_of(fields)._replace(data=data[at + before : at + before + size])
+                at += before + size
+            if at == len(data):
+                found |= {position: outcome for position, outcome in own.items() if not outcome.retry}
+    return found
+
+
 def record_of(line: bytes) -> Record | None:
-    """None for a line that is damaged, or is no record."""
+    """None for a line that is damaged, or is no record. One of version 1 is for a block of one cell."""
     fields = unframed(line)
     if fields is None:
         return None
     try:
-        cell, source, parked, offset, size, checksum = fields["at"]
-        record = Record(cell, source, parked, offset, size, checksum, outcome_of(fields))
-    except (KeyError, TypeError, ValueError, OverflowError):
+        numbers, first = fields["at"], fields.get("first", 0)
+        block, source, parked, offset, size, checksum = numbers
+        outcomes = _as_json(fields.get("outcomes", [(0, size, fields)])).encode()
+    except (KeyError, TypeError, ValueError):
         return None
-    in_range = all(isinstance(number, int) and 0 <= number < LARGEST_NUMBER for number in fields["at"])
-    return record if in_range else None
+    if not all(isinstance(number, int) and 0 <= number < LARGEST_NUMBER for number in (*numbers, first)):
+        return None
+    return Record(RunKey(block, first, source), parked, offset, size, checksum, bool(fields.get("retry")), outcomes)
 
 
 def _all(values: Any, kind: type) -> bool:
@@ -99,6 +144,7 @@ class Journal:
 
     def __init__(self, path: str, output: str) -> None:
         self.path, self.release = path, __version__
+        self.at_cells = False  # whether each of its blocks is one cell, as in version 1
         key, claim = (os.getpid(), path), object()
         # Asked before the file is opened, since closing it again would lift the lock of the other thread.
         if _open_journals.setdefault(key, claim) is not claim:
@@ -134,7 +180,7 @@ class Journal:
         header, remedy = unframed(first) or {}, "run without --resume to start afresh"
         if header.get("format") != NAME or not isinstance(header.get("run"), dict):
             raise UsageError(f"{self.path} is not a journal of linapart, or is damaged; {remedy}")
-        if header.get("version") != VERSION:
+        if header.get("version") not in (1, VERSION):
             raise UsageError(f"{self.path} has version {header.get('version')}; upgrade linapart, or {remedy}")
         self.release, ours = str(header.get("release", FIRST_RELEASE)), json.loads(json.dumps(identity))
         for name in [*ours, *header["run"]]:
@@ -149,19 +195,27 @@ class Journal:
         for line in self.file:
             if line.endswith(b"\n"):
                 end += len(line)
+            self.at_cells |= line == framed(AT_CELLS)
             if record := record_of(line):
                 yield record
         self.file.seek(end)
         self.file.truncate()
+        if header["version"] == 1:
+            self._upgrade(first)
+
+    def _upgrade(self, header: bytes) -> None:
+        """Its records stay, and so does the length of its first line. A kill between the two steps does no harm."""
+        self.at_cells = True
+        self.file.write(framed(AT_CELLS))
+        self.file.seek(0)
+        self.file.write(_with_checksum(header[CHECKSUM_LENGTH:-1].replace(b'"version":1', b'"version":2', 1)))
+        self.file.seek(0, os.SEEK_END)
 
     def append(self, record: Record) -> None:
         """It is in the file after the next flush, if not before."""
-        outcome = record.outcome
-        fields: dict[str, Any] = {"at": record[:-1], "status": outcome.status}
-        for position, name, default in _OPTIONAL:
-            if outcome[position] != default:
-                fields[name] = outcome[position]
-        self.file.write(framed(fields))
+        (block, first, source), parked, offset, size, checksum, retry, outcomes = record
+        fields = {"at": (block, source, parked, offset, size, checksum), "first": first, "retry": retry}
+        self.file.write(_with_checksum(_as_json(fields).encode()[:-1] + OUTCOMES + outcomes + b"}"))
 
 
 def _locked(path: str, output: str) -> IO[bytes]:

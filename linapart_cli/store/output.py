@@ -6,15 +6,14 @@ import shlex
 import stat
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from ..errors import UsageError
-from ..formats.compression import Compression, by_name
+from ..formats.compression import Chunk, Compression, by_name, chunks
 from ..formats.source import BLOCK
-from ..pipeline.outcome import Outcome
 from ..version import __version__
-from .journal import Journal, Record
+from .journal import Journal, Kept, Record, RunKey
 
 JOURNAL, PARTIAL, PARKED, PACKING = SIDE_FILES = ".journal", ".partial", ".parked", ".packing"
 
@@ -71,7 +70,10 @@ def is_special(path: str) -> bool:
 
 
 class Stream:
-    """Standard output, or a device. Cells that wait for an earlier one are parked in a temporary file."""
+    """Standard output, or a device. Results that wait for an earlier one are parked in a temporary file."""
+
+    is_journaled = at_cells = False
+    compression: Compression | None = None
 
     def __init__(self, path: str | None) -> None:
         self.name = path or "standard output"
@@ -87,34 +89,28 @@ class Stream:
             raise _failure(self.name, error) from None
         self.size += len(data)
 
-    def add_cell(self, cell: int, source: int, outcome: Outcome) -> None:
-        """A reader sees the cell, and it survives a kill, from the next `flush` on."""
-        self.write(outcome.data)
-
-    def write_cell(self, cell: int, source: int, outcome: Outcome) -> None:
-        self.add_cell(cell, source, outcome)
-        self.flush()
+    def add(self, place: RunKey, data: bytes, outcomes: bytes, retry: bool) -> None:
+        """A reader sees the run, and it survives a kill, from the next `flush` on."""
+        self.write(data)
 
     def flush(self) -> None:
         if not self.file.closed:
             with writing(self.name):
                 self.file.flush()
 
-    def finished(self, cell: int, source: int) -> Outcome | None:
-        """The outcome of a cell that an earlier run has done."""
-        return None
+    def kept(self, block: int, source: int) -> tuple[Kept, ...]:
+        """What earlier runs have done of a block."""
+        return ()
 
-    def park(self, cell: int, source: int, outcome: Outcome) -> Record:
+    def park(self, place: RunKey, data: bytes, outcomes: bytes, retry: bool) -> Record:
         with writing(f"the temporary file for {self.name}"):
             file = self._parking()
             offset = file.seek(0, os.SEEK_END)
-            file.write(outcome.data)
+            file.write(data)
             file.flush()
-        return Record(
-            cell, source, True, offset, len(outcome.data), zlib.crc32(outcome.data), outcome._replace(data=b"")
-        )
+        return Record(place, True, offset, len(data), zlib.crc32(data), retry, outcomes)
 
-    def fetch(self, record: Record) -> Outcome | None:
+    def fetch(self, record: Record) -> bytes | None:
         """None if the bytes are not what the record says."""
         file = self._parking() if record.parked else self.file
         if record.offset + record.size > os.fstat(file.fileno()).st_size:
@@ -123,7 +119,14 @@ class Stream:
         file.seek(record.offset)
         data = file.read(record.size)
         file.seek(position)
-        return record.outcome._replace(data=data) if zlib.crc32(data) == record.checksum else None
+        return data if zlib.crc32(data) == record.checksum else None
+
+    def to_pack(self) -> Iterator[Chunk]:
+        """Once all is written: what is to be compressed, each for `add_packed` in turn."""
+        return iter(())
+
+    def add_packed(self, data: bytes) -> None:
+        raise NotImplementedError
 
     def commit(self) -> None:
         with writing(self.name):
@@ -153,17 +156,21 @@ class Stream:
 
 
 class JournaledFile(Stream):
-    """Writes OUT.partial, notes each cell in OUT.journal, and renames the first to OUT at the end.
+    """Writes OUT.partial, notes each run of cells in OUT.journal, and renames the first to OUT at the end.
 
-    A resumed run makes the same bytes from the start, so it passes over what is there and redoes only the gaps.
+    A resumed run makes the same bytes from the start, so it writes over what is there only with the same.
     """
+
+    is_journaled = True
 
     def __init__(self, path: str, identity: dict[str, Any], resume: bool, warn: Callable[[str], None]) -> None:
         self.name, self.path = path, os.path.realpath(path)
         self.size, self._parked = 0, None
-        self.records: dict[int, Record] = {}
+        self.records: dict[int, dict[int, Record]] = {}  # by their block, and their first segment
+        self.compression = by_name(path)
+        self._packed: IO[bytes] | None = None
         self._numbered = bool(identity.get("--abbreviate"))
-        self._shift = 0  # by how much the journal's numbers of cells exceed ours
+        self._shift = 0  # by how much the journal's numbers of blocks exceed ours
         with writing(path):
             if os.path.exists(self.path) and not os.access(self.path, os.W_OK):
                 raise PermissionError(errno.EACCES, "Permission denied")
@@ -184,7 +191,9 @@ class JournaledFile(Stream):
                 )
             self.journal.start(identity)
             return
-        self.records = {record.cell: record for record in self.journal.resume(identity)}
+        for record in self.journal.resume(identity):
+            self.records.setdefault(record.place.block, {})[record.place.first] = record
+        self.at_cells = self.journal.at_cells
         if self.records and self.journal.release != __version__:
             warn(
                 f"the finished cells of {self.name} are from release {self.journal.release}, and are kept as they "
@@ -200,61 +209,54 @@ class JournaledFile(Stream):
         self.file = self._open(PARTIAL)
 
     def _clear_the_way(self) -> None:
-        """Park the cells that may come to lie elsewhere: those after one that is tried again, or of another release.
+        """Park the runs that may come to lie elsewhere: from a cell on that is tried again, or of another release.
 
-        Where letters are numbered as they appear, the cells after one that is tried again are redone instead.
+        Where letters are numbered as they appear, the runs from such a cell on are redone instead.
         """
-        retried = [cell for cell, record in self.records.items() if record.outcome.retry]
-        for cell in retried:
-            del self.records[cell]
+        records = [record for runs in self.records.values() for record in runs.values()]
+        retried = [record.place for record in records if record.retry]
         if self.journal.release != __version__ and not self._numbered:
-            first_moving = 0
+            first_moving = RunKey(0, 0, 0)
         elif retried:
             first_moving = min(retried)
         else:
             return
-        for cell, record in list(self.records.items()):
-            if cell >= first_moving and not record.parked:
-                del self.records[cell]
-                if not self._numbered and (outcome := self.fetch(record)):
-                    self.records[cell] = self.park(cell, record.source, outcome)
+        for record in records:
+            if record.place >= first_moving and not record.parked:
+                runs = self.records[record.place.block]
+                del runs[record.place.first]
+                if not self._numbered and (data := self.fetch(record)) is not None:
+                    runs[record.place.first] = self.park(record.place, data, record.outcomes, record.retry)
 
-    def finished(self, cell: int, source: int) -> Outcome | None:
-        record = self.records.get(cell + self._shift)
-        if record is not None and record.source != source:
-            record = self._moved(cell, source)
-        if record is None:
-            return None
-        outcome = self.fetch(record)
-        if outcome is None or record.parked:
-            del self.records[record.cell]
-        return outcome
+    def kept(self, block: int, source: int) -> tuple[Kept, ...]:
+        records = list(self.records.get(block + self._shift, {}).values())
+        if any(record.place.source != source for record in records):
+            records = self._moved(block, source)
+        found = [(record, self.fetch(record)) for record in records]
+        return tuple(Kept(record.place.first, data, record.outcomes) for record, data in found if data is not None)
 
-    def _moved(self, cell: int, source: int) -> Record | None:
-        """Another release may have cut the same file into other cells. Find this one among its later records."""
+    def _moved(self, block: int, source: int) -> list[Record]:
+        """Another release may have cut the same file into other blocks. Find this one among its later records."""
         if self.journal.release == __version__:
             raise UsageError(
                 f"{self.journal.path} is the journal of another input; run without --resume to start afresh"
             )
         if self._numbered:
-            self.records = {number: record for number, record in self.records.items() if number < cell}
-        record = min((record for record in self.records.values() if record.source == source), default=None)
-        if record is not None:
-            self._shift = record.cell - cell
-        return record
+            self.records = {number: runs for number, runs in self.records.items() if number < block}
+        for number, runs in sorted(self.records.items()):
+            if records := [record for record in runs.values() if record.place.source == source]:
+                self._shift = number - block
+                return records
+        return []
 
-    def add_cell(self, cell: int, source: int, outcome: Outcome) -> None:
+    def add(self, place: RunKey, data: bytes, outcomes: bytes, retry: bool) -> None:
         """The record may reach the disk before the bytes do. It is then found out by their checksum."""
-        record, data, offset = self.records.get(cell), outcome.data, self.size
-        try:
-            if record is not None and not record.parked and record.offset == offset:
-                del self.records[cell]
-                self.size = self.file.seek(offset + record.size)
-                return
-            self.size += self.file.write(data)
-            self.journal.append(Record(cell, source, False, offset, len(data), zlib.crc32(data), outcome))
-        except OSError as error:
-            raise _failure(self.name, error) from None
+        record = Record(place, False, self.size, len(data), zlib.crc32(data), retry, outcomes)
+        known = self.records.get(place.block, {}).get(place.first)
+        self.write(data)
+        if outcomes and (known is None or known[:-1] != record[:-1]):
+            with writing(self.name):
+                self.journal.append(record)
 
     def flush(self) -> None:
         if not self.file.closed:
@@ -262,22 +264,37 @@ class JournaledFile(Stream):
                 self.file.flush()
                 self.journal.file.flush()
 
-    def park(self, cell: int, source: int, outcome: Outcome) -> Record:
-        record = super().park(cell, source, outcome)
+    def park(self, place: RunKey, data: bytes, outcomes: bytes, retry: bool) -> Record:
+        record = super().park(place, data, outcomes, retry)
         with writing(self.name):
             self.journal.append(record)
             self.journal.file.flush()
         return record
 
+    def to_pack(self) -> Iterator[Chunk]:
+        if self.compression is not None:
+            with writing(self.name):
+                self._packed = open(self.path + PACKING, "wb")  # noqa: SIM115
+                self.file.truncate(self.size)
+                self.file.seek(0)
+                yield from chunks(self.compression, self.file, self.size)
+
+    def add_packed(self, data: bytes) -> None:
+        assert self._packed is not None
+        with writing(self.name):
+            self._packed.write(data)
+
     def commit(self) -> None:
+        """What has not been compressed by workers is compressed here."""
         self.flush()
+        for chunk in self.to_pack() if self._packed is None else ():
+            self.add_packed(chunk.packed())
         with writing(self.name):
             self.file.truncate(self.size)
             close_durably(self.file)
-            finished = self.path + PARTIAL
-            if compression := by_name(self.name):
-                finished = self.path + PACKING
-                _copy(self.path + PARTIAL, finished, compression)
+            finished = self.path + (PARTIAL if self._packed is None else PACKING)
+            if self._packed is not None:
+                close_durably(self._packed)
             if os.path.exists(self.path):
                 os.chmod(finished, stat.S_IMODE(os.stat(self.path).st_mode))
             os.replace(finished, self.path)
@@ -286,6 +303,9 @@ class JournaledFile(Stream):
 
     def close(self) -> None:
         super().close()
+        if self._packed is not None:
+            with suppress(OSError):
+                self._packed.close()
         if not self.journal.file.closed:
             self._remove(PACKING)
         self.journal.close()
@@ -337,9 +357,8 @@ def write_whole(path: str | None, blocks: Iterator[bytes] | list[bytes]) -> int:
     return output.size
 
 
-def _copy(source: str, target: str, compression: Compression | None = None) -> None:
+def _copy(source: str, target: str) -> None:
     with open(source, "rb") as reader, open(target, "wb") as file:
-        with compression.writer(file) if compression else nullcontext(file) as writer:
-            while block := reader.read(BLOCK):
-                writer.write(block)
+        while block := reader.read(BLOCK):
+            file.write(block)
         close_durably(file)

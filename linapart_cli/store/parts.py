@@ -1,6 +1,7 @@
 """The parts that a job array writes, and their merging. docs/cluster.md defines the format.
 
-A part is a header, then for each of its cells a line and the bytes of that cell and the text before it, then an end.
+A part is a header, then the bytes of each of its blocks with a line about them, then an end. In version 1 a block is
+one cell, and the line comes first. In version 2 it comes last, after a zero byte, since a block may be written in runs.
 """
 
 import heapq
@@ -8,51 +9,80 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from ..errors import InputError
 from ..formats.compression import MAGIC_LENGTH, by_content
-from ..pipeline.cost import weight
 from ..version import __version__
 from .journal import FIRST_RELEASE, framed, unframed
+from .output import Stream
+from .report import Failure
 
-NAME, VERSION = "linapart-part", 1
+NAME, VERSION = "linapart-part", 2
 LONGEST_LINE = 1 << 24
 LARGEST_SEGMENT = 1 << 40  # a larger size or number is taken for damage
+LOOK_AHEAD = 1 << 16
 MOST_NAMED = 20  # missing parts that a message names
 
 
 class Dealer:
-    """Gives each cell to the share with the least work so far. Every job of the array deals alike."""
+    """Gives each block to the share with the least work so far. Every job of the array deals alike."""
 
     def __init__(self, shares: int) -> None:
         self.loads = [(0, share) for share in range(1, shares + 1)]
 
-    def deal(self, text: str) -> int:
+    def deal(self, weight: int) -> int:
         load, share = self.loads[0]
         if len(self.loads) > 1:
-            heapq.heapreplace(self.loads, (load + weight(text), share))
+            heapq.heapreplace(self.loads, (load + weight, share))
         return share
 
 
-def header(identity: dict[str, Any], shard: tuple[int, int]) -> bytes:
-    fields = {"format": NAME, "version": VERSION, "release": __version__}
-    return framed({**fields, "part": shard[0], "parts": shard[1], "run": identity})
+class PartWriter:
+    """With `at_cells` it writes version 1, which fits the parts of earlier releases."""
+
+    def __init__(self, output: Stream, identity: dict[str, Any], shard: tuple[int, int], at_cells: bool) -> None:
+        self.output, self.at_cells = output, at_cells
+        fields = {"format": NAME, "version": 1 if at_cells else VERSION, "release": __version__}
+        output.write(framed({**fields, "part": shard[0], "parts": shard[1], "run": identity}))
+        self._start_block()
+
+    def _start_block(self) -> None:
+        self.size = self.checksum = self.cells = 0
+        self.failures: list[Failure] = []
+
+    def before_run(self, block: int, data: bytes, failures: list[Failure], cells_before: int | None) -> None:
+        if self.at_cells:
+            failure = failures[0].message(cells_before) if failures else None
+            fields = {"segment": block, "size": len(data), "checksum": zlib.crc32(data), "failure": failure}
+            self.output.write(framed(fields))
+
+    def after_run(self, block: int, data: bytes, failures: list[Failure], cells: int, ends_block: bool) -> None:
+        if self.at_cells:
+            return
+        self.failures += [failure._replace(number=self.cells + failure.number) for failure in failures]
+        self.size, self.checksum, self.cells = (
+            self.size + len(data),
+            zlib.crc32(data, self.checksum),
+            self.cells + cells,
+        )
+        if ends_block:
+            fields = {"segment": block, "size": self.size, "checksum": self.checksum, "cells": self.cells}
+            self.output.write(b"\0" + framed(fields | {"failures": self.failures}))
+            self._start_block()
+
+    def end(self, blocks: int) -> None:
+        self.output.write((b"" if self.at_cells else b"\0") + framed({"segments": blocks}))
 
 
-def segment(number: int, before: bytes, data: bytes, failure: str | None) -> bytes:
-    """What is written just before `data`."""
-    checksum = zlib.crc32(data, zlib.crc32(before))
-    return (
-        framed({"segment": number, "size": len(before) + len(data), "checksum": checksum, "failure": failure}) + before
-    )
+class _StoredBlock(NamedTuple):
+    number: int
+    data: bytes
+    cells: int
+    failures: list[Failure | str]
 
 
-def ending(segments: int) -> bytes:
-    return framed({"segments": segments})
-
-
-class _Part:
+class _PartFile:
     def __init__(self, path: str, stack: ExitStack) -> None:
         self.path = path
         self.total: int | None = None
@@ -66,23 +96,43 @@ class _Part:
         fields = unframed(self._read(self.file.readline, LONGEST_LINE)) or {}
         if fields.get("format") != NAME or not all(isinstance(fields.get(key), int) for key in ("part", "parts")):
             raise InputError(f"{path} is not a part, or is cut off; parts are written by decompose --shard")
-        if fields.get("version") != VERSION:
+        self.version = fields.get("version")
+        if self.version not in (1, VERSION):
             raise InputError(f"{path} has version {fields.get('version')}; upgrade linapart to merge it")
         self.number, self.run = fields["part"], (fields["parts"], fields.get("run"))
         self.release = str(fields.get("release", FIRST_RELEASE))
 
-    def __iter__(self) -> Iterator[tuple[int, bytes, str | None]]:
-        while fields := unframed(self._read(self.file.readline, LONGEST_LINE)):
-            if "segments" in fields and not self._read(self.file.read, 1):
+    def __iter__(self) -> Iterator[_StoredBlock]:
+        while True:
+            data = b"" if self.version == 1 else self._up_to_zero()
+            fields = unframed(self._read(self.file.readline, LONGEST_LINE)) or {}
+            if "segments" in fields and not data and not self._read(self.file.read, 1):
                 self.total = fields["segments"]
                 return
-            numbers = fields.get("segment"), fields.get("size")
+            numbers = fields.get("segment"), fields.get("size"), fields.get("cells", 0)
             if not all(isinstance(number, int) and 0 <= number < LARGEST_SEGMENT for number in numbers):
-                break
-            data = self._read(self.file.read, fields["size"])
+                raise self._damaged()
+            if self.version == 1:
+                data = self._read(self.file.read, fields["size"])
             if len(data) != fields["size"] or zlib.crc32(data) != fields.get("checksum"):
-                break
-            yield fields["segment"], data, fields.get("failure")
+                raise self._damaged()
+            yield _StoredBlock(fields["segment"], data, fields.get("cells", 0), self._failures(fields))
+
+    def _failures(self, fields: dict[str, Any]) -> list[Failure | str]:
+        if fields.get("failure"):
+            return [str(fields["failure"])]
+        try:
+            return [Failure(str(place), int(number), str(text)) for place, number, text in fields.get("failures", ())]
+        except (TypeError, ValueError, OverflowError):
+            raise self._damaged() from None
+
+    def _up_to_zero(self) -> bytes:
+        pieces = []
+        while ahead := self._read(self.file.peek, LOOK_AHEAD):  # type: ignore[attr-defined]
+            end = ahead.find(b"\0")
+            pieces.append(self._read(self.file.read, len(ahead) if end < 0 else end + 1))
+            if end >= 0:
+                return b"".join(pieces)[:-1]
         raise self._damaged()
 
     def _read(self, read: Callable[[int], bytes], size: int) -> bytes:
@@ -98,8 +148,8 @@ class _Part:
 def merged(paths: list[str], failed: Callable[[str], None], warn: Callable[[str], None]) -> Iterator[bytes]:
     """The output of the whole run. `failed` is told of each cell that a shard copied unchanged."""
     with ExitStack() as stack:
-        parts: dict[int, _Part] = {}
-        for part in [_Part(path, stack) for path in paths]:
+        parts: dict[int, _PartFile] = {}
+        for part in [_PartFile(path, stack) for path in paths]:
             first = next(iter(parts.values()), part)
             if part.run != first.run:
                 raise InputError(
@@ -115,13 +165,14 @@ def merged(paths: list[str], failed: Callable[[str], None], warn: Callable[[str]
             )
         if len(releases := sorted({part.release for part in parts.values()})) > 1:
             warn(f"the parts are from the releases {' and '.join(releases)}; verify the result with linapart check")
-        expected = 0
-        for number, data, failure in heapq.merge(*parts.values(), key=lambda item: item[0]):
-            if number != expected:
+        expected = cells = 0
+        are_alike = len({part.version for part in parts.values()}) == 1
+        for block in heapq.merge(*parts.values(), key=lambda block: block.number) if are_alike else ():
+            if block.number != expected:
                 break
-            expected += 1
-            if failure:
-                failed(str(failure))
-            yield data
+            for failure in block.failures:
+                failed(failure if isinstance(failure, str) else failure.message(cells))
+            expected, cells = expected + 1, cells + block.cells
+            yield block.data
         if any(part.total != expected for part in parts.values()):
             raise InputError("the parts do not fit together; run all shards with one release of linapart")

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..formats.pieces import Cell
@@ -14,6 +14,37 @@ from .output import close_durably, writing
 
 VERSION = 1
 NUMBERS = ("cell", "line", "terms", "bytes_in", "bytes_out", "seconds")
+ReportRow = tuple[int, str]  # the number of a cell in its run, and what follows that number in its line
+
+
+class Failure(NamedTuple):
+    """A message about a cell, whose number in the file is known only once all cells before its run are counted."""
+
+    place: str
+    number: int
+    text: str
+
+    def message(self, before: int | None) -> str:
+        return f"{self.place}: {'a cell' if before is None else f'cell {before + self.number}'} {self.text}"
+
+
+def row(number: int, cell: Cell, outcome: Outcome, bytes_in: int, bytes_out: int) -> ReportRow:
+    fields = {
+        "line": cell.line,
+        "column": cell.column,
+        "path": cell.path,
+        "left": cell.left and cell.left.text,
+        "status": outcome.status,
+        "terms": outcome.terms,
+        "bytes_in": bytes_in,
+        "bytes_out": bytes_out,
+        "seconds": round(outcome.seconds, 6),
+        "check": outcome.checked,
+        "message": outcome.message or None,
+        "shares": outcome.shares,
+        "form": outcome.form or None,
+    }
+    return number, json.dumps(fields)[1:]
 
 
 class Report:
@@ -22,29 +53,12 @@ class Report:
         with writing(path or ""):
             self.file = open(path, "w", buffering=1) if path else None  # noqa: SIM115
 
-    def add(self, file: str, number: int, cell: Cell, outcome: Outcome, bytes_in: int, bytes_out: int) -> None:
-        if self.file is None:
-            return
-        fields = {
-            "version": VERSION,
-            "file": file,
-            "cell": number,
-            "line": cell.line,
-            "column": cell.column,
-            "path": cell.path,
-            "left": cell.left and cell.left.text,
-            "status": outcome.status,
-            "terms": outcome.terms,
-            "bytes_in": bytes_in,
-            "bytes_out": bytes_out,
-            "seconds": round(outcome.seconds, 6),
-            "check": outcome.checked,
-            "message": outcome.message or None,
-            "shares": outcome.shares,
-            "form": outcome.form or None,
-        }
-        with writing(self.path or ""):
-            self.file.write(json.dumps(fields) + "\n")
+    def add(self, file: str, before: int, rows: list[ReportRow]) -> None:
+        """`before` cells of the file lie before their run."""
+        if self.file is not None and rows:
+            start = json.dumps({"version": VERSION, "file": file})[:-1]
+            with writing(self.path or ""):
+                self.file.write("".join([f'{start}, "cell": {before + number}, {rest}\n' for number, rest in rows]))
 
     def close(self) -> None:
         if self.file is not None:

@@ -20,6 +20,7 @@ class Cursor:
         self.depth = self.parentheses = 0  # the open square and curly brackets, and the open round ones
         self.text, self.codes = "", b""  # the latest text, and its bytes
         self.tables: dict[tuple[str, str], bytes] = {}
+        self.outside, self.anywhere, self.table = "", "", self._table("", "")  # the latest
 
     def restart(self) -> None:
         self.depth = self.parentheses = 0
@@ -33,13 +34,13 @@ class Cursor:
         """
         if text is not self.text:
             self.text, self.codes = text, lexer.bytes_of(text)
-        codes, table = self.codes, self._table(outside, anywhere)
+        if outside is not self.outside or anywhere is not self.anywhere:
+            self.outside, self.anywhere, self.table = outside, anywhere, self._table(outside, anywhere)
         while at < end:
-            roles = table[codes[at]]
-            if not roles:
-                at += 1
-                continue
-            character = text[at]
+            at = self._after_plain(at, end)
+            if at == end:
+                break
+            roles, character = self.table[self.codes[at]], text[at]
             if roles & ANYWHERE and lexer.is_among(character, anywhere):
                 break
             if roles & COMMENT and self.starts_comment(text, at):
@@ -56,6 +57,27 @@ class Cursor:
             else:
                 break
         return at
+
+    def _after_plain(self, at: int, end: int) -> int:
+        """Nearly all bytes pass through this loop alone."""
+        while at < end and not self.table[self.codes[at]]:
+            at += 1
+        return at
+
+    def elements(self, text: str, at: int, end: int, stops: str, most: int) -> tuple[int, int]:
+        """How many elements that end in the first of `stops` lie before `end` and any other; and where they end.
+
+        >>> Cursor('"', ()).elements("a, f[b, c], d}", 0, 14, ",", 10)
+        (2, 11)
+        """
+        count, after = 0, at
+        self.restart()
+        while count < most:
+            at = self.next_stop(text, after, end, stops, "")
+            if at >= end or text[at] != stops[0]:
+                break
+            count, after = count + 1, at + 1
+        return count, after
 
     def _table(self, outside: str, anywhere: str) -> bytes:
         if (outside, anywhere) not in self.tables:

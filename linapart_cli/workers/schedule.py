@@ -49,6 +49,9 @@ class Entry:
         self.tiny = False  # whether its tasks can do without a worker
         self.seconds = 0.0
         self.part_done = 0.0
+        self.is_free = False  # whether it only repeats what an earlier run has done
+        self.is_one_cell = True  # whether its tasks together are held to the time limit
+        self.successors: Sequence[Entry] = ()  # once it is finished: new entries that come right after it
 
     def fail(self, fault: Fault) -> None:
         """Called in the place of the rest of its steps."""
@@ -98,7 +101,7 @@ class Scheduler:
 
     def in_order(self, entries: Iterable[Work]) -> Iterator[Work]:
         source = iter(entries)
-        window: deque[Work] = deque()  # the entries that are read, and not yet handed back
+        window: deque[Work] = deque()  # the entries that are read and not yet handed back, but not their successors
         more = True
         while more or window:
             self._keep_time()
@@ -114,6 +117,8 @@ class Scheduler:
     def _finished(self, window: deque[Work]) -> Iterator[Work]:
         while window and window[0].step is None:
             entry = window.popleft()
+            window.extendleft(reversed(entry.successors))  # type: ignore[arg-type]
+            entry.successors = ()
             self.held -= entry.size
             self.unparked.pop(entry, None)
             yield entry
@@ -222,7 +227,7 @@ class Scheduler:
             entry.seconds += seconds
             step.values[position] = value
             step.missing -= 1
-            if self.resources.timeout and entry.seconds > self.resources.timeout:
+            if self.resources.timeout and entry.is_one_cell and entry.seconds > self.resources.timeout:
                 self._fail(entry, timed_out(self.resources.timeout))
                 return
             if len(step.tasks) > 1:
@@ -243,9 +248,7 @@ class Scheduler:
         if following is None:
             self._finish(entry)
         else:
-            # Shares go first, the last before the others: late letters have the most chains.
-            self.ready.extendleft((entry, following, position) for position in range(len(following.tasks)))
-            self.task_seconds = None
+            self._put_first(entry, following)
 
     def _fail(self, entry: Entry, fault: Fault) -> None:
         self.ready = deque(ticket for ticket in self.ready if ticket[0] is not entry)
@@ -256,5 +259,18 @@ class Scheduler:
         self._finish(entry)
 
     def _finish(self, entry: Entry) -> None:
-        self.worked += entry.weight
+        if entry.is_free:
+            self.free += entry.weight
+        else:
+            self.worked += entry.weight
         self.unparked[entry] = time.monotonic()
+        for successor in reversed(entry.successors):
+            assert successor.step is not None
+            self.held += successor.size
+            successor.tiny = entry.tiny and self.inline == math.inf
+            (self._start if successor.tiny else self._put_first)(successor, successor.step)
+
+    def _put_first(self, entry: Entry, step: Step[Any]) -> None:
+        """Of shares, the last goes before the others: late letters have the most chains."""
+        self.ready.extendleft((entry, step, position) for position in range(len(step.tasks)))
+        self.task_seconds = None

@@ -19,6 +19,8 @@ from .tasks import Finished, Resources, Task, attempt
 OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory
 # A worker hands back the rest of its batch after this long, in case the tasks are heavier than those before.
 LONGEST_BATCH_SECONDS = 0.08
+# Under a time limit, a task of many cells gets no longer than this. Its slow cell then starts again by itself.
+LONGEST_RUN_SECONDS = 2
 RESTARTED = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*map(int, sys.argv[1:3]))"
 
 
@@ -63,7 +65,8 @@ def _run_batch(tasks: list[Task[Any]], descriptor: int, settings: Settings, time
     deadline = time.perf_counter() + LONGEST_BATCH_SECONDS
     for task in tasks:
         if timeout:
-            signal.setitimer(signal.ITIMER_REAL, timeout)
+            seconds = min(timeout, LONGEST_RUN_SECONDS) if getattr(task, "has_many", False) else timeout
+            signal.setitimer(signal.ITIMER_REAL, seconds)
         answer = attempt(task, settings)
         if timeout:
             signal.setitimer(signal.ITIMER_REAL, 0)

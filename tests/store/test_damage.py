@@ -4,7 +4,7 @@ from pathlib import Path
 
 from support import run
 
-from linapart_cli.pipeline.outcome import DONE, Outcome
+from linapart_cli.store.journal import Kept, RunKey
 from linapart_cli.store.output import JournaledFile
 
 
@@ -19,15 +19,15 @@ def test_a_part_with_one_changed_byte_is_refused():
 
 def test_a_record_that_reached_the_disk_before_its_bytes_is_redone():
     output = JournaledFile("out", {}, False, print)
-    output.add_cell(0, 10, Outcome(DONE, b"first"))
+    output.add(RunKey(0, 0, 10), b"first", b"[]", False)
     output.flush()
-    output.add_cell(1, 11, Outcome(DONE, b"second"))
+    output.add(RunKey(1, 0, 11), b"second", b"[]", False)
     output.journal.file.flush()
     for suffix in (".journal", ".partial"):
         Path(f"killed{suffix}").write_bytes(Path(f"out{suffix}").read_bytes())
     output.close()
     resumed = JournaledFile("killed", {}, True, print)
-    assert (resumed.finished(0, 10), resumed.finished(1, 11)) == (Outcome(DONE, b"first"), None)
+    assert (resumed.kept(0, 10), resumed.kept(1, 11)) == ((Kept(0, b"first", b"[]"),), ())
     resumed.close()
 
 

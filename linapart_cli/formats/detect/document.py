@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...errors import InputError, UsageError
 from ...syntax.dialects import DEN, FORM, LANGUAGES, MATHEMATICA, NUM, PLAIN, RAT, Dialect
@@ -13,13 +14,12 @@ from ..compression import split_suffix
 from ..pieces import Item, Piece, quoted
 from ..read import columns, declarations, equations, lines, terms
 from ..read.prose import is_fraction, without_prose
+from ..read.stretches import Reach, Stretch, Warn
 from ..source import Source
 from . import evidence
 
 if TYPE_CHECKING:
     from ..read.scripts import Bindings
-
-Warn = Callable[[str, str], None]  # (a key under which it is said only once, the message)
 
 JSON = (
     rf'\s*(?:\[[\s\[\]\d,.eE+-]*(?:null[\s\[\],]*)*(?:"|\{{\s*(?:\}}|{STRING}\s*:))'  # an array
@@ -99,8 +99,19 @@ class Document:
         if self.dialect.obstacle and not self.empty:
             raise self.source.error(0, self.dialect.obstacle)
         self.family = FORMATS[self.format]
-        self.items = self._reader(warn)
+        self._skimmer: Any = self._reader(warn)
+        self.items: Iterator[Item] = iter(self._skimmer)
         self.first_code: Piece | None = None  # of those that have been read
+
+    def place(self) -> object:
+        """With the next two, as for a `Skimmer`. A reader that is none has no place."""
+        return self._skimmer.place() if self._skimmer is not self.items else None
+
+    def measure(self, length: int, most: int) -> Reach:
+        return self._skimmer.measure(length, most)
+
+    def skip(self, span: Reach) -> Stretch:
+        return self._skimmer.skip(span)
 
     def without_cells(self) -> InputError:
         """The error for a file in which no expression was found."""
@@ -185,7 +196,7 @@ class Document:
             return "=" in code and theirs.assign not in code if theirs.assign != "=" else "\n#" in "\n" + self.head
         return False
 
-    def _reader(self, warn: Warn) -> Iterator[Item]:
+    def _reader(self, warn: Warn) -> Iterable[Item]:
         source, dialect = self.source, self.reading.named(self.dialect)
         if self.format in ("fire", "reduze", "kira"):
             dialect = dialect._replace(own_names=frozenset("E"), is_coefficient=True)
@@ -195,29 +206,30 @@ class Document:
             case "json":
                 from ..read import json_text
 
-                return json_text.read(source, lambda text: self._string_dialect(text, dialect), self.reading.key)
+                of_string = partial(_string_dialect, self.reading, "**" in self.head)
+                return json_text.JsonReader(source, of_string, self.reading.key)
             case "form":
                 from ..read.form import FormReader
 
-                return iter(FormReader(source, dialect))
+                return FormReader(source, dialect)
             case "matrix":
-                return columns.read_matrix(source, dialect, self.separator)
+                return columns.matrix_reader(source, dialect, self.separator)
             case "entries":
-                return columns.read_entries(source, dialect, self.indices)
+                return columns.entries_reader(source, dialect, self.indices)
             case "reduze":
-                return equations.read_reduze(source, dialect)
+                return equations.reduze_reader(source, dialect)
             case "kira":
-                return equations.read_kira(source, dialect, self.reading.whole_equations)
+                return equations.kira_reader(source, dialect, self.reading.whole_equations)
         from ..read.nested import NestedReader
 
         if self.format == "fire":
-            return iter(NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect))
-        items = iter(NestedReader(source, dialect, self.signs, warn))
+            return NestedReader(source, MATHEMATICA, lines.Signs(lines.END), warn, tables=dialect)
+        reader = NestedReader(source, dialect, self.signs, warn)
         if dialect.language not in ("python", "singular", "plain"):
-            return items
-        from ..read.scripts import with_bindings
+            return reader
+        from ..read.scripts import Script
 
-        return with_bindings(items, self._bindings())
+        return Script(reader, source, self._bindings())
 
     def _bindings(self) -> "Bindings":
         from ..read import scripts
@@ -233,14 +245,11 @@ class Document:
             return SingularBindings()
         return scripts.Bindings()
 
-    def _string_dialect(self, text: str, file: Dialect) -> Dialect:
-        """A string without powers of its own takes those of the file's other strings."""
-        dialect = dialect_of(text, self.reading)
-        return (
-            dialect._replace(power="**")
-            if dialect.name == "plain" and "^" not in text and "**" in self.head
-            else dialect
-        )
+
+def _string_dialect(reading: Reading, has_stars: bool, text: str) -> Dialect:
+    """A string without powers of its own takes those of the file's other strings."""
+    dialect = dialect_of(text, reading)
+    return dialect._replace(power="**") if dialect.name == "plain" and "^" not in text and has_stars else dialect
 
 
 def dialect_of(text: str, reading: Reading = Reading()) -> Dialect:  # noqa: B008

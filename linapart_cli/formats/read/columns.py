@@ -9,6 +9,7 @@ from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
 from . import declarations, lines
 from .prose import divides, is_fraction
+from .stretches import RowReader
 
 LINE = re.compile(r"[^\n]*")
 COMMENT = re.compile(r"[ \t]*(?:#|%(?!i\b|pi\b|e\b)|//)")
@@ -51,6 +52,16 @@ def index_count(rows: list[str]) -> int:
     """How many whole numbers stand before the value in every row."""
     starts = [re.match(rf"(?:{INDEX})*(?=[-+]?[\w(])", row) for row in rows]
     return min((len(re.findall("[0-9]+", start[0])) if start else 0 for start in starts), default=0)
+
+
+def matrix_reader(source: Source, dialect: Dialect, separator: str) -> RowReader:
+    return RowReader(source, rf"(?m)^(?!{COMMENT.pattern})[^\S\n]*\S.*\n", read_matrix, dialect, separator)
+
+
+def entries_reader(source: Source, dialect: Dialect, indices: int) -> RowReader:
+    value = r"(?![0-9]+(?:[ \t]+[0-9]+)+[^\S\n]*\n)\S.*\n"
+    line = rf"(?m)^(?!{COMMENT.pattern})(?>[ \t]*(?:{INDEX}){{{indices}}}(?=\S)){value}"
+    return RowReader(source, line, read_entries, dialect, indices)
 
 
 def read_matrix(source: Source, dialect: Dialect, separator: str) -> Iterator[Item]:

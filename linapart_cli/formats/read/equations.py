@@ -7,6 +7,7 @@ from ...syntax.dialects import Dialect
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
 from . import lines
+from .stretches import RowReader
 
 SPACE = re.compile(r"\s*")
 LINE = re.compile(r"(?:[^\n]*\S)?")
@@ -15,6 +16,14 @@ PARAGRAPH = re.compile(r"(?s).*?(?:\n[ \t]*\n|\Z)")
 REDUZE_INTEGRAL = re.compile(r"[^\W\d]\S*(?:[ \t]+-?[0-9]+){5,}[ \t]*(?=\n|\Z)")
 # A family with its indices, or the weight that stands for it.
 KIRA_INTEGRAL = re.compile(r"([^\W\d]\w*\[[-0-9, ]*\]|[0-9]+)[ \t]*\*[ \t]*")
+
+
+def reduze_reader(source: Source, dialect: Dialect) -> RowReader:
+    return RowReader(source, r"(?m)^[ \t]*;[ \t]*\n", read_reduze, dialect)
+
+
+def kira_reader(source: Source, dialect: Dialect, whole_equations: bool) -> RowReader:
+    return RowReader(source, r"\n\s*\n", read_kira, dialect, whole_equations)
 
 
 def is_reduze(head: str) -> bool:

@@ -24,7 +24,11 @@ MARKS = ",;=>:$\u2192\\"  # each separator and operator holds one of these
 STATEMENT_ENDS = {"python": "\n;", "plain": "\n;", "mathematica": "\n;", "maple": ";:", "maxima": ";$", "singular": ";"}
 # How far to look past a list for what is done to it. A longer list is read as a stream.
 LONGEST_LOOK = 1 << 21
+LONGER_ELEMENT = 16
 LINE_END = 200  # characters before the end of a line, in which its last token is looked for
+LONGEST_TOKEN = 30  # that decides whether a line is complete, such as \[RightDoubleBracketingBar]
+ENDS_OPERAND = re.compile(r"[\w)\]}]\Z(?<!\[Rule\])(?<!\[RuleDelayed\])")
+NEW_STATEMENT = re.compile(r"\s*(?:[A-Za-z0-9]|\((?!\*))")
 MARK_BEFORE, MARK_AFTER = 2, 16  # how far a separator or an operator reaches around its character of MARKS
 
 
@@ -72,6 +76,45 @@ class Scanner:
                 if kind == "separator" or (kind == "operator" and operators and not (in_condition and text == "==")):
                     return Extent(begin, spans, text if kind == "operator" else "")
                 at = max(at, begin + len(text))
+
+    def elements(self, length: int, most: int) -> tuple[int, int]:
+        """The number and the length of the whole elements of a list that follow, each with its comma.
+
+        The first may be longer than `length`, unless it is a list itself.
+        """
+        source = self.source
+        first = source.after_blanks(0)
+        longest = length if source.peek(first, first + 1) in "{[" else min(LONGER_ELEMENT * length, LONGEST_LOOK)
+        source.widen(max(length, longest))
+        stops = ",;|" if self.language == "mathematica" else ",;:$"
+        text, start = source.text, source.start
+        count, after = self.cursor.elements(text, start, min(start + max(length, longest), len(text)), stops, 1)
+        if count:
+            more, after = self.cursor.elements(text, after, min(start + length, len(text)), stops, most - 1)
+            count += more
+        return count, after - start
+
+    def statements(self, length: int, most: int, is_complete: Callable[[str], bool]) -> tuple[int, int]:
+        """The same for statements, as far as it is plain where each ends. The last is followed by a newline."""
+        source = self.source
+        source.widen(length)
+        text, end = source.text, min(source.start + length, len(source.text) - MARK_AFTER)
+        count, found, at, begin = 0, (0, 0), source.start, source.start
+        self.cursor.restart()
+        while count < most and (at := self.cursor.next_stop(text, at, end, ";,\n", "")) < end:
+            mark, tail = text[at], text[max(begin, at - LINE_END) : at].rstrip()
+            at += 1
+            if mark == ";" and tail[-1:] not in "/" and text[at] != ";":
+                count, begin = count + 1, at
+            elif mark != "\n" or (not tail and at - begin > LINE_END):
+                break
+            elif ENDS_OPERAND.search(tail[-LONGEST_TOKEN:]) and is_complete(tail[-LONGEST_TOKEN:]):
+                if not NEW_STATEMENT.match(text, at, end):
+                    break
+                count, begin = count + 1, at
+            if begin == at and "\n" in text[at - 1 : at + 1]:
+                found = count, at - source.start
+        return found
 
     def list_end(self, opening: str) -> int | None:
         """Where the list ends that `opening` starts here; None if that is far away, or nowhere."""

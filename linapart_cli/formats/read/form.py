@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from ...syntax.dialects import Dialect
+from ...syntax.dialects import DEN_NAMES, RAT_NAMES, Dialect, Names
 from ...syntax.names import PASTED
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
 from . import declarations, lines
 from .brackets import blanked, unbalanced
+from .stretches import Reach, Stretch, Warn, taken
 
 SPACE = re.compile(r"[\s\xa0]*")
 LINE = re.compile(r"[^\n]*")
@@ -23,6 +24,8 @@ DEFINITION = re.compile(rf"{KEYWORD}[\s,]+{OPTIONS}(?P<left>[^=;\s][^=;]*+)(?:=|
 PRINTED = re.compile(
     r"(?!W?Time\s*=\s*[\d.]+ sec)(?P<left>(?:(?:#?\$)?[^\W\d][\w`']*|\[[^\]\n]*\])(?:\([^=;\n]*\))?)[\s\xa0]*=(?!=)"
 )
+END_OF_MODULE = re.compile(r"\n[ \t]*\.")
+STATE_MARKS = ("#", '"', "\n*", "_(", "olyr", "OLYR", "olyR")  # what may hide a ';', or change how to read on
 # The statements whose argument may start with a sign or a parenthesis. With any abbreviation they are no expression.
 COMMANDS = (
     "print printtable nprint multiply bracket abracket abrackets antibracket if elseif while switch case inside "
@@ -48,12 +51,42 @@ class FormReader:
         self.program = False  # whether there have been statements, among which no expression stands bare
         self.as_mathematica = False  # whether the log has shown that FORM prints in that syntax
         self.fresh = True  # whether a new statement may start here
+        self.between = False  # whether it has just passed the space before a statement
+
+    def place(self) -> object:
+        return "statement" if self.between else None
+
+    def measure(self, length: int, most: int) -> Reach:
+        """Only definitions are passed over, and only while they cannot make a name stop commuting."""
+        self.source.widen(length)
+        text = self.source.peek(0, length)
+        dialect = self.dialect
+        arithmetic = filter(None, [dialect.den, dialect.rat, *dict(dialect.named), *DEN_NAMES, *RAT_NAMES])
+        own_rule = rf"{OPTIONS}(?:{'|'.join(map(re.escape, arithmetic))})\("
+        definition = rf"\s*{KEYWORD}(?=[^=;]*=)(?![^=;]*(?i:select))[\s,]++(?!{own_rule})"
+        if dialect.noncommuting != Names() or not re.match(definition, text):
+            return Reach()
+        for mark in STATE_MARKS if self.program else (*STATE_MARKS, "?", "->"):
+            text = text.partition(mark)[0]
+        if end := re.search(f";(?!{definition})", text):
+            text = text[: end.start() + 1]
+        if end := END_OF_MODULE.search(text):
+            text = text[: end.start()]
+        if text.count(";") > most:
+            text = text[: -len(text.split(";", most)[-1]) or None]
+        return Reach(text.count(";"), text.rfind(";") + 1)
+
+    def skip(self, span: Reach) -> Stretch:
+        return taken(self.source, span.length, _read_stretch, self.dialect, self.program, self.as_mathematica)
 
     def __iter__(self) -> Iterator[Item]:
         source = self.source
         while True:
             if space := source.span(SPACE):
+                self.between = self.fresh and not self.log
                 yield Piece(Role.LAYOUT, source.take(len(space)).translate(PASTED))
+                self.between = False
+                continue
             if source.at_end():
                 return
             first = source.peek(0, 1)
@@ -189,6 +222,12 @@ class FormReader:
             if found[-1] == "*" or MOVABLE.match(source.peek(at, end)):
                 spans.append((at + 1, end))
             at = end
+
+
+def _read_stretch(source: Source, warn: Warn, dialect: Dialect, program: bool, as_mathematica: bool) -> Iterator[Item]:
+    reader = FormReader(source, dialect)
+    reader.dialect, reader.log, reader.program, reader.as_mathematica = dialect, False, program, as_mathematica
+    return iter(reader)
 
 
 def _comment_lines(text: str) -> list[tuple[int, int]]:

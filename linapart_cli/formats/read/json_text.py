@@ -6,11 +6,14 @@ The cells are the values of one key in the objects that have it. Elsewhere any s
 import json
 import re
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 
+from ...syntax.cursor import Cursor
 from ...syntax.dialects import Dialect
 from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import Source
 from .prose import divides, is_fraction
+from .stretches import Reach, Stretch, Warn, taken
 
 TOKEN = re.compile(
     r'"(?>(?:[^"\\]++|\\.)*)(?:"|\\?\Z)|[\s\xa0]+|[\[\]{},:]'
@@ -30,20 +33,74 @@ class _Container:
         self.first = first  # where its items begin among those that wait
         self.key: str | int = 1 if bracket == "[" else ""
         self.has_key = False
+        self.is_long = False  # whether it has given up waiting for the key
         self.left: Left | None = None
 
 
-def read(source: Source, dialect_of: Callable[[str], Dialect], key: str | None) -> Iterator[Item]:
-    stack: list[_Container] = []
-    waiting: list[Item] = []
-    size, previous = 0, ""
-    while not source.at_end():
-        token = source.span(TOKEN)
+class JsonReader:
+    def __init__(self, source: Source, dialect_of: Callable[[str], Dialect], key: str | None) -> None:
+        self.source, self.dialect_of, self.key = source, dialect_of, key
+        self.stack: list[_Container] = []
+        self.outer = 0  # how many containers were open where its text starts
+        self.previous = ""  # the first character of the latest token, or "name" for a key
+        self.waiting: list[Item] = []
+        self.size = 0  # of those
+        self.between = False  # whether an element of an array, or a line of JSON Lines, is about to start
+        self.cursor = Cursor('"', ())
+
+    def place(self) -> object:
+        return tuple(container.key for container in self.stack) if self.between else None
+
+    def measure(self, length: int, most: int) -> Reach:
+        source = self.source
+        source.widen(length)
+        end = min(source.start + length, len(source.text))
+        count, after = self.cursor.elements(source.text, source.start, end, "," if self.stack else "\n", most)
+        has_empty_line = not self.stack and re.search(r"\n\s*\n", f"\n{source.text[source.start : after]}")
+        return Reach() if has_empty_line else Reach(count, after - source.start)
+
+    def skip(self, span: Reach) -> Stretch:
+        state = self.dialect_of, self.key, deepcopy(self.stack), self.previous
+        if self.stack:
+            self.stack[-1].key, self.previous = int(self.stack[-1].key) + span.units, ","
+        return taken(self.source, span.length, _read_stretch, *state)
+
+    def __iter__(self) -> Iterator[Item]:
+        source, stack = self.source, self.stack
+        while not source.at_end():
+            token = source.span(TOKEN)
+            self._take(token)
+            source.take(len(token))
+            self.size += len(token)
+            if self.size > LONGEST_WAIT or all(own.bracket == "[" or own.is_long for own in stack):
+                *items, last = self._released()
+                yield from items
+                in_array = bool(stack) and stack[-1].bracket == "[" and token in (",", "[")
+                self.between = in_array or (not stack and token.endswith("\n"))
+                yield last
+                self.between = False
+        if len(stack) > self.outer:
+            source.line, source.column = stack[-1].line, stack[-1].column
+            raise source.error(0, f"this '{stack[-1].bracket}' is never closed; the file is cut off")
+
+    def _released(self) -> list[Item]:
+        stack, waiting = self.stack, self.waiting
+        keyed = min((container.first for container in stack if container.has_key), default=len(waiting))
+        self.waiting, self.size = [], 0
+        for container in stack:
+            container.first, container.is_long = 0, True
+        return [*waiting[:keyed], *map(_left_alone, waiting[keyed:])]
+
+    def _take(self, token: str) -> None:
+        source, stack, waiting, key = self.source, self.stack, self.waiting, self.key
         top = stack[-1] if stack else None
-        if not token.isspace():
-            _check(source, token, previous, top)
         item: Item = Piece(Role.LAYOUT, token.replace("\xa0", " "))
-        naming = top is not None and top.bracket == "{" and previous in ("{", ",")
+        if token.isspace():
+            waiting.append(item)
+            return
+        _check(source, token, self.previous, top)
+        naming = top is not None and top.bracket == "{" and self.previous in ("{", ",")
+        self.previous = "name" if naming and token[0] == '"' else token[0]
         if token[0] == '"':
             text = _string(source, token)
             if top is not None and naming:
@@ -55,7 +112,7 @@ def read(source: Source, dialect_of: Callable[[str], Dialect], key: str | None) 
                 elif top is not None and top.key == "left":
                     top.left = Left(text, False, True)
                 waiting.append(Piece(Role.LAYOUT, '"'))
-                waiting.append(_cell(source, token[1:-1], text, dialect_of(text), stack, chosen, key is None))
+                waiting.append(_cell(source, token[1:-1], text, self.dialect_of(text), stack, chosen, key is None))
                 item = Piece(Role.LAYOUT, '"')
         elif token in "[{":
             stack.append(_Container(token, source.line, source.column, len(waiting)))
@@ -69,23 +126,21 @@ def read(source: Source, dialect_of: Callable[[str], Dialect], key: str | None) 
         elif token == "," and top is not None and isinstance(top.key, int):
             top.key += 1
         elif token[-1].isalnum():
-            item = _number(source, token, stack, key, dialect_of(token))
+            item = _number(source, token, stack, key, self.dialect_of(token))
         waiting.append(item)
-        source.take(len(token))
-        size, previous = (
-            size + len(token),
-            previous if token.isspace() else "name" if naming and token[0] == '"' else token[0],
-        )
-        if size > LONGEST_WAIT or all(container.bracket == "[" for container in stack):
-            keyed = min((container.first for container in stack if container.has_key), default=len(waiting))
-            yield from waiting[:keyed]
-            yield from map(_left_alone, waiting[keyed:])
-            waiting, size = [], 0
-            for container in stack:
-                container.first = 0
-    if stack:
-        source.line, source.column = stack[-1].line, stack[-1].column
-        raise source.error(0, f"this '{stack[-1].bracket}' is never closed; the file is cut off")
+
+
+def _read_stretch(
+    source: Source,
+    warn: Warn,
+    dialect_of: Callable[[str], Dialect],
+    key: str | None,
+    stack: list[_Container],
+    previous: str,
+) -> Iterator[Item]:
+    reader = JsonReader(source, dialect_of, key)
+    reader.stack, reader.outer, reader.previous = deepcopy(stack), len(stack), previous
+    return iter(reader)
 
 
 def _check(source: Source, token: str, previous: str, top: _Container | None) -> None:

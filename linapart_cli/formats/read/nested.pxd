@@ -10,7 +10,8 @@ cdef class NestedReader:
     cdef object dialect, signs, warn, tables, grammar, separator, opening, left
     cdef list lists, path
     cdef str closer
-    cdef bint named, indented, may_continue, after_list
+    cdef bint named, indented, may_continue, after_list, between
+    cdef Py_ssize_t outer
 
     cdef _space(self, Py_ssize_t length)
     cdef _separator(self, str mark)

@@ -4,8 +4,8 @@ This module is compiled.
 """
 
 import re
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -16,14 +16,15 @@ from ..pieces import Cell, Item, Left, Piece, Role
 from ..source import BLANKS, Source
 from . import declarations, lines, prose
 from .brackets import blanked
-from .extent import LINE_END, Extent, Scanner, Span
+from .extent import LINE_END, LONGEST_TOKEN, Extent, Scanner, Span
 from .grammars import WRAPPERS, grammar_of
+from .stretches import Reach, Stretch, Warn, taken
 
-LONGEST_TOKEN = 30  # that decides whether a line is complete, such as \[RightDoubleBracketingBar]
 LINE_START = re.compile(r'(?:[^\n"(]|\((?!\*)){0,500}')
 # Operators that bind more weakly than arithmetic, or that look at the form of an expression.
 CODE = re.compile(r"/[./@;:](?![0-9])|[@&#~<>=|!;]")
 QUOTED = re.compile(STRING, re.DOTALL)
+ODD_QUOTES = re.compile(r'(?m)^[^"\n]*(?:"[^"\n]*"[^"\n]*)*"[^"\n]*$')
 PART = re.compile(r"\A\s*[\[(]|\[\[|\\\[Left")
 NAMED_STATEMENT = re.compile(r"(?:\w+[ \t]+)?\w+(?:\[[^]\n]*\])*[ \t]*:?=(?!=)")
 
@@ -44,7 +45,7 @@ class NestedReader:
         source: Source,
         dialect: Dialect,
         signs: lines.Signs,
-        warn: Callable[[str, str], None],
+        warn: Warn,
         tables: Dialect | None = None,
     ) -> None:
         self.source, self.dialect, self.signs, self.warn, self.tables = source, dialect, signs, warn, tables
@@ -59,12 +60,45 @@ class NestedReader:
         self.indented = False  # whether it starts on an indented line
         self.may_continue = False  # whether the next cell may be read as part of the one before
         self.after_list = False
+        self.between = False  # whether an element or a statement is about to start
+        self.outer = 0  # how many lists were open where its text starts
+
+    def place(self) -> object:
+        return tuple(self.path) if self.between else None
+
+    def is_in_list(self) -> bool:
+        return bool(self.lists)
+
+    def measure(self, length: int, most: int) -> Reach:
+        if self.lists:
+            return Reach(*self.scanner.elements(length, most))
+        if self.dialect.language not in ("mathematica", "plain"):  # the others have blocks of code
+            return Reach()
+        is_complete = partial(lines.is_complete, dialect=self.dialect)
+        reach = Reach(*self.scanner.statements(length, most, is_complete))
+        text = self.source.peek(0, reach.length)
+        if '"' in text and (odd := ODD_QUOTES.search(text)):  # in prose, a quote starts no string
+            return Reach(*self.scanner.statements(odd.start(), most, is_complete))
+        return reach
+
+    def skip(self, span: Reach) -> Stretch:
+        state = self.dialect, self.signs, self.tables, tuple(self.lists), tuple(self.path), self.named
+        if self.lists and self.lists[-1].counted:
+            self.path[-1] += span.units
+        return taken(self.source, span.length, read_stretch, *state)
+
+    def resume(self, lists: tuple[_List, ...], path: tuple[int, ...], named: bool) -> None:
+        self.lists, self.path, self.named, self.outer = list(lists), list(path), named, len(lists)
+        self.closer, self.left = (lists[-1].closer, lists[-1].left) if lists else ("", None)
 
     def __iter__(self) -> Iterator[Item]:
         source = self.source
         while True:
+            self.between = False
             if length := source.after_blanks(0):
                 yield self._space(length)
+                if self.between:
+                    continue
             if source.at_end():
                 break
             if mark := self.scanner.comment_mark(0):
@@ -81,13 +115,13 @@ class NestedReader:
                 yield self._open(opening)
             else:
                 yield from self._item()
-        if self.lists:
+        if len(self.lists) > self.outer:
             last = self.lists[-1]
             raise InputError(
                 f"{source.name}:{last.line}:{last.column}: this list is never closed; the file is cut off, or lacks a "
                 f"'{last.closer}'"
             )
-        if self.left is not None:
+        if self.left is not None and not self.lists:
             raise source.error(0, f"the right side of {self.left.text} is missing; the file is cut off")
 
     def _space(self, length: int) -> Piece:
@@ -96,6 +130,7 @@ class NestedReader:
             space = self.source.peek(0, length)
             if "\n" in space.replace("\\\n", "") and not (self.after_list and self._continues(length)):
                 self.after_list = self.named = False
+                self.between = not self.may_continue
             if "\n" in space or self.source.column == 1:
                 self.indented = not space.endswith("\n")
         return _layout(_plain(self.source.take(length)))
@@ -110,6 +145,7 @@ class NestedReader:
         if counted:
             self.path.append(1)
         source.check_nesting(len(self.lists))
+        self.between = not self.may_continue
         return Piece(Role.OPEN, source.take(len(mark[0])), head, self.dialect, self.lists[-1].line)
 
     def _close(self) -> Piece:
@@ -127,6 +163,7 @@ class NestedReader:
         structural = mark != "," if self.lists else mark == "," and self.named
         self.named &= bool(self.lists) or mark == ","
         self.left, self.after_list = self.lists[-1].left if self.lists else None, False
+        self.between = bool(self.lists) and not self.may_continue
         return self._piece(Role.CODE, len(mark)) if structural else _layout(self.source.take(len(mark)))
 
     def _piece(self, role: Role, length: int) -> Piece:
@@ -287,6 +324,21 @@ class NestedReader:
         # With its sign kept, the result is right under both readings.
         self.may_continue = not joined and (sign == "+" or self.left is not None)
         return joined
+
+
+def read_stretch(
+    source: Source,
+    warn: Warn,
+    dialect: Dialect,
+    signs: lines.Signs,
+    tables: Dialect | None,
+    lists: tuple[_List, ...],
+    path: tuple[int, ...],
+    named: bool,
+) -> Iterator[Item]:
+    reader = NestedReader(source, dialect, signs, warn, tables)
+    reader.resume(lists, path, named)
+    return iter(reader)
 
 
 def _before_end(line: str, language: str) -> str:

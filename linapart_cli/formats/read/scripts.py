@@ -5,7 +5,9 @@ else, or in a way that is not understood, makes every later cell with that name 
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
+from typing import Any
 
 from ...errors import ParseError, Refused
 from ...limits import Limits
@@ -14,12 +16,18 @@ from ...syntax.nodes import ARITHMETIC, Kind
 from ...syntax.parsed import Parsed
 from ...syntax.walks import reachable
 from ..pieces import Cell, Item, Piece, Role
+from ..source import Source
+from .grammars import C_WORDS, MATRICES
 from .lines import outermost
+from .nested import NestedReader
 from .prose import DIVISION
+from .stretches import Reach, Stretch, Warn
 
 # A name with its attributes, and the bracket that follows it.
 USE = re.compile(r"(?<![\w.])([^\W\d]\w*(?:\.[^\W\d]\w*)*)\s*([(\[]?)")
 NAME = re.compile(r"[^\W\d]\w*")
+# In plain text: a right side that may be a list, or code.
+BINDS_OTHER = re.compile(rf"[=:]\s*(?:[\[{{]|(?:{MATRICES}|matrix|lst|[lL]ist|{C_WORDS}|ring|from|import|LIB)\b)")
 Use = tuple[str, str]
 
 
@@ -57,10 +65,39 @@ class Bindings:
         return cell.dialect
 
 
-def with_bindings(items: Iterable[Item], bindings: Bindings) -> Iterator[Item]:
+class Script:
+    """A reader whose cells are judged by what their names are bound to."""
+
+    def __init__(self, reader: NestedReader, source: Source, bindings: Bindings) -> None:
+        self.reader, self.source, self.bindings = reader, source, bindings
+        self.place = reader.place
+
+    def __iter__(self) -> Iterator[Item]:
+        return with_bindings(self.reader, self.bindings)
+
+    def measure(self, length: int, most: int) -> Reach:
+        """The elements of a list bind nothing. Statements are passed over only while all names are scalars."""
+        if self.reader.is_in_list():
+            return self.reader.measure(length, most)
+        span = Reach() if self.bindings.others else self.reader.measure(length, most)
+        binding = BINDS_OTHER.search(self.source.peek(0, span.length))
+        return self.reader.measure(binding.start(), most) if binding else span
+
+    def skip(self, span: Reach) -> Stretch:
+        depth, stretch = int(self.reader.is_in_list()), self.reader.skip(span)
+        return stretch._replace(read=_read_stretch, state=(deepcopy(self.bindings), depth, stretch.read, stretch.state))
+
+
+def _read_stretch(
+    source: Source, warn: Warn, bindings: Bindings, depth: int, read: Callable[..., Iterator[Item]], state: tuple[Any]
+) -> Iterator[Item]:
+    return with_bindings(read(source, warn, *state), bindings, depth)
+
+
+def with_bindings(items: Iterable[Item], bindings: Bindings, depth: int = 0) -> Iterator[Item]:
     """The same items, but a cell that is code is refused if it divides, and is plain code if not."""
     lefts: list[Piece] = []  # of the statement under way
-    depth, indented, assigned = 0, False, False
+    indented = assigned = False
     for item in items:
         if isinstance(item, Cell):
             cell = item._replace(dialect=dialect) if (dialect := bindings.dialect(item)) is not item.dialect else item
