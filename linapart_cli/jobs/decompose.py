@@ -139,7 +139,7 @@ class Decomposing:
         skipped: int | None = 0  # the cells of other shards since our last block; None once they are not known
         for block in blocks_of(items.read(cuts), cuts):
             file.blocks += 1
-            is_ours = shares == 1 or dealer.deal(_weight(block)) == share
+            is_ours = shares == 1 or dealer.deal(_weight(block, cuts)) == share
             has_stretch = any(isinstance(part, Stretch) for part in block)
             if is_ours or (has_stretch and job.is_reported):  # a report needs the number of each cell
                 entry = self._entry(file, block, job._replace(only_counts=not is_ours))
@@ -239,7 +239,8 @@ class Decomposing:
         document.source.text = ""
 
 
-def _weight(block: list[Part]) -> int:
-    """For dealing it to a shard. A stretch is not looked into."""
-    weights = [cost.weight(p.text) if isinstance(p, Cell) else len(p.text) for p in block if not isinstance(p, str)]
-    return sum(weights) or cost.weight("")
+def _weight(block: list[Part], cuts: Cuts) -> int:
+    """For dealing it to a shard. A stretch is not looked into, so only single cells can be weighed by their poles."""
+    if cuts.at_cells:
+        return cost.weight("".join(part.text for part in block if isinstance(part, Cell)))
+    return sum(map(length_of, block))

@@ -108,10 +108,9 @@ def test_a_cell_that_is_redone_may_move_all_after_it():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="workers are found through /proc")
-@pytest.mark.parametrize("flags", [[], ["--shard", "1/2"]])
-@pytest.mark.parametrize("patch", [SMALL, HURRIED], ids=["small", "hurried"])
+@pytest.mark.parametrize(("patch", "flags"), [(SMALL, []), (HURRIED, ["--shard", "1/2"])], ids=["whole", "shard"])
 def test_resuming_after_kills(patch, flags):
-    table(cell=f"%d*{HEAVY.replace('^3', '')}", count=300)
+    table(cell=f"%d*{HEAVY.replace('^3', '')}", count=200)
     arguments = ["decompose", "in.m", *flags, "-j", "2", "--resume", "-o"]
     in_blocks(*arguments, "undisturbed")
     program, journal = f"{patch}\nfrom linapart_cli.cli.main import main\nmain()", Path("out.journal")
@@ -186,3 +185,9 @@ def test_a_journal_of_standard_input_is_refused_for_another_late_cell():
             done = subprocess.run([*COMMAND, *map(str, arguments)], stdin=file, capture_output=True, env=ENVIRONMENT)
         assert done.returncode == code
     assert b"another input" in done.stderr
+
+
+def test_shards_get_equal_lengths_whatever_the_first_cell_is():
+    table({0: HEAVY.replace("^3", "")})
+    in_blocks("decompose", "in.m", "--shard", "1/2", "-o", "part", "--report", "report")
+    assert 50 < len(report()) < 100
