@@ -26,8 +26,10 @@ def table(tmp_path):
 
 
 def journaled(tmp_path):
+    """The number of finished cells. One that had to wait has two lines: where it was parked, and where it went."""
     path = tmp_path / "out.m.journal"
-    return path.read_bytes().count(b"\n") - 1 if path.exists() else -1
+    text = path.read_bytes() if path.exists() else b""
+    return len(set(re.findall(rb'\{"at":\[(\d+),.*\n', text))) if b"\n" in text else -1
 
 
 def interrupted(tmp_path, cells, number=signal.SIGKILL, flags=()):
