@@ -2,7 +2,18 @@ import cython
 
 from ..syntax.program cimport Program
 
-cdef int NUMBER, SUM, PRODUCT, POWER, MOST_PIECES, BYTES_PER_PIECE
+cdef int NUMBER, SUM, PRODUCT, POWER, MOST_PIECES, DEEPEST
+
+@cython.final
+@cython.no_gc
+cdef class PolynomialText:
+    cdef list joined, pieces, previous
+    cdef int depth
+
+    @cython.locals(shared=int, most=int)
+    cpdef add(self, str number, list powers)
+    cpdef str closed(self)
+    cdef int _close(self, int depth) except -1
 
 @cython.final
 cdef class Grouping:
@@ -11,8 +22,9 @@ cdef class Grouping:
 
     @cython.locals(index=int, needed=list)
     cpdef list steps(self, int root)
+    @cython.locals(text=PolynomialText)
     cdef list _groups(self, int index)
-    @cython.locals(group=list, pieces=list, others=list)
+    @cython.locals(text=PolynomialText, number=str, powers=list, others=list)
     cdef void _add_term(self, int term, dict texts) except *
     cdef str _monomial(self, int index)
     cdef str _signed(self, int index)

@@ -9,12 +9,56 @@ from ..syntax.nodes import Kind
 from ..syntax.program import Program
 
 NUMBER, SUM, PRODUCT, POWER = Kind.NUMBER, Kind.SUM, Kind.PRODUCT, Kind.POWER
-# The terms of a group are joined now and then, since each is a Python object. Longer texts are copied less often.
-MOST_PIECES, BYTES_PER_PIECE = 10_000, 200
+MOST_PIECES = 10_000  # of a text, after which they are joined, since each is a Python object
+DEEPEST = 20  # brackets in a text; a term is copied once for each
 
 Group = tuple[str, tuple[int, ...]]  # a polynomial in the generators, and the nodes that multiply it
 # A node; its groups, or None for a function, a root, or a power of anything but a generator; the nodes that it needs.
 NodeStep = tuple[int, list[Group] | None, list[int]]
+
+
+class PolynomialText:
+    """FLINT's parser pays for each factor, so those with which a term starts like the one before are written once.
+
+    >>> text = PolynomialText()
+    >>> for number, power in ("+2", "*y"), ("-3", "*y^2"), ("+5", "*z"):
+    ...     text.add(number, ["*x", power])
+    >>> text.closed()
+    '2*x*y+(-3*y^2+5*z)*x'
+    """
+
+    def __init__(self) -> None:
+        self.joined: list[str] = []
+        self.pieces: list[str] = []
+        self.previous: list[str] = []  # the powers of the latest term
+        self.depth = 0  # for how many of them a bracket is open
+
+    def add(self, number: str, powers: list[str]) -> None:
+        """Equal powers must be one object."""
+        shared, most = 0, min(len(powers), len(self.previous), DEEPEST)
+        while shared < most and powers[shared] is self.previous[shared]:
+            shared += 1
+        self._close(shared)
+        while self.depth < shared:
+            self.pieces.append("+(")
+            self.depth += 1
+        self.pieces.append(number)
+        for at in range(shared, len(powers)):
+            self.pieces.append(powers[at])
+        self.previous = powers
+        if len(self.pieces) > MOST_PIECES:
+            self.joined.append("".join(self.pieces))
+            self.pieces = []
+
+    def closed(self) -> str:
+        self._close(0)
+        return "".join(self.joined + self.pieces).removeprefix("+")
+
+    def _close(self, depth: int) -> None:
+        while self.depth > depth:
+            self.depth -= 1
+            self.pieces.append(")")
+            self.pieces.append(self.previous[self.depth])
 
 
 class Grouping:
@@ -49,37 +93,34 @@ class Grouping:
 
     def _groups(self, index: int) -> list[Group]:
         program = self.program
-        texts: dict[tuple[int, ...], list[str]] = {}
+        texts: dict[tuple[int, ...], PolynomialText] = {}
         if program.kinds[index] != SUM:
             self._add_term(index, texts)
         else:
             for at in range(program.starts[index], program.starts[index + 1]):
                 self._add_term(program.args[at], texts)
-        return [("".join(pieces).removeprefix("+"), factors) for factors, pieces in texts.items()]
+        return [(text.closed(), factors) for factors, text in texts.items()]
 
-    def _add_term(self, term: int, texts: dict[tuple[int, ...], list[str]]) -> None:
+    def _add_term(self, term: int, texts: dict[tuple[int, ...], PolynomialText]) -> None:
         program = self.program
         is_product = program.kinds[term] == PRODUCT
         first = program.starts[term]
         count = program.starts[term + 1] - first if is_product else 1
-        pieces, others = ["+1"], []
+        number, powers, others = "+1", [], []
         for at in range(first, first + count):
             factor = program.args[at] if is_product else term
             if program.kinds[factor] == NUMBER:
-                pieces[0] = self._signed(factor)
-            elif (text := self._monomial(factor)) is not None:
-                pieces.append(text)
+                number = self._signed(factor)
+            elif (power := self._monomial(factor)) is not None:
+                powers.append(power)
             else:
                 others.append(factor)
         others.sort()
         key = tuple(others)
-        group = texts.get(key)
-        if group is None:
-            texts[key] = ["", "".join(pieces)]
-            return
-        group.append("".join(pieces))
-        if len(group) > MOST_PIECES + len(group[0]) // BYTES_PER_PIECE:
-            texts[key] = ["".join(group)]
+        text = texts.get(key)
+        if text is None:
+            text = texts[key] = PolynomialText()
+        text.add(number, powers)
 
     def _monomial(self, index: int) -> str | None:
         """The text of a generator, or of a positive power of one."""

@@ -30,6 +30,7 @@ from .packing import pack
 from .paths import Plan, files_of, misleading
 from .progress import progress_of
 from .rewritten import Block, Rewrite, Rewriting, Rewritten
+from .running import start_for
 
 MOST_OPEN_FILES = 100
 SAMPLE = 1000  # characters
@@ -44,13 +45,14 @@ class Decomposing:
         self.abbreviations = Abbreviations(settings.prefix)
         self.files: list[OpenFile] = []
         self.counts: Counter[str] = Counter()
-        self.most_shares = 1
+        self.ranks = 1
         self.finished = 0  # how many of the files are written
         self.unpacked: list[OpenFile] = []  # those of them that are long, and still have to be compressed
 
     def run(self, executor: Executor, resources: Resources) -> None:
         self.report = Report(self.plan.report)
-        self.most_shares = cost.SHARES_PER_WORKER * executor.size if executor.size > 1 else 1
+        self.ranks = executor.ranks
+        start_for([source for source, _ in self.paths], executor)
         scheduler = Scheduler(executor, self.settings, resources, self.notices.slow, self._tick, flush=self._flush)
         try:
             while len(self.files) < len(self.paths):
@@ -135,7 +137,7 @@ class Decomposing:
     def _file_entries(self, file: OpenFile, cuts: Cuts) -> Iterator[Segments | EndOfFile]:
         share, shares = self.plan.shard or (1, 1)
         dealer, items = parts.Dealer(shares), Items(file.document, self.settings, self.notices)
-        job = Rewrite(file.document.name, self.most_shares, file.output.is_journaled, bool(self.plan.report))
+        job = Rewrite(file.document.name, self.ranks, file.output.is_journaled, bool(self.plan.report))
         skipped: int | None = 0  # the cells of other shards since our last block; None once they are not known
         for block in blocks_of(items.read(cuts), cuts):
             file.blocks += 1
@@ -162,8 +164,6 @@ class Decomposing:
         kept = file.output.kept(file.blocks - 1, source) if work and not job.only_counts else ()
         is_single = is_one_cell(work)
         portion = Portion(Block(block, kept), sum(map(length_of, block)), is_single=is_single)
-        if is_single and work and not kept and isinstance(work[0], Cell) and self._is_plainly_heavy(work[0]):
-            portion = portion._replace(shares=self.most_shares // 3)  # so that it goes to no worker only to come back
         entry = Segments(file, file.blocks - 1, source, job, portion, settings)
         entry.size += sum(len(run.data) for run in kept)
         entry.is_free = bool(kept) or job.only_counts
@@ -171,9 +171,6 @@ class Decomposing:
         is_simple = is_quick and not (settings.extension or settings.families)
         entry.tiny = not work or (is_simple and len(work) == 1 and cost.is_tiny(work[0].text))
         return entry
-
-    def _is_plainly_heavy(self, cell: Cell) -> bool:
-        return self.most_shares > 1 and len(cell.text) > cost.HUGE and cost.is_plainly_heavy(cell, self.settings)
 
     def _write(self, entry: Segments) -> None:
         file, result = entry.file, self._result(entry)

@@ -48,7 +48,7 @@ class Rewritten(NamedTuple):
 
 class Rewrite(NamedTuple):
     file: str
-    most_shares: int
+    ranks: int  # among which a heavy cell is shared out; 1 in a pool, whose workers get help by themselves
     is_journaled: bool
     is_reported: bool
     only_counts: bool = False  # for the block of another shard
@@ -96,9 +96,9 @@ class Rewriting:
         elif segment.kept:
             self.resumed += 1
             self.finish(segment, segment.kept)
-        elif self.job.most_shares > 1 and cost.is_plainly_heavy(cell, settings):
-            return self.job.most_shares // 3
-        elif isinstance(value := Decompose(cell, self.job.most_shares).run(settings), Split):
+        elif self.job.ranks > 1 and cost.is_plainly_heavy(cell, settings):
+            return self.job.ranks * cost.FEW_SHARES
+        elif isinstance(value := Decompose(cell, self.job.ranks).run(settings), Split):
             return value.shares
         else:
             self.finish(segment, value._replace(seconds=time.perf_counter() - started))

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,8 @@ from ..workers.cores import available_cores
 from ..workers.pool import Pool
 from ..workers.tasks import Executor, Resources
 from .notices import Listener
+
+LARGE_FILE = 1 << 21  # bytes; a heuristic
 
 
 def random_seed() -> int:
@@ -32,6 +34,12 @@ def configuration_in(folder: str | None) -> Configuration:
 
 def resources_of(jobs: int | None, timeout: float | None, memory: int | None) -> Resources:
     return Resources(jobs or available_cores(), timeout, memory)
+
+
+def start_for(inputs: Iterable[str], executor: Executor) -> None:
+    """A worker would keep for good whatever the main process holds when it is forked, such as a very large cell."""
+    if any(os.path.isfile(path) and os.path.getsize(path) > LARGE_FILE for path in inputs):
+        executor.start()
 
 
 @contextmanager

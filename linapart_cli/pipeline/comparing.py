@@ -10,6 +10,7 @@ from ..syntax.marks import LETTER_END, LETTER_START
 from ..syntax.nodes import SYMBOLS, Kind
 from ..syntax.parsed import Expression, Parsed, with_symmetric_dot
 from ..verify import value
+from .long_results import agrees_in_stretches
 from .outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
 from .reading import parsed_result, parsed_with, without_type
 from .recognition import status_of
@@ -95,11 +96,11 @@ def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Se
     output, dialect = settings.to.expression_in(cell, output), original.speller.target
     if settings.abbreviate:
         output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
+    dialect = with_symmetric_dot(dialect) if original.dialect.symmetric_dot else dialect
+    if not (settings.check or settings.families) and agrees_in_stretches(original, output, dialect, settings):
+        return None
     try:
-        result = parsed_result(
-            output, with_symmetric_dot(dialect) if original.dialect.symmetric_dot else dialect, settings
-        )
-        return difference(original, result, settings, settings.check)
+        return difference(original, parsed_result(output, dialect, settings), settings, settings.check)
     except (ParseError, Refused) as error:
         return str(error)
 

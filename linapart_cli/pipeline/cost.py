@@ -22,7 +22,7 @@ FEW_POLES, LOW_POWER = 3, 10  # below both, a fraction has few terms
 BITS_PER_PASS = 4  # for each so many bits in the letters' coefficients, a term costs once more
 OTHER_GROUPS = 5  # how many times cheaper a term of a lesser group of variables is
 MOST_TERMS, MOST_BASES = 1e12, 50  # at which the prediction is capped
-SHARED_SUM = 100  # every share of a sum passes over all of its terms, so a longer one gets fewer shares
+SHARED_SUM, FEW_SHARES = 100, 4  # every share of a sum passes over all its terms, so a longer one gets few per worker
 TINY_LENGTH, TINY_WEIGHT, TINY_SYMBOLS = 200, 12, 6
 
 
@@ -45,16 +45,13 @@ def _seconds(term: Fraction) -> float:
     return START_SECONDS + terms * TERM_SECONDS + len(term.top) * NUMERATOR_SECONDS * min(bases, MOST_BASES)
 
 
-def shares(seconds: list[float], longest_sum: int, most: int, settings: Settings) -> int:
-    """Into how many tasks to cut a cell whose products of functions are predicted to take `seconds`."""
-    seconds = [SEARCH * part for part in seconds] if settings.shrink or settings.nonlinear != "carry" else seconds
-    if sum(seconds) < LEAST_SPLIT_SECONDS or not settings.to.writes_expressions:
+def shares(sums: Sequence[Sequence[Fraction]], seconds: float, workers: int, settings: Settings) -> int:
+    """Into how many shares to cut sums that are predicted to take `seconds`."""
+    seconds *= SEARCH if settings.shrink or settings.nonlinear != "carry" else 1
+    if seconds < LEAST_SPLIT_SECONDS:
         return 1
-    if not settings.divides_coefficients:
-        most = min(most, len(seconds))
-    if longest_sum > SHARED_SUM:
-        most = max(2, most // 3)
-    return min(most, int(sum(seconds) / SHARE_SECONDS))
+    is_long = any(len(terms) > SHARED_SUM for terms in sums)
+    return max(1, min(workers * (FEW_SHARES if is_long else SHARES_PER_WORKER), int(seconds / SHARE_SECONDS)))
 
 
 def is_plainly_heavy(cell: Cell, settings: Settings) -> bool:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..algebra.fraction import Fraction
 from ..algebra.letters import squares, variables_of
 from ..algebra.poles import FixedSum, true_poles
-from ..algebra.result import Result
+from ..algebra.result import Result, Unfinished, terms_of
 from ..algebra.ring import Factor, Ring
 from ..collect import splitting
 from ..collect.atoms import unified
@@ -18,6 +19,7 @@ from ..collect.sums import Functions, printing_order
 from ..collect.symbols import Variables, default_variables
 from ..errors import UsageError
 from ..methods import WHOLE, Options
+from ..sharing import cores, spread
 from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable
 from . import cost
@@ -59,6 +61,13 @@ class Problem:
         """A rough prediction for each product."""
         return [cost.seconds_of_sum(terms) for _, terms in self.products]
 
+    def shares(self, workers: int) -> int:
+        """Into how many to cut the cell."""
+        if workers == 1 or self.settings.families or not self.settings.to.writes_expressions:
+            return 1
+        count = cost.shares([terms for _, terms in self.products], sum(self.seconds), workers, self.settings)
+        return count if self.settings.divides_coefficients else min(count, max(len(self.products), 1))
+
     def parts(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, FixedSum, tuple[int, int]]]:
         """For share (i, n), the i-th n-th of the work: whole light products, and that share of the heavy ones."""
         divisible = share != WHOLE and self.settings.divides_coefficients
@@ -70,8 +79,25 @@ class Problem:
                 yield position, functions, terms, WHOLE
 
     def result(self, terms: FixedSum, share: tuple[int, int] = WHOLE) -> Result:
-        result = self.settings.algorithm.load()(terms, self.options._replace(share=share))
-        return self.guard.checked(result)
+        if self.settings.compact and self.settings.algorithm.shareable and cores() > 1:
+            return self.guard.checked(self._result_with_help(terms))
+        return self.guard.checked(self._decomposed(terms, share))
+
+    def _result_with_help(self, terms: FixedSum) -> Result:
+        """A compact text needs all terms at once, so the shares come back unprinted."""
+        from ..algebra.portable import Portable
+
+        def part(share: int) -> Result:
+            result = self._decomposed(terms, (share, count))
+            return result if isinstance(result, list) else list(result)
+
+        count = cost.shares([terms], cost.seconds_of_sum(terms), cores(), self.settings)
+        parts = spread(part, range(count), Portable(self.ring))
+        is_unfinished = any(isinstance(part, Unfinished) for part in parts)
+        return Unfinished(terms_of(chain(*parts))) if is_unfinished else list(chain(*parts))
+
+    def _decomposed(self, terms: FixedSum, share: tuple[int, int]) -> Result:
+        return self.settings.algorithm.load()(terms, self.options._replace(share=share))
 
     def results(self, share: tuple[int, int] = WHOLE) -> Iterator[tuple[int, Functions, Result]]:
         return (

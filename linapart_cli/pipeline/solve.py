@@ -5,7 +5,7 @@
 >>> outcome.data, outcome.checked
 (b'1/x - 1/(x+1)', True)
 
-A heavy cell takes the same steps apart: `read`, then `printed` for each share, `assembled`, and `verified`.
+The steps are `read`, then `printed` for each share of a heavy cell, `assembled`, and `verified`.
 """
 
 import re
@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..errors import CheckFailed, LimitExceeded, Refused
 from ..formats.pieces import WHOLE_NUMBER, Cell, decoded, encoded
 from ..formats.read import lines
-from ..methods import WHOLE
 from ..printing.whole import PrintedSum
+from ..sharing import cores, spread
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, ARITHMETIC, Kind
 from ..syntax.parsed import Parsed
@@ -53,7 +53,10 @@ def solve(cell: Cell, settings: Settings) -> Outcome:
 
 
 def solved(cell: Cell, problem: Problem, settings: Settings) -> Outcome:
-    outcome = assembled(cell, [printed(cell, problem, WHOLE)], settings)
+    count = problem.shares(cores())
+    shares = spread(lambda share: printed(cell, problem, (share, count)), range(count))
+    outcome = assembled(cell, shares, settings)
+    del shares
     return verified(cell, problem.parsed, outcome, settings)
 
 

@@ -1,10 +1,13 @@
-"""The steps of `solve` as tasks for a worker. Here an error becomes the outcome of its cell."""
+"""The steps of `solve` as tasks for a worker. Here an error becomes the outcome of its cell.
+
+The ranks of an MPI job have no memory in common, so each of them that takes a share of a heavy cell has to read it.
+"""
 
 from typing import NamedTuple
 
 from ..errors import CheckFailed, LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell
-from . import cost, solve
+from . import solve
 from .outcome import FAILED, TEXT, Outcome
 from .problem import Problem
 from .reading import parsed_with
@@ -23,10 +26,10 @@ class Split(NamedTuple):
 
 
 class Decompose(NamedTuple):
-    """Do a whole cell, unless it is heavy and may be cut into `most_shares`."""
+    """Do a whole cell, unless it is heavy and there are other `ranks` of an MPI job to share it with."""
 
     cell: Cell
-    most_shares: int = 1
+    ranks: int = 1
 
     def run(self, settings: Settings) -> Outcome | Split:
         """Tables repeat whole cells, so the outcomes of short ones are remembered."""
@@ -42,13 +45,10 @@ class Decompose(NamedTuple):
         return value
 
     def _solved(self, settings: Settings) -> Outcome | Split:
-        if self.most_shares == 1 or settings.families:
-            return solve.solve(self.cell, settings)
         problem = solve.read(self.cell, settings)
         if isinstance(problem, Outcome):
             return problem
-        longest = max((len(terms) for _, terms in problem.products), default=0)
-        shares = cost.shares(problem.seconds, longest, self.most_shares, settings)
+        shares = problem.shares(self.ranks)
         if shares < 2:
             return solve.solved(self.cell, problem, settings)
         _keep(self.cell, settings, problem)

@@ -88,7 +88,7 @@ class Parser:
                     raise
             raise self._foreign() from None
         finally:
-            program.height = mark
+            program.height, self.lexer.codes = mark, b""  # a copy of the text, which may be very long
             while self.level.outer is not None:  # one by one, since freeing a long chain at once would recurse
                 self.level = self.level.outer
 

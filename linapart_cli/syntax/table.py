@@ -18,6 +18,7 @@ SMALL_BITS = 62  # a numerator and a denominator up to this length are machine i
 FIRST_SIZE = 128  # of each array; a power of 2
 MOST_WORDS = 2**30  # in one array, since positions have 32 bits
 HASH_PRIME, HASH_MASK = 0x9E3779B97F4A7C15, 2**64 - 1
+POSITION_MASK = 2**32 - 1
 
 
 def zeros(code: str, size: int) -> Any:
@@ -45,7 +46,8 @@ class NodeTable:
         self.present = 0  # the kinds that occur
         self.kinds, self.starts, self.args = zeros("i", FIRST_SIZE), zeros("i", FIRST_SIZE), zeros("i", 2 * FIRST_SIZE)
         self.data, self.denominators = zeros("q", FIRST_SIZE), zeros("q", FIRST_SIZE)
-        self.slots = zeros("i", 2 * FIRST_SIZE)  # a hash table of 1 + the position of each node
+        # A hash table. A slot has the hash of a node, so that others are passed unseen, and below it 1 + its position.
+        self.slots = zeros("q", 2 * FIRST_SIZE)
         self.visits, self.walk = zeros("i", FIRST_SIZE), 0  # for `walks`: the latest walk that came by each node
         self.labels: list[Any] = []
         self.positions: dict[Any, int] = {}  # in `labels`
@@ -118,27 +120,26 @@ class NodeTable:
         new = self.size
         self.kinds[new], self.data[new], self.denominators[new] = kind, data, denominator
         self.starts[new + 1] = self.used
-        slot = self._slot(new)
-        if self.slots[slot]:
-            self.used = self.starts[new]
-            return self.slots[slot] - 1
-        self.slots[slot] = self.size = new + 1
+        hashed, last = self._hash(new), len(self.slots) - 1
+        slot = hashed & last
+        while entry := self.slots[slot]:
+            if entry >> 32 == hashed and self._are_equal((entry & POSITION_MASK) - 1, new):
+                self.used = self.starts[new]
+                return (entry & POSITION_MASK) - 1
+            slot = slot + 1 & last
+        self.size = new + 1
+        self.slots[slot] = hashed << 32 | self.size
         self.present |= kind
         if self.size + 1 == len(self.starts):
             self._grow()
         return new
 
-    def _slot(self, index: int) -> int:
-        """Where an equal node is in the hash table, or else the free place for this one."""
+    def _hash(self, index: int) -> int:
+        """Of 31 bits."""
         mixed = (self.data[index] & HASH_MASK) * HASH_PRIME + self.denominators[index] + self.kinds[index] & HASH_MASK
         for at in range(self.starts[index], self.starts[index + 1]):
             mixed = (mixed ^ mixed >> 32) * HASH_PRIME + self.args[at] & HASH_MASK
-        mixed = (mixed ^ mixed >> 32) * HASH_PRIME & HASH_MASK
-        last = len(self.slots) - 1
-        slot = mixed >> 32 & last
-        while self.slots[slot] and not self._are_equal(self.slots[slot] - 1, index):
-            slot = slot + 1 & last
-        return slot
+        return ((mixed ^ mixed >> 32) * HASH_PRIME & HASH_MASK) >> 33
 
     def _are_equal(self, left: int, right: int) -> bool:
         if self.data[left] != self.data[right] or self.kinds[left] != self.kinds[right]:
@@ -157,9 +158,13 @@ class NodeTable:
     def _grow(self) -> None:
         self.kinds, self.starts = doubled(self.kinds, "i"), doubled(self.starts, "i")
         self.data, self.denominators = doubled(self.data, "q"), doubled(self.denominators, "q")
-        self.visits, self.slots = doubled(self.visits, "i"), zeros("i", 2 * len(self.slots))
-        for index in range(self.size):
-            self.slots[self._slot(index)] = index + 1
+        old, last = self.slots, 2 * len(self.slots) - 1
+        self.visits, self.slots = doubled(self.visits, "i"), zeros("q", last + 1)
+        for at in range(len(old)):
+            slot = old[at] >> 32 & last
+            while old[at] and self.slots[slot]:
+                slot = slot + 1 & last
+            self.slots[slot] |= old[at]
 
 
 def _copied(words: Any) -> Any:

@@ -80,10 +80,17 @@ class RankPool:
     def __init__(self, executor: Any, settings: Settings, resources: Resources) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources._replace(jobs=1)
         self.size: int = executor.num_workers
+        self.ranks = self.size
         self.running: set[Future[dict[int, Answer]]] = set()
+
+    def start(self) -> None:
+        """The ranks are running already."""
 
     def idle(self) -> int:
         return self.size - len(self.running)
+
+    def progress(self) -> dict[int, float]:
+        return {}
 
     def submit(self, batch: Batch) -> None:
         self.running.add(self.executor.submit(_on_rank, batch, self.settings, self.resources))

@@ -13,6 +13,7 @@ from typing import Any
 
 from ..pipeline.settings import Settings
 from .children import Child, is_threaded
+from .crew import WHOLE_PROGRESS, Board
 from .messages import Inbox, send
 from .tasks import Answer, Batch, Fault, Finished, NotStarted, Resources, Task, timed_out
 from .worker import OUT_OF_MEMORY, serve, serve_in_new_interpreter
@@ -22,8 +23,9 @@ GATHERING_SECONDS = 0.005
 
 
 class _Worker:
-    def __init__(self, settings: Settings, resources: Resources) -> None:
-        self.process = Child(serve_in_new_interpreter if is_threaded() else serve, os.getpid())
+    def __init__(self, settings: Settings, resources: Resources, board: Board, seat: int) -> None:
+        self.seat = seat
+        self.process = Child(serve_in_new_interpreter if is_threaded() else serve, os.getpid(), board.descriptor, seat)
         self.inbox = Inbox(self.process.descriptor)
         self.unanswered: deque[tuple[int, Task[Any]]] = deque()  # with their tickets
         self.task_seconds = 0.0  # of its latest task
@@ -51,20 +53,32 @@ class _Worker:
 class Pool:
     """Workers are started when there is work for them. They end with the thread that uses the pool."""
 
+    ranks = 1
+
     def __init__(self, settings: Settings, resources: Resources) -> None:
         self.settings, self.resources, self.size = settings, resources, resources.jobs
+        self.board: Board | None = None  # while there are workers
         self.resting: list[_Worker] = []
         self.busy: dict[int, _Worker] = {}  # by the descriptor of their pipe
         self.pipes = select.poll()  # of the busy ones
         self.suspects: set[int] = set()  # the tickets of tasks during which a worker has died once
 
+    def start(self) -> None:
+        """Start all workers now."""
+        while len(self.resting) + len(self.busy) < self.size:
+            self.resting.append(self._new_worker())
+
     def idle(self) -> int:
-        return self.size - len(self.busy)
+        return self.board.idle() if self.board else self.size
+
+    def progress(self) -> dict[int, float]:
+        board, workers = self.board, self.busy.values()
+        return {w.unanswered[0][0]: board.progress[w.seat] / WHOLE_PROGRESS for w in workers} if board else {}
 
     def submit(self, batch: Batch) -> None:
         while self.resting and not self.resting[-1].process.is_alive():
             self.resting.pop().process.end()
-        self._employ(self.resting.pop() if self.resting else _Worker(self.settings, self.resources), batch)
+        self._employ(self.resting.pop() if self.resting else self._new_worker(), batch)
 
     def answers(self, timeout: float) -> dict[int, Answer]:
         answers: dict[int, Answer] = {}
@@ -89,6 +103,21 @@ class Pool:
             worker.process.kill()
         while self.resting:
             self.resting.pop().process.end()
+        if self.board:
+            os.close(self.board.descriptor)
+        self.board = None
+
+    def _new_worker(self) -> _Worker:
+        self.board = self.board or Board.new(self.size)
+        taken = {worker.seat for worker in [*self.resting, *self.busy.values()]}
+        seat = next(seat for seat in range(self.size) if seat not in taken)
+        return _Worker(self.settings, self.resources, self.board, seat)
+
+    def _tell_workers(self, seat: int) -> None:
+        """That the worker in this seat has begun or ended a batch."""
+        assert self.board is not None
+        self.board.helpers[seat] = 0  # it has some only if it has died
+        self.board.resting[0] = self.size - len(self.busy)
 
     def _wait(self, timeout: float) -> list[tuple[int, int]]:
         """Gather for half the time that the quickest worker has left, so that it is not kept waiting for more work."""
@@ -100,11 +129,13 @@ class Pool:
     def _employ(self, worker: _Worker, batch: Batch) -> None:
         self.pipes.register(worker.process.descriptor, select.POLLIN)
         self.busy[worker.process.descriptor] = worker
+        self._tell_workers(worker.seat)
         worker.unanswered.extend(batch.items())
         worker.send(list(batch.values()))
 
     def _release(self, worker: _Worker) -> None:
         del self.busy[worker.process.descriptor]
+        self._tell_workers(worker.seat)
         self.pipes.unregister(worker.process.descriptor)
 
     def _read(self, worker: _Worker, answers: dict[int, Answer]) -> None:
@@ -130,7 +161,7 @@ class Pool:
             answers[ticket] = self._second_death(code)
         else:
             self.suspects.add(ticket)
-            self._employ(_Worker(self.settings, self.resources), {ticket: task})
+            self._employ(self._new_worker(), {ticket: task})
 
     def _second_death(self, code: int | None) -> Fault:
         if self.resources.memory and code != -signal.SIGKILL:

@@ -174,6 +174,9 @@ class Scheduler:
 
     def _tally(self) -> Tally:
         """A cell in shares counts in part."""
+        for number, progress in self.executor.progress().items():
+            entry = self.running[number][0]
+            entry.part_done = max(entry.part_done, progress if entry.is_one_cell else 0.0)
         begun = {entry for entry, _, _ in [*self.running.values(), *self.ready]}
         return Tally(self.worked + sum(entry.weight * entry.part_done for entry in begun), self.free)
 

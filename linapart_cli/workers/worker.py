@@ -13,6 +13,8 @@ from typing import Any
 
 from ..pipeline.settings import Settings
 from ..processes import die_with_parent
+from ..sharing import get_help_from
+from .crew import Board, Crew
 from .messages import Inbox, send
 from .tasks import Finished, Resources, Task, attempt
 
@@ -21,16 +23,17 @@ OUT_OF_MEMORY = 99  # the exit code of a worker whose Python ran out of memory
 LONGEST_BATCH_SECONDS = 0.08
 # Under a time limit, a task of many cells gets no longer than this. Its slow cell then starts again by itself.
 LONGEST_RUN_SECONDS = 2
-RESTARTED = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*map(int, sys.argv[1:3]))"
+RESTARTED = f"import sys; sys.path[:] = sys.argv[5:]; from {__name__} import serve; serve(*map(int, sys.argv[1:5]))"
 
 
-def serve_in_new_interpreter(descriptor: int, parent: int) -> None:
+def serve_in_new_interpreter(descriptor: int, parent: int, board: int, seat: int) -> None:
     """For a fork of a threaded program. It inherits the locks, the unfinished imports and the pipes of all threads."""
     os.set_inheritable(descriptor, True)
-    os.execv(sys.executable, [sys.executable, "-c", RESTARTED, str(descriptor), str(parent), *map(str, sys.path)])
+    os.set_inheritable(board, True)
+    os.execv(sys.executable, [sys.executable, "-c", RESTARTED, *map(str, [descriptor, parent, board, seat, *sys.path])])
 
 
-def serve(descriptor: int, parent: int) -> None:
+def serve(descriptor: int, parent: int, board: int, seat: int) -> None:
     """The first message has the settings and the resources, and each further one a batch."""
     die_with_parent()
     if os.getppid() != parent:
@@ -39,9 +42,11 @@ def serve(descriptor: int, parent: int) -> None:
     try:
         messages = iter(Inbox(descriptor))
         settings, resources = next(messages)
+        crew = Crew(Board(resources.jobs, board), seat)
+        get_help_from(crew if resources.jobs > 1 else None)
         _limit(resources)
         for tasks in messages:
-            _run_batch(tasks, descriptor, settings, resources.timeout)
+            _run_batch(tasks, descriptor, settings, resources.timeout, crew)
     except MemoryError:
         os._exit(OUT_OF_MEMORY)
     except (StopIteration, ConnectionError):  # the parent has gone
@@ -57,7 +62,7 @@ def _limit(resources: Resources) -> None:
             resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
 
 
-def _run_batch(tasks: list[Task[Any]], descriptor: int, settings: Settings, timeout: float | None) -> None:
+def _run_batch(tasks: list[Task[Any]], descriptor: int, settings: Settings, timeout: float | None, crew: Crew) -> None:
     """An answer is (the value or a Fault, its seconds, whether the batch goes on).
 
     It is sent before the next task starts, so a death belongs to the first task that has no answer.
@@ -68,6 +73,7 @@ def _run_batch(tasks: list[Task[Any]], descriptor: int, settings: Settings, time
             seconds = min(timeout, LONGEST_RUN_SECONDS) if getattr(task, "has_many", False) else timeout
             signal.setitimer(signal.ITIMER_REAL, seconds)
         answer = attempt(task, settings)
+        crew.board.progress[crew.seat] = 0
         if timeout:
             signal.setitimer(signal.ITIMER_REAL, 0)
         goes_on = time.perf_counter() < deadline

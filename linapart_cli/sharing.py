@@ -1,0 +1,44 @@
+"""Let idle cores help with one heavy cell. The results are those of a plain loop, whoever has helped.
+
+>>> spread(abs, [-1, 2])
+[1, 2]
+"""
+
+import pickle
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
+
+Item = TypeVar("Item")
+Answer_co = TypeVar("Answer_co", covariant=True)
+
+
+class Codec(Protocol):
+    """How a result gets from one process to another."""
+
+    def dumps(self, value: Any, /) -> bytes: ...
+    def loads(self, data: bytes, /) -> Any: ...
+
+
+class Helping(Protocol):
+    size: int  # the most cores that it may get
+
+    def spread(self, function: Callable[[Any], Any], items: Sequence[Any], codec: Codec) -> list[Any]: ...
+
+
+_helping: Helping | None = None  # only a worker of a pool has any
+
+
+def get_help_from(helping: Helping | None) -> None:
+    global _helping
+    _helping = helping
+
+
+def cores() -> int:
+    return _helping.size if _helping else 1
+
+
+def spread(function: Callable[[Item], Answer_co], items: Sequence[Item], codec: Codec = pickle) -> list[Answer_co]:
+    """The function must have no effect but its result, since it may run in a fork of this process."""
+    if _helping is None or len(items) < 2:
+        return [function(item) for item in items]
+    return _helping.spread(function, items, codec)
