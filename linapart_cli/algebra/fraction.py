@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from math import comb, prod
+from operator import gt
 
 from flint import fmpq
 
@@ -105,7 +106,11 @@ class Fraction:
         result = self
         if is_number(self.top):
             return result
+        degrees = self.top.degrees() if self.factors else ()
         for factor in self.factors if among is None else among:
+            # A division that fails takes several times as long as this.
+            if not factor.algebraic and any(map(gt, factor.degrees, degrees)):
+                continue
             while result.factors.get(factor, 0) < 0 and (quotient := divide(result.top, factor)) is not None:
                 factors = merged(quotient.factors, result.factors)
                 result = Fraction(self.ring, quotient.top, merged(factors, {factor: 1}))

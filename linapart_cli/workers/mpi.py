@@ -1,4 +1,4 @@
-"""The same tasks on the ranks of an MPI job, through mpi4py.futures. Rank 0 reads and writes; the others work.
+"""The same tasks on the ranks of an MPI job, through mpi4py. Rank 0 reads and writes; the others work.
 
 Each working rank runs its tasks in a pool of one process, so a cell that aborts or overruns costs no rank. A process
 that has started MPI must not fork, so that pool belongs to a foreman, which is forked before.
@@ -8,9 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from typing import Any
 
 from ..errors import UsageError
 from ..pipeline.settings import Settings
@@ -18,31 +16,31 @@ from ..processes import die_with_parent
 from .children import Child
 from .messages import Inbox, send
 from .pool import Pool
+from .post import Post
 from .tasks import Answer, Batch, Resources
 
 # Where launchers say how many tasks they have started.
 TASK_COUNTS = ("SLURM_STEP_NUM_TASKS", "PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
 STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 WAITING_SECONDS = 60  # of a foreman for its worker, at a time; it has nothing else to do
-_foreman: list[Child] = []  # mpi4py calls `_on_rank` by name, so that finds it here
+_foreman: list[Child] = []  # while there is one
 
 
 @contextmanager
-def ranks() -> Iterator[Any]:
-    """On rank 0, the executor of the other ranks, or None if there are none. The others serve it, and then exit."""
+def ranks() -> Iterator["Ranks | None"]:
+    """On rank 0, the other ranks, or None if there are none. The others serve it, and then exit."""
     _foreman.append(Child(_serve_rank))
     try:
-        with _joined() as executor:
-            yield executor
+        with _joined() as others:
+            yield others
     finally:
         _end_foreman()
 
 
 @contextmanager
-def _joined() -> Iterator[Any]:
+def _joined() -> Iterator["Ranks | None"]:
     try:
         from mpi4py import MPI
-        from mpi4py.futures import MPICommExecutor
     except (ImportError, RuntimeError):
         raise UsageError(
             "--mpi needs mpi4py and an MPI library; install the extra with pip install 'linapart[mpi]' (from a "
@@ -60,13 +58,11 @@ def _joined() -> Iterator[Any]:
     if world.rank:
         # Rank 0 ends the job once it has saved the journal.
         _ignore_stopping_signals()
-        with MPICommExecutor(world, root=0):
-            pass  # entering serves rank 0 until it is done, and leaving would swallow an exit
+        _work(Post(MPI))
         sys.exit(0)
-    manager = MPICommExecutor(world, root=0)
-    executor = manager.__enter__()
-    yield executor
-    manager.__exit__(None, None, None)
+    others = Ranks(Post(MPI), world.size - 1)
+    yield others
+    others.dismiss()
 
 
 def abort(code: int) -> None:
@@ -76,31 +72,53 @@ def abort(code: int) -> None:
         module.COMM_WORLD.Abort(code)
 
 
+class Ranks:
+    """The working ranks, as rank 0 sees them. Each has at most one batch."""
+
+    def __init__(self, post: Post, size: int) -> None:
+        self.post, self.size = post, size
+        self.resting = list(range(size, 0, -1))
+
+    def dismiss(self) -> None:
+        while len(self.resting) < self.size and (answer := self.post.receive()):
+            self.resting.append(answer[0])
+        for rank in self.resting:
+            self.post.send(rank, None)
+
+
 class RankPool:
-    def __init__(self, executor: Any, settings: Settings, resources: Resources) -> None:
-        self.executor, self.settings, self.resources = executor, settings, resources._replace(jobs=1)
-        self.size: int = executor.num_workers
-        self.ranks = self.size
-        self.running: set[Future[dict[int, Answer]]] = set()
+    def __init__(self, others: Ranks, settings: Settings, resources: Resources) -> None:
+        self.others, self.settings, self.resources = others, settings, resources._replace(jobs=1)
+        self.size = self.ranks = others.size
+        self.busy: set[int] = set()  # those whose answer is wanted
+        self.briefed: set[int] = set()  # those that have the settings
 
     def start(self) -> None:
         """The ranks are running already."""
 
     def idle(self) -> int:
-        return self.size - len(self.running)
+        return len(self.others.resting)
 
     def progress(self) -> dict[int, float]:
         return {}
 
     def submit(self, batch: Batch) -> None:
-        self.running.add(self.executor.submit(_on_rank, batch, self.settings, self.resources))
+        rank = self.others.resting.pop()
+        self.others.post.send(rank, (batch, None if rank in self.briefed else (self.settings, self.resources)))
+        self.busy.add(rank)
+        self.briefed.add(rank)
 
     def answers(self, timeout: float) -> dict[int, Answer]:
-        done, self.running = wait(self.running, timeout, FIRST_COMPLETED)
-        return {ticket: answer for future in done for ticket, answer in future.result().items()}
+        if (received := self.others.post.receive(timeout)) is None:
+            return {}
+        rank, answers = received
+        self.others.resting.append(rank)
+        is_wanted = rank in self.busy
+        self.busy.discard(rank)
+        return answers if is_wanted else {}
 
     def close(self) -> None:
-        self.running.clear()
+        self.busy.clear()
 
 
 def _refuse_singletons() -> None:
@@ -123,12 +141,15 @@ def _end_foreman() -> None:
         _foreman.pop().end()
 
 
-def _on_rank(batch: Batch, settings: Settings, resources: Resources) -> dict[int, Answer]:
+def _work(post: Post) -> None:
+    """Pass batches on to the foreman, and its answers back, until rank 0 has no more."""
     descriptor = _foreman[0].descriptor
-    send(descriptor, (batch, settings, resources))
-    for answers in Inbox(descriptor):
-        return answers
-    raise EOFError("the process that supervises the worker of this rank has died")
+    answers = iter(Inbox(descriptor))
+    while (received := post.receive()) and received[1] is not None:
+        send(descriptor, received[1])
+        if (answer := next(answers, None)) is None:
+            raise UsageError("the process that supervises the worker of this rank has died; use --resume")
+        post.send(0, answer)
 
 
 def _serve_rank(descriptor: int) -> None:
@@ -137,8 +158,8 @@ def _serve_rank(descriptor: int) -> None:
     _ignore_stopping_signals()
     pool: Pool | None = None
     try:
-        for batch, settings, resources in Inbox(descriptor):
-            pool = pool or Pool(settings, resources)
+        for batch, briefing in Inbox(descriptor):
+            pool = pool or Pool(*briefing)
             pool.submit(batch)
             answers: dict[int, Answer] = {}
             while len(answers) < len(batch):
