@@ -8,8 +8,8 @@ import pickle
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
-Item = TypeVar("Item")
-Answer_co = TypeVar("Answer_co", covariant=True)
+Given = TypeVar("Given")
+Made = TypeVar("Made")
 
 
 class Codec(Protocol):
@@ -37,7 +37,7 @@ def cores() -> int:
     return _helping.size if _helping else 1
 
 
-def spread(function: Callable[[Item], Answer_co], items: Sequence[Item], codec: Codec = pickle) -> list[Answer_co]:
+def spread(function: Callable[[Given], Made], items: Sequence[Given], codec: Codec = pickle) -> list[Made]:
     """The function must have no effect but its result, since it may run in a fork of this process."""
     if _helping is None or len(items) < 2:
         return [function(item) for item in items]

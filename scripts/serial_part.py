@@ -57,7 +57,7 @@ def wait(task, settings):
 
 def start(self, settings, resources, real=pool.Pool.__init__):
     real(self, settings, resources)
-    self.resting = [pool._Worker(settings, resources) for _ in range(self.size)]
+    self.start()
     self.started = time.perf_counter(), time.process_time()
 
 def close(self, real=pool.Pool.close):

@@ -13,34 +13,13 @@ if TYPE_CHECKING:
     from ..algebra.fraction import Fraction
     from ..algebra.result import Result
     from ..algebra.ring import Factor
+    from .budget import Budget
 
 ORDER_RULES = ("default", "highest-power", "lowest-power", "most-relations", "fewest-relations")
 ENGINES = ("auto", "singular", "embedded")
 NONLINEAR = ("carry", "split")
 WHOLE = (0, 1)
 LARGEST_BASIS = 300_000  # the counted work of one Groebner basis of a chain: a heuristic that changes the bytes
-
-
-class OverBudget(Exception):
-    """A candidate of `shrink` cannot win any more, or has cost too much."""
-
-
-class Budget:
-    """Counts work and monomials rather than seconds, so that where a search gives up is the same in every run."""
-
-    def __init__(self, work: int, monomials: int) -> None:
-        self.work, self.monomials = work, monomials
-
-    def spend(self, work: int) -> None:
-        self.work -= work
-        if self.work < 0:
-            raise OverBudget
-
-    def keep(self, monomials: int) -> None:
-        """For terms that will be in the result."""
-        self.monomials -= monomials
-        if self.monomials < 0:
-            raise OverBudget
 
 
 class Options(NamedTuple):
@@ -58,7 +37,7 @@ class Options(NamedTuple):
     # The rest is for the search of `shrink`.
     deepest: int | None = None  # the most denominators in a chain of ideals, after which it stops
     additive: bool = True  # whether a chain inverts all earlier denominators, or only those that are still poles
-    budget: Budget | None = None
+    budget: "Budget | None" = None
 
 
 class Splits(Enum):

@@ -48,9 +48,9 @@ def test_no_check_lets_it_through_and_says_so():
 @pytest.mark.parametrize(
     ("command", "code", "text"),
     [
-        ("decompose", IN_SHARES, CELL),
+        ("decompose", IN_SHARES, f"{CELL}/(y+1)^5"),
         ("decompose", IN_SHARES, HEAVY),
-        ("decompose", "", "+".join(f"{i}/((x+{i % 40})*(y+{i % 37}))" for i in range(1, 1500))),
+        ("decompose", "", "+".join(f"{i}/((x+{i % 50})*(y+{i % 37}))" for i in range(1, 1800))),
         ("shrink", IN_SHARES, f"f(1)*{REDUCIBLE}+f(2)*{REDUCIBLE.replace('x', 'y')}"),
     ],
     ids=["light", "heavy", "long", "shrink"],

@@ -1,11 +1,13 @@
 """MPI and shards give the bytes of one process."""
 
+import json
 import subprocess
 
 import pytest
-from support import BIN, COMMAND, ENVIRONMENT, HEAVY, ROOT, SLOW, run
+from support import BIN, COMMAND, ENVIRONMENT, HEAVY, IN_SHARES, ROOT, SLOW, patched, run
 
 TEXT = (ROOT / "data" / "matrix.m").read_text() + f"heavy = {HEAVY};\n"
+WRONG = "\nfrom linapart_cli.printing.flat import Printer\nPrinter.sum = lambda *_: ' + 1'"
 needs_mpi = pytest.mark.skipif(not (BIN / "mpiexec.gforker").exists(), reason="mpich is not installed")
 
 
@@ -72,3 +74,16 @@ def test_more_shards_than_cells_and_a_failed_cell(tmp_path):
         run("decompose", "in.m", "--shard", f"{i}/3", "-o", f"p{i}", code=code)
     done = run("merge", "p1", "p2", "p3", code=3)
     assert done.stdout == "{1/0}\n" and "division by zero" in done.stderr
+
+
+@needs_mpi
+@pytest.mark.parametrize("wrong", ["", WRONG], ids=["right", "wrong"])
+def test_ranks_share_a_heavy_cell_and_verify_it(tmp_path, wrong):
+    (tmp_path / "in.m").write_text(HEAVY + " " * 1_000_000 + "*a\n")
+    launcher = [BIN / "mpiexec.gforker", "-n", "3"]
+    done = patched(IN_SHARES + wrong, "decompose", "in.m", "--mpi", "-o", "out.m", "--report", "r", launcher=launcher)
+    assert done.returncode == bool(wrong), done.stderr
+    assert wrong or json.loads((tmp_path / "r").read_text())["shares"] > 1
+    assert (tmp_path / "out.m").read_text() == (
+        (tmp_path / "in.m").read_text() if wrong else run("decompose", "in.m", "-j", 1).stdout
+    )

@@ -18,8 +18,8 @@ from .graded import GradedRing, Quotient
 class Variety:
     """An ideal with its reduced Groebner basis. Equal ideals are one object, so chains share their work."""
 
-    def __init__(self, varieties: "Varieties", basis: list[fmpz_mpoly]) -> None:
-        self.varieties, self.ring, self.basis = varieties, varieties.ring, basis
+    def __init__(self, varieties: "Varieties", basis: list[fmpz_mpoly], key: tuple[str, ...]) -> None:
+        self.varieties, self.ring, self.basis, self.key = varieties, varieties.ring, basis, key
         self.reducer = Reducer(self.ring, basis)
         self.empty = any(not any(self.ring.leading(poly)) for poly in basis)
         self._saturations: dict[Factor, Saturation | None] = {}
@@ -119,7 +119,7 @@ class Varieties:
                 reduced.append(ring.primitive(Reducer(ring, reduced[:]).remainder(poly)))
         key = tuple(map(str, reduced))
         if key not in self._known:
-            self._known[key] = Variety(self, reduced)
+            self._known[key] = Variety(self, reduced, key)
         return self._known[key]
 
 

@@ -52,7 +52,6 @@ class IdealChains:
         self.first = next(i for i, letter in enumerate(letters) if not letter.linear)
         self._below: dict[tuple[Variety, tuple[int, ...]], Subvariety | None] = {}
         self.stopped = False  # whether a basis has cost too much
-        self._paid: set[tuple[Variety, int]] = set()
 
     def expand(self, fraction: Fraction) -> tuple[Partial, Fraction]:
         """The terms that have a non-linear denominator, and what is left of `fraction` without them.
@@ -193,11 +192,10 @@ class IdealChains:
         return Subvariety(zeros, saturation, saturating)
 
     def _saturation(self, variety: Variety, position: int) -> Saturation | None:
-        """A budget pays for each saturation once, whether it is in the cache or not."""
         saturation = variety.saturation(self.letters[position])
-        if self.options.budget and (variety, position) not in self._paid:
-            self._paid.add((variety, position))
-            self._spend(saturation.work if saturation else self.varieties.bound)
+        if self.options.budget:
+            work = saturation.work if saturation else self.varieties.bound
+            self.options.budget.spend_once((variety.key, self.letters[position]), work + TERM_WEIGHT)
         return saturation
 
     def _spend(self, work: int) -> None:

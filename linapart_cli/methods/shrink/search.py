@@ -11,10 +11,12 @@ from ...algebra.fraction import Fraction, Powers, irreducible_parts, size_of_tot
 from ...algebra.lazy import Bracket, as_coefficient
 from ...algebra.letters import groups, variables_of
 from ...algebra.poles import true_poles
+from ...algebra.portable import Portable
 from ...algebra.result import Layout, Partial, Poles, Term
 from ...algebra.ring import Factor, Poly, Ring, is_number
 from ...errors import LimitExceeded
-from .. import Budget, Options, OverBudget
+from .. import Options
+from ..budget import Budget, OverBudget
 from ..nonlinear.normal_form import Splitter, in_order
 
 # All of these are heuristics, and change the bytes.
@@ -27,6 +29,7 @@ FEWEST_MONOMIALS = 3  # a fraction with a shorter numerator is not split
 COMBINED_GROWTH = 30  # a sum is put over one denominator if that has at most this many times its monomials
 WORK_PER_MONOMIAL, LEAST_WORK = 2500, 20_000  # for one candidate
 WORTH_OTHER_ORDERS = 1000  # bytes
+WORTH_HELPERS = 2000  # monomials; this one changes only the time
 
 
 class Candidate(NamedTuple):
@@ -131,6 +134,8 @@ class Search:
         options = self.options._replace(deepest=depth.deepest, additive=depth.additive, budget=budget)
         splitter = Splitter(separate, options)
         with suppress(OverBudget, LimitExceeded):
+            if self.monomials > WORTH_HELPERS:
+                return budget.spread(lambda part: dict(_split_part(splitter, part)), parts, Portable(self.ring))
             return [dict(_split_part(splitter, part)) for part in parts]
         return None
 
