@@ -109,7 +109,7 @@ class Fraction:
         degrees = self.top.degrees() if self.factors else ()
         for factor in self.factors if among is None else among:
             # A division that fails takes several times as long as this.
-            if not factor.algebraic and any(map(gt, factor.degrees, degrees)):
+            if self.factors.get(factor, 0) < 0 and not factor.algebraic and any(map(gt, factor.degrees, degrees)):
                 continue
             while result.factors.get(factor, 0) < 0 and (quotient := divide(result.top, factor)) is not None:
                 factors = merged(quotient.factors, result.factors)

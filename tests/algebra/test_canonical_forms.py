@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from linapart_cli.algebra.fraction import Fraction, reciprocal
 from linapart_cli.algebra.ideals.blocks import BlockRing, Reducer
 from linapart_cli.algebra.ideals.buchberger import groebner_basis
+from linapart_cli.algebra.lazy import Bracket
 from linapart_cli.algebra.poles import true_poles
 from linapart_cli.algebra.ring import Generator, Ring
 from linapart_cli.methods.residue.bases import admissible_bases
@@ -81,3 +82,10 @@ def test_buchberger_agrees_with_sympy(seed):
     for element in theirs:
         table = {monomial: int(c) for monomial, c in element.clear_denoms()[1].as_dict().items()}
         assert not Reducer(ring, ours).remainder(ring.poly(table))
+
+
+def test_cancelling_passes_over_an_unexpanded_bracket():
+    ring = Ring.of_names("x", spectators="a b")
+    bracket = Bracket([Fraction.of_texts(ring, "1", "a"), Fraction.of_texts(ring, "1", "b")])
+    cancelled = Fraction.of_texts(ring, "a^2-1", "a+1").times({bracket: 1}).cancelled()
+    assert (cancelled.top, cancelled.factors) == (ring.poly("a-1"), {bracket: 1})
