@@ -2,11 +2,13 @@
 
     bench.py [SECTION]...
 
-The sections are: speed files large cliffs methods size shrink families code workers blocks spectators memory.
+The sections are: speed files large cliffs methods size shrink names families code workers blocks spectators memory.
 """
 
 import compileall
+import gzip
 import hashlib
+import lzma
 import random
 import shutil
 import sys
@@ -31,6 +33,7 @@ from samples import (
     SCRATCH,
     cliff_samples,
     large_cell,
+    nested_samples,
     sample,
     written,
 )
@@ -175,6 +178,22 @@ def shrink() -> None:
         row(f"`{path.name}`", *(f"{bytes_without_spaces(file):,}" for file in (path, OUT)), f"{seconds:.1f}", *fields)
 
 
+def names() -> None:
+    """Sizes are those of whole files here, and xz gets the input without its white space."""
+    table("input", "bytes in", "`xz -9`", "`shrink`", "seconds", "with `--abbreviate`", "seconds", "`inspect`, seconds")
+    definitions = Path(SCRATCH.name, "definitions")
+    for path in nested_samples():
+        text = b"".join((gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).split())
+        fields = [f"{len(text):,}", f"{len(lzma.compress(text, preset=9)):,}"]
+        for files in ([OUT], [OUT, definitions]):
+            seconds = measure(
+                "shrink", path, "-o", OUT, "-j", 2, *(f"--abbreviate={file}" for file in files[1:])
+            ).seconds
+            measure("check", path, OUT, *(f"--abbreviations={file}" for file in files[1:]))
+            fields += f"{sum(len(b''.join(file.read_bytes().split())) for file in files):,}", f"{seconds:.1f}"
+        row(f"`{path.name}`", *fields, f"{measure('inspect', path).seconds:.1f}")
+
+
 def families() -> None:
     table("10,000 integrals of a double box", "seconds on two workers", "integrals out", "`check`, seconds")
     for name, text in inputs.DOUBLE_BOX.items():
@@ -191,12 +210,12 @@ def code() -> None:
     table("input", "code by", "operations", "microseconds", "digits lost, median", "at worst")
     folder = Path(SCRATCH.name)
     for path, _ in map(sample, (DEGREE5, AMPLITUDE) if shutil.which("gcc") else ()):
-        names = generated_code.symbols(path)
-        exact = generated_code.exact_values(path, names)
+        symbols = generated_code.symbols(path)
+        exact = generated_code.exact_values(path, symbols)
         measure("shrink", path, "-o", OUT)
         for label, file in ((f"`{path.name}`", path), ("the same after `shrink`", OUT)):
-            codes = {"linapart": generated_code.ours(file, names)}
-            codes |= {"FORM": generated_code.by_form(file, names, folder)} if generated_code.FORM else {}
+            codes = {"linapart": generated_code.ours(file, symbols)}
+            codes |= {"FORM": generated_code.by_form(file, symbols, folder)} if generated_code.FORM else {}
             for author, (text, operations) in codes.items():
                 _, time, *losses = generated_code.quality(text, operations, exact, folder)
                 row(label, author, f"{operations:,}", f"{time:.2f}", *(f"{loss:.1f}" for loss in losses))
@@ -254,7 +273,8 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    in_order = speed, files, large, cliffs, methods, size, shrink, families, code, workers, blocks, spectators, memory
+    in_order = speed, files, large, cliffs, methods, size, shrink, names, families, code
+    in_order += workers, blocks, spectators, memory
     sections = {section.__name__: section for section in in_order}
     if not set(sys.argv[1:]) <= set(sections):
         sys.exit(__doc__)

@@ -102,6 +102,15 @@ def mass_sum(rng: random.Random, count: int) -> str:
     return "+".join(terms) + "\n"
 
 
+def nested(rng: random.Random, terms: int) -> str:
+    """An amplitude as products of a few brackets in scalar products, some of which cancel."""
+    products = [f"sp[p{i},k{j}]" for i in range(4) for j in range(3)]
+    brackets = [f"({'+'.join('*'.join(rng.sample(products, 2)) for _ in range(3))}-1)" for _ in range(8)]
+    brackets += [f"((1-y^2)*{rng.choice(brackets)}/(y^2-1)+I*{rng.choice(brackets)}^2)" for _ in range(4)]
+    brackets.append(f"Sqrt[{brackets[-1]}]")
+    return "+".join("{}*{}^3*{}/{}^2/{}".format(rng.randint(1, 9), *rng.sample(brackets, 4)) for _ in range(terms))
+
+
 def cliffs(rng: random.Random) -> dict[str, tuple[str, str]]:
     """Inputs with their variables, each a small step away from an easy one."""
     shifts = "abcdefgh"

@@ -125,3 +125,14 @@ def cliff_samples() -> list[tuple[Path, list[str]]]:
     scripts = (case["script"] for case in tomllib.loads(cases.read_text()).values())
     matches = (re.search(r"(cliffs/[\w.]+).*?(-v \S+(?: --no-factor)?)", script) for script in scripts)
     return [(SAMPLES / match[1], match[2].split()) for match in matches]
+
+
+def nested_samples() -> list[Path]:
+    """Products of sums, and files in which much recurs."""
+    if not SAMPLES.exists():
+        return [
+            written("generated_nested.m", inputs.nested(random.Random(1), 200)),
+            sample("tables/feyncalc_gg_h.m.gz")[0],
+        ]
+    others = "tables/litered_sunrise.m.gz", "matrices/initial_double_pentagon.m", "amplitudes/diphoton_finite.mpl.gz"
+    return [*sorted((SAMPLES / "nested").iterdir()), *(SAMPLES / name for name in others)]

@@ -1,6 +1,6 @@
 """A polynomial times a product of powers of factors: the value that all methods compute with."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import comb, prod
 from operator import gt
 
@@ -11,6 +11,7 @@ from .pairwise import in_pairs
 from .ring import Factor, Poly, Ring, exact_quotient, is_number, rational_content, remembered
 
 Powers = dict[Factor, int]
+Permission = Callable[[Poly], bool]
 
 
 class Fraction:
@@ -118,7 +119,8 @@ class Fraction:
                     return result
         return result
 
-    def canonical(self) -> "Fraction":
+    def canonical(self, may_factor: Permission | None = None) -> "Fraction":
+        """A divisor made of spectators stays in `top` if factoring it is not permitted."""
         if is_number(self.top):
             return self
         ring, result = self.ring, self.cancelled()
@@ -134,6 +136,8 @@ class Fraction:
         if len(top) == 1:
             return Fraction(ring, top, powers).times(result.factors)
         content = ring.content(top, ring.active)
+        if may_factor and not may_factor(content):
+            return Fraction(ring, top, powers).times(result.factors)
         return (Fraction(ring, top / content, powers) * factorize(ring, content)).times(result.factors)
 
 

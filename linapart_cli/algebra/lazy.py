@@ -6,7 +6,7 @@ from typing import Any
 from flint import fmpq
 
 from .chance import drawn
-from .fraction import Fraction, size_of_total, total
+from .fraction import Fraction, Permission, size_of_total, total
 from .ring import Factor, Poly, Ring, is_number, remembered
 
 # A prime near 2^255 that is 1 modulo 8 and all primes up to 47, so that I and their square roots exist modulo it.
@@ -109,7 +109,9 @@ def bracketed(fractions: Iterable[Fraction]) -> list[Fraction]:
     return [Fraction(ring, ring.one, {**shared, bracket: 1})] if bracket.residue else []
 
 
-def as_coefficient(fractions: Sequence[Fraction], unexpanded: bool = False) -> Fraction | None:
+def as_coefficient(
+    fractions: Sequence[Fraction], unexpanded: bool = False, may_factor: Permission | None = None
+) -> Fraction | None:
     """The sum as a finished coefficient, or None for zero: one canonical fraction if that is affordable.
 
     Where coefficients may stay `unexpanded`, it must also be shorter than the sum.
@@ -120,10 +122,10 @@ def as_coefficient(fractions: Sequence[Fraction], unexpanded: bool = False) -> F
         affordable = not lazy and size_of_total(terms) <= (LARGEST_TRIED if unexpanded else LARGEST_COMBINED)
         combined = total(terms) if affordable else None
         if combined is None or (unexpanded and _length(combined) > sum(map(_length, terms))):
-            terms = bracketed(term.canonical() for term in terms)
+            terms = bracketed(term.canonical(may_factor) for term in terms)
         else:
             terms = [combined]
-    return terms[0].canonical() if terms and terms[0] else None
+    return terms[0].canonical(may_factor) if terms and terms[0] else None
 
 
 def _length(fraction: Fraction) -> int:

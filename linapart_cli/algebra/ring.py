@@ -123,8 +123,9 @@ class Ring:
         degrees = poly.degrees()
         for index, (degree, radicand) in self.roots.items():
             while degrees[index] >= degree:
-                high, low = divmod(poly, self.gens[index] ** degree)
-                poly = low + high * radicand
+                half = (degrees[index] // degree + 1) // 2  # of the radicands that its highest power holds
+                high, low = divmod(poly, self.gens[index] ** (degree * half))
+                poly = low + high * (radicand**half if half > 1 else radicand)
                 degrees = poly.degrees()
         return poly
 

@@ -13,7 +13,7 @@ from ..formats.detect.document import Reading, reading_of
 from ..formats.write import TARGETS
 from ..jobs import running, units
 from ..jobs.check import Checking
-from ..jobs.decompose import Decomposing
+from ..jobs.decompose import run_of
 from ..jobs.paths import Plan
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
@@ -27,9 +27,9 @@ from .objects import Objects
 # The keywords of each function: the flags of its command.
 COMMON = "format key den_name num_name rat_name report rules jobs cell_timeout max_memory".split()
 COMMON += [f"max_{name}" for name in Limits._fields]
-SHRINKING = [*COMMON, "to", "resume", "shard", "max_basis"]
+SHRINKING = [*COMMON, "to", "resume", "shard", "max_basis", "abbreviate"]
 OF_METHOD = "method order_by nonlinear iterative engine gaussian factor compact verify check".split()
-DECOMPOSING = [*SHRINKING, *OF_METHOD, "order", "extension", "family", "families", "abbreviate", "prefix"]
+DECOMPOSING = [*SHRINKING, *OF_METHOD, "order", "extension", "family", "families", "prefix"]
 CHECKING = [*COMMON, "points", "seed", "abbreviations", "family", "families"]
 
 
@@ -69,7 +69,8 @@ def shrink_file(input: Any, output: Any, variables: Any = None, **options: Any) 
     """Do what `linapart shrink INPUT -o OUTPUT` does. The keywords are its flags, as for `decompose_file`."""
     with calling() as said:
         given = _Keywords(options, SHRINKING)
-        return _rewritten(input, output, given, given.settings(variables) | {"shrink": True}, said)
+        own = {"shrink": True, "abbreviate": bool(options.get("abbreviate"))}
+        return _rewritten(input, output, given, given.settings(variables) | own, said)
 
 
 def check_files(original: Any, decomposed: Any, variables: Any = None, **options: Any) -> Summary:
@@ -93,9 +94,7 @@ def _rewritten(input: Any, output: Any, given: "_Keywords", own: dict[str, Any],
     shard = options.get("shard")
     shard = units.shard_in("/".join(map(str, shard)) if isinstance(shard, tuple) else str(shard)) if shard else None
     resume, side_files = bool(options.get("resume")), (given.path("report"), given.path("abbreviate"))
-    run = Decomposing(
-        Plan(inputs, path_of("output", output), given.reading(), resume, shard, *side_files), settings, said
-    )
+    run = run_of(Plan(inputs, path_of("output", output), given.reading(), resume, shard, *side_files), settings, said)
     with running.workers(settings, resources := given.resources(), said) as executor:
         run.run(executor, resources)
     return _summary(run.counts, started, said)

@@ -1,5 +1,6 @@
 """What `decompose` and `shrink` share: their files, their run, and its summary."""
 
+from collections import Counter
 from typing import Any
 
 import click
@@ -11,6 +12,7 @@ from . import options as shared
 from .console import EXIT_CELLS_COPIED, EXIT_CHECK_FAILED, Console, counted
 
 SWOLLEN_BYTES, SWOLLEN_RATIO = 10_000, 3  # a result beyond both is far larger than its input
+WORTH_A_REMARK, LITTLE_GAIN = 2000, 0.8  # `shrink` says why, if a file of so many bytes keeps more of them
 
 
 inputs = click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=shared.PATH)
@@ -45,7 +47,7 @@ def rewrite(options: dict[str, Any], **own: Any) -> int:
 
 def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     console = Console(options["quiet"])
-    from ..jobs.decompose import Decomposing
+    from ..jobs.decompose import run_of
     from ..jobs.paths import Plan
     from ..jobs.running import configuration_in, random_seed
     from ..pipeline.outcome import DONE, FAILED
@@ -66,14 +68,15 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     plan = Plan(
         paths, written, reading, options["resume"], options["shard"], options["report"], options.get("abbreviate")
     )
-    run = Decomposing(plan, settings, console)
+    run = run_of(plan, settings, console)
     try:
         with shared.workers(options, settings, ranks) as (executor, resources):
             run.run(executor, resources)
     except BaseException as error:
         if not isinstance(error, LinapartError):
             kept = "finished cells are kept; to go on, repeat the command with --resume"
-            error.add_note(kept if run.resumable else "only a run with -o keeps a journal for --resume")
+            if not settings.names_across_cells:
+                error.add_note(kept if run.resumable else "only a run with -o keeps a journal for --resume")
         raise
     finally:
         console.close()
@@ -90,5 +93,28 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
         f"{cells} in {console.seconds()}, {size_text(counts['bytes in'])} in, {size_text(counts['bytes out'])} out"
         + ("; --resume with higher limits redoes only the copied cells" if run.resumable else "")
         + (f"; for a shorter result try {'--compact or ' * (not settings.compact)}linapart shrink" if swollen else "")
+        + (_of_names(counts, options["abbreviate"]) if settings.names_across_cells else "")
+        + (_why_little_is_gained(counts, settings.abbreviate) if settings.shrink and not plan.shard else "")
     )
-    return EXIT_CHECK_FAILED if counts["check failed"] else EXIT_CELLS_COPIED if counts[FAILED] else 0
+    is_partial = counts[FAILED] or counts["not abbreviated"]
+    return EXIT_CHECK_FAILED if counts["check failed"] else EXIT_CELLS_COPIED if is_partial else 0
+
+
+def _of_names(counts: Counter[str], file: str) -> str:
+    from ..store.report import size_text
+
+    names = f"; {counted(counts['names'], 'name')} in {file}, {size_text(counts['bytes of names'])}"
+    rank = f"rank {'at least ' * counts['rank is higher']}{counts['rank']:,}"
+    return names + (f"; {counted(counts['coefficients'], 'coefficient')} of {rank}" if counts["coefficients"] else "")
+
+
+def _why_little_is_gained(counts: Counter[str], is_abbreviated: bool) -> str:
+    whole = counts["bytes in"]
+    if whole < WORTH_A_REMARK or counts["bytes out"] + counts["bytes of names"] < LITTLE_GAIN * whole:
+        return ""
+    remedy = "compress it with xz" if is_abbreviated else "--abbreviate FILE names what recurs"
+    if 2 * counts["bytes of cells"] < whole:
+        return "; it gains little, since most of the file is left sides, comments or code; compress it with xz"
+    if 2 * counts["bytes over budget"] > counts["bytes of cells"]:
+        return f"; it gains little, since its cells are too large to multiply out; {remedy}"
+    return f"; it gains little, since its cells have no shorter form one by one; {remedy}"

@@ -17,6 +17,12 @@ from .help import GroupedCommand
 @shared.largest_basis
 @shared.reading
 @rewriting.target
+@click.option(
+    "--abbreviate",
+    metavar="FILE",
+    type=shared.PATH,
+    help="Name what recurs anywhere in the input, and define the names in FILE.",
+)
 @rewriting.resuming
 @shared.running
 def shrink(**options: Any) -> int:
@@ -26,5 +32,6 @@ def shrink(**options: Any) -> int:
 
     \b
     linapart shrink table.m -o small.m
+    linapart shrink amplitude.m --abbreviate names.m -o small.m
     """
-    return rewriting.rewrite(options, shrink=True)
+    return rewriting.rewrite(options, shrink=True, abbreviate=bool(options["abbreviate"]))

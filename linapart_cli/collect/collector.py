@@ -8,14 +8,16 @@
 {(('G(1)', 1),): [(x + 1, 2)], (): [(2, 0)]}
 """
 
-from math import comb
+from math import comb, prod
 
 from flint import fmpq
 
+from ..algebra import work
 from ..algebra.fraction import Fraction, Held, reciprocal, reciprocal_of_irreducible
 from ..algebra.ring import REMEMBERED_LENGTH, REMEMBERED_TERMS, Poly, Ring, remembered, ring_of
 from ..errors import DivisionByZero, Refused
 from ..limits import Limits
+from ..methods.budget import Budget
 from ..syntax.nodes import Kind
 from ..syntax.spelling import Speller
 from .grouping import Group, Grouping
@@ -39,7 +41,10 @@ class Collector:
         limits: Limits,
         factor: bool = True,
         inside: set[int] | None = None,
+        budget: Budget | None = None,
     ) -> None:
+        """Raises OverBudget, here or in `collect`, before a step that the budget cannot pay for."""
+        self.budget = budget
         self.program, self.speller, self.limits, self.factor = speller.program, speller, limits, factor
         self.symbols = symbols = classify(speller, roots, variables, inside)
         self.grouping = Grouping(self.program, symbols.names)
@@ -60,7 +65,7 @@ class Collector:
 
     def _enter(self, ring: Ring) -> None:
         self.ring = ring
-        self.arithmetic = Arithmetic(ring, self.limits)
+        self.arithmetic = Arithmetic(ring, self.limits, self.budget)
         self.horner = Horner(self.arithmetic)
 
     def _adjoin_radicals(self) -> None:
@@ -98,7 +103,7 @@ class Collector:
             if groups is not None:
                 values[index] = self._sum(groups, values)
             else:
-                values[index] = self._power(index, needed[0], values) if needed else self._atom(index)
+                values[index] = self._power(index, needed[0], values) if needed else self.atom(index)
             for arg in needed:
                 if last_use[arg] == index:
                     values.pop(arg, None)
@@ -107,10 +112,10 @@ class Collector:
     def _operand(self, index: int, values: dict[int, Waiting]) -> Pending:
         value = values[index]
         if isinstance(value, str):
-            value = values[index] = self._polynomial(value)
+            value = values[index] = self.polynomial(value)
         return value
 
-    def _polynomial(self, text: str) -> Poly:
+    def polynomial(self, text: str) -> Poly:
         """Numbers and factors such as d-4 come again. No text has more terms than characters."""
         return (_short_polynomial if len(text) <= REMEMBERED_TERMS else _polynomial)(self.ring, text)
 
@@ -121,17 +126,17 @@ class Collector:
         for text, factors in groups:
             operands = [self._operand(index, values) for index in factors]
             if text != "1" or not factors:
-                operands.append(self._polynomial(text))
+                operands.append(self.polynomial(text))
             products.append(self.horner.multiply(operands) if len(operands) > 1 else operands[0])
         return self.horner.add(products) if len(products) > 1 else products[0]
 
     def _power(self, index: int, base: int, values: dict[int, Waiting]) -> Value:
         text, exponent = values[base], self.program.datum(index)
-        if isinstance(text, str) and len(text) <= REMEMBERED_LENGTH:
+        if isinstance(text, str) and len(text) <= REMEMBERED_LENGTH and not self.budget:
             return _power_of_text(self.ring, text, exponent, self.factor, self.limits)
         return _raised(self.arithmetic, self.horner.applied(self._operand(base, values)), exponent, self.factor)
 
-    def _atom(self, index: int) -> Value:
+    def atom(self, index: int) -> Value:
         """A root, or a function."""
         kind = self.program.kind(index)
         if kind == Kind.IMAGINARY or index in self.radicals:
@@ -201,6 +206,9 @@ def _inverted(arithmetic: Arithmetic, value: Value, factor: bool) -> Value:
     functions, fraction = arithmetic.single(value)
     for pole, power in fraction.poles().items():
         arithmetic.limits.check_terms(comb(len(pole.poly) + power - 1, power))
+    if arithmetic.budget:
+        raised = (comb(len(pole.poly) + power - 1, power) for pole, power in fraction.poles().items())
+        arithmetic.budget.spend(work.factoring(fraction.top) + work.rationalizing(ring, fraction.top) + prod(raised))
     inverse = _inverse(ring, Held(fraction.top), factor).times(fraction.factors, -1).absorbed()
     return [(tuple([(label, -power) for label, power in functions]), inverse)]
 

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from math import prod
 
-from ..algebra import euclid
+from ..algebra import euclid, work
+from ..algebra.chance import drawn
 from ..algebra.fraction import Fraction, divide, reciprocal, reciprocal_of_irreducible
 from ..algebra.ring import Factor, Poly, Ring, remembered
+from ..methods.budget import Budget
 
 Sums = list[list[Fraction]]
+LINE_RANGE = 1000  # of the numbers that give a line
 
 
 def denominators(sums: Sums) -> list[Factor]:
@@ -16,7 +19,7 @@ def denominators(sums: Sums) -> list[Factor]:
     return [pole for pole in found if not pole.opaque]
 
 
-def split_over_roots(sums: Sums, requested: Iterable[int]) -> Sums:
+def split_over_roots(sums: Sums, requested: Iterable[int], budget: Budget | None = None) -> Sums:
     """Factor the non-linear denominators over the `requested` roots and those in any denominator.
 
     Without this, x^2-2 and x-Sqrt[2] would pass for coprime.
@@ -27,13 +30,46 @@ def split_over_roots(sums: Sums, requested: Iterable[int]) -> Sums:
     ring = poles[0].ring
     roots = tuple(sorted({*requested, *(i for i in ring.roots for pole in poles if pole.degrees[i])}))
     nonlinear = [pole for pole in poles if not pole.linear]
-    return _rewritten(sums, nonlinear, lambda pole: _parts(pole, roots)) if roots else sums
+    if not roots:
+        return sums
+
+    def parts(pole: Factor) -> list[Factor]:
+        useful = tuple([root for root in roots if not _is_free_symbol(root, pole, roots)])
+        if budget:
+            budget.spend(work.restricting(pole.poly) + work.testing_over(pole, useful))
+        if not useful or _is_irreducible_on_a_line(pole, useful):
+            return [pole]
+        if budget:
+            budget.spend(work.splitting_over(pole, useful))
+        return _parts(pole, useful)
+
+    return _rewritten(sums, nonlinear, parts)
 
 
 @remembered
 def _parts(pole: Factor, roots: tuple[int, ...]) -> list[Factor]:
-    useful = [root for root in roots if not _is_free_symbol(root, pole, roots)]
-    return [_factor_of(pole.ring, part) for part in _irreducibles(pole, useful)] if useful else [pole]
+    return [_factor_of(pole.ring, part) for part in _irreducibles(pole, list(roots))]
+
+
+@remembered
+def _is_irreducible_on_a_line(pole: Factor, roots: tuple[int, ...]) -> bool:
+    """True is a proof, and costs little: factors of the pole would give factors of its norm on a line."""
+    ring, main = pole.ring, pole.variables[0]
+    x = ring.gens[main]
+    under_roots = {
+        i for _, radicand in ring.roots.values() for i, degree in enumerate(radicand.degrees()) if degree > 0
+    }
+    numbers = [divmod(drawn("irreducible", i) % LINE_RANGE**2, LINE_RANGE) for i in range(len(ring.gens))]
+    images = [x * slope + base if i < ring.n else ring.one * base for i, (slope, base) in enumerate(numbers)]
+    images = [gen if i in ring.roots or i in under_roots else images[i] for i, gen in enumerate(ring.gens)]
+    if not under_roots.isdisjoint(pole.variables):
+        return False
+    images[main] = x + sum(ring.gens[root] * (numbers[root][0] + 1) for root in roots)
+    if not (restricted := ring.reduce(pole.poly.compose(*images))):
+        return False
+    norm = ring.rationalize(restricted, roots)[1].subs({i: numbers[i][1] for i in under_roots})
+    is_whole = norm.degrees()[main] == pole.degree * prod(ring.roots[root][0] for root in roots)
+    return is_whole and [power for _, power in norm.factor()[1]] == [1]
 
 
 def _is_free_symbol(root: int, pole: Factor, roots: tuple[int, ...]) -> bool:

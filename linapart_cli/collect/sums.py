@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from math import comb
 
+from ..algebra import work
 from ..algebra.fraction import Fraction, Held, Powers, factorize, merged, monomials_bound, size_of_total, total
 from ..algebra.pairwise import in_pairs
 from ..algebra.ring import REMEMBERED_TERMS, Poly, Ring, natural_key, remembered
 from ..errors import DivisionByZero
-from ..limits import TERM_WEIGHT, Limits
+from ..limits import TERM_BITS, TERM_WEIGHT, Limits
+from ..methods.budget import Budget
 
 Functions = tuple[tuple[str, int], ...]  # a product of functions: (label, power), sorted
 Sum = list[tuple[Functions, Fraction]]  # no two terms have the same functions and the same denominators
@@ -21,9 +23,8 @@ SMALL_NUMERATOR = 100_000
 class Arithmetic:
     """Values stay FLINT polynomials for as long as they can: that is the fast path of long numerators."""
 
-    def __init__(self, ring: Ring, limits: Limits) -> None:
-        self.ring = ring
-        self.limits = limits
+    def __init__(self, ring: Ring, limits: Limits, budget: Budget | None = None) -> None:
+        self.ring, self.limits, self.budget = ring, limits, budget
 
     def as_sum(self, value: Value) -> Sum:
         if isinstance(value, list):
@@ -37,9 +38,13 @@ class Arithmetic:
             if not isinstance(value, list):
                 polys.append(value)
                 continue
+            if self.budget:
+                self.budget.spend(TERM_WEIGHT * len(value))
             for functions, fraction in value:
                 key = functions, frozenset([item for item in fraction.factors.items() if item[1] < 0])
                 groups.setdefault(key, (functions, []))[1].append(fraction)
+        if self.budget:
+            self.budget.spend(sum(map(work.weight, polys)))
         polys = [in_pairs(polys, Poly.__add__)] if polys else []
         if not groups:
             return polys[0] if polys else self.ring.one * 0
@@ -56,6 +61,8 @@ class Arithmetic:
             return fractions[0]
         if any(fraction.factors != fractions[0].factors for fraction in fractions):
             self.limits.check_terms(size_of_total(fractions))
+        if self.budget:
+            self.budget.spend(work.combining(fractions))
         return total(fractions)
 
     def multiply(self, values: Iterable[Value]) -> Value:
@@ -110,10 +117,12 @@ class Arithmetic:
     def single(self, value: Value) -> tuple[Functions, Fraction]:
         """A value that is about to be inverted, as one cancelled fraction."""
         terms = self.as_sum(value)
-        fraction = self.combine([fraction for _, fraction in terms]).cancelled() if terms else None
+        fraction = self.combine([fraction for _, fraction in terms]) if terms else None
         if not fraction:
             raise DivisionByZero
-        return terms[0][0], fraction
+        if self.budget:
+            self.budget.spend(work.cancelling(fraction))
+        return terms[0][0], fraction.cancelled()
 
     def _is_spectator_sum(self, poly: Poly) -> bool:
         if len(poly) < 2 or not self.ring.spectators:
@@ -122,6 +131,8 @@ class Arithmetic:
         return not any(degrees[i] for i in self.ring.active)
 
     def _factorized(self, poly: Poly) -> Fraction:
+        if self.budget:
+            self.budget.spend(work.factoring(poly))
         return _factorized(self.ring, Held(poly)) if len(poly) <= REMEMBERED_TERMS else factorize(self.ring, poly)
 
     def times(self, left: Poly, right: Poly) -> Poly:
@@ -130,6 +141,8 @@ class Arithmetic:
             self.limits.check_terms(
                 min(pairs, monomials_bound(degrees, int(left.total_degree() + right.total_degree())))
             )
+        if self.budget:
+            self.budget.spend(work.multiplying(left, right))
         return self.ring.reduce(left * right)
 
     def _raised(self, poly: Poly, exponent: int) -> Poly:
@@ -140,13 +153,18 @@ class Arithmetic:
             self.limits.check_bits(bits)
             if len(poly) > 1:
                 dense = monomials_bound([int(d) * exponent for d in poly.degrees()], height)
-                self.limits.check_terms(min(dense, comb(exponent + len(poly) - 1, exponent)), bits)
+                terms = min(dense, comb(exponent + len(poly) - 1, exponent))
+                self.limits.check_terms(terms, bits)
+                if self.budget:
+                    self.budget.spend(terms * work.weight(poly) * (1 + bits // TERM_BITS))
         return self.ring.reduce(poly**exponent)
 
     def _shortened(self, terms: Sum) -> Sum:
         fractions = [fraction for _, fraction in terms]
         if len({functions for functions, _ in terms}) != 1 or size_of_total(fractions) > SMALL_NUMERATOR:
             return terms
+        if self.budget:
+            self.budget.spend(work.combining(fractions))
         fraction = total(fractions)
         return [(terms[0][0], fraction)] if fraction else []
 
@@ -156,6 +174,8 @@ class Arithmetic:
         if min(len(left), len(right)) > 1 and len(left) * len(right) > MOST_PAIRS:
             left, right = self._shortened(left), self._shortened(right)
             self.limits.check_terms(TERM_WEIGHT * len(left) * len(right))
+        if self.budget:
+            self.budget.spend(TERM_WEIGHT * len(left) * len(right))
         products = [
             (_joined(f, g), Fraction(self.ring, self.times(a.top, b.top), a.factors).times(b.factors))
             for f, a in left

@@ -20,9 +20,10 @@ from ..formats.source import Source
 from ..limits import Limits
 from ..printing.flat import Printer
 from ..printing.whole import joined
+from ..syntax.definitions import Definitions
 from ..syntax.dialects import PLAIN
 from ..syntax.names import folded
-from ..syntax.parsed import Definitions, Parsed
+from ..syntax.parsed import Parsed
 from ..syntax.vocabulary import CONSTANT
 from .declared import Configuration, Family
 

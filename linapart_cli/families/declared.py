@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from ..errors import UsageError
+from ..syntax.definitions import Definitions
 from ..syntax.names import PASTED
-from ..syntax.parsed import Definitions
 
 # Reduze, FeynCalc, Blade and LiteRed have one head for all integrals, whose first argument names the family.
 NAMING_HEADS = ("INT", "GLI", "BL", "j")

@@ -17,9 +17,10 @@ from typing import NamedTuple
 
 from ..algebra.ring import natural_key
 from ..limits import Limits
+from ..syntax.definitions import Definitions
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, ARITHMETIC, DOT, Kind
-from ..syntax.parsed import Definitions, Parsed
+from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable, substituted
 
 NAME = r"((?:\\\[\w+\]|[\w$`])+)"

@@ -13,7 +13,7 @@ from ..formats.source import STDIN
 from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..store.report import Report, is_report
-from ..syntax.parsed import Definitions
+from ..syntax.definitions import Definitions
 from ..workers.runs import Portion, Run
 from ..workers.schedule import Scheduler, Tally
 from ..workers.tasks import Executor, Resources

@@ -27,9 +27,10 @@ from ..pipeline.settings import Settings, listed
 from ..pipeline.suspected_denominators import suspected_denominators
 from ..pipeline.variables import name_notes
 from ..store.output import write_whole
+from ..syntax.definitions import Definitions
 from ..syntax.dialects import EXACT
 from ..syntax.nodes import SYMBOLS, Kind
-from ..syntax.parsed import Definitions, Parsed
+from ..syntax.parsed import Parsed
 from ..verify.points import Point
 from ..version import __version__
 from . import paths

@@ -20,7 +20,7 @@ from ..store import parts
 from ..store.output import JOURNAL, open_output, write_whole
 from ..store.report import Report
 from ..workers.runs import Portion
-from ..workers.schedule import MOST_BYTES, Scheduler, Tally
+from ..workers.schedule import MOST_BYTES, Entry, Scheduler, Tally
 from ..workers.tasks import Executor, Resources
 from .blocks import Cuts, Part, blocks_of, is_one_cell, length_of
 from .entries import EndOfFile, OpenFile, Segments
@@ -33,6 +33,7 @@ from .rewritten import Block, Rewrite, Rewriting, Rewritten
 from .running import start_for
 
 MOST_OPEN_FILES = 100
+VERY_SLOW_SECONDS = 10
 SAMPLE = 1000  # characters
 SMALL_FILE = 1 << 18  # bytes on disk, up to which shards are dealt single cells
 
@@ -53,10 +54,10 @@ class Decomposing:
         self.report = Report(self.plan.report)
         self.ranks = executor.ranks
         start_for([source for source, _ in self.paths], executor)
-        scheduler = Scheduler(executor, self.settings, resources, self.notices.slow, self._tick, flush=self._flush)
+        scheduler = Scheduler(executor, self.settings, resources, self._stalled, self._tick, flush=self._flush)
         try:
             while len(self.files) < len(self.paths):
-                for entry in scheduler.in_order(self._entries()):
+                for entry in self.finished_entries(scheduler):
                     if isinstance(entry, Segments):
                         self._write(entry)
                     else:
@@ -65,7 +66,7 @@ class Decomposing:
                     pack(self.unpacked[0].output, scheduler)
                     self.unpacked.pop(0).output.commit()
             if self.plan.abbreviations:
-                write_whole(self.plan.abbreviations, [encoded(self.abbreviations.definitions())])
+                write_whole(self.plan.abbreviations, [encoded(self.definitions())])
             self.report.close()
         except BaseException as error:
             executor.close()
@@ -73,14 +74,25 @@ class Decomposing:
             raise
         # Until the whole folder is done, its finished files keep their journals.
         for file in self.files:
-            if not file.retry:
+            if not file.retry or self.settings.names_across_cells:
                 file.output.discard()
         if not self.plan.shard and self.counts[DONE]:
             self.notices.finish(decomposed=not (self.counts["resumed"] or self.counts[FAILED] or self.settings.shrink))
 
+    def finished_entries(self, scheduler: Scheduler) -> Iterator[Segments | EndOfFile]:
+        return scheduler.in_order(self._entries())
+
+    def definitions(self) -> str:
+        return self.abbreviations.definitions()
+
     @property
     def resumable(self) -> bool:
         return any(path is not None and os.path.exists(os.path.realpath(path) + JOURNAL) for _, path in self.paths)
+
+    def _stalled(self, entry: Entry, seconds: float) -> None:
+        self.notices.slow()
+        if seconds > VERY_SLOW_SECONDS and isinstance(entry, Segments):
+            self.notices.very_slow(entry.where)
 
     def _tick(self, tally: Tally) -> None:
         waiting = [source for source, _ in self.paths[len(self.files) :]]
@@ -99,7 +111,8 @@ class Decomposing:
             for file in self.files:
                 useless = isinstance(error, InputError) and str(error).startswith(file.document.name)
                 worked = self.plan.resume or file.counts[DONE] or not isinstance(error, LinapartError)
-                file.output.discard() if useless or not worked else file.output.close()
+                is_kept = worked and not useless and not self.settings.names_across_cells
+                file.output.close() if is_kept else file.output.discard()
 
     def _entries(self) -> Iterator[Segments | EndOfFile]:
         """It stops early once many files wait to be compressed."""
@@ -137,7 +150,8 @@ class Decomposing:
     def _file_entries(self, file: OpenFile, cuts: Cuts) -> Iterator[Segments | EndOfFile]:
         share, shares = self.plan.shard or (1, 1)
         dealer, items = parts.Dealer(shares), Items(file.document, self.settings, self.notices)
-        job = Rewrite(file.document.name, self.ranks, file.output.is_journaled, bool(self.plan.report))
+        is_journaled = file.output.is_journaled and not self.settings.names_across_cells
+        job = Rewrite(file.document.name, self.ranks, is_journaled, bool(self.plan.report))
         skipped: int | None = 0  # the cells of other shards since our last block; None once they are not known
         for block in blocks_of(items.read(cuts), cuts):
             file.blocks += 1
@@ -241,3 +255,11 @@ def _weight(block: list[Part], cuts: Cuts) -> int:
     if cuts.at_cells:
         return cost.weight("".join(part.text for part in block if isinstance(part, Cell)))
     return sum(map(length_of, block))
+
+
+def run_of(plan: Plan, settings: Settings, console: Listener) -> Decomposing:
+    if not settings.names_across_cells:
+        return Decomposing(plan, settings, console)
+    from .abbreviate import Abbreviating
+
+    return Abbreviating(plan, settings, console)

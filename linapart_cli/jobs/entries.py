@@ -1,6 +1,7 @@
 """A run of segments on its way from the input to the output, and the steps that the workers take for a heavy cell."""
 
 from collections import Counter
+from functools import cached_property
 from typing import Any
 
 from ..formats.detect.document import Document
@@ -13,7 +14,7 @@ from ..store.output import Stream
 from ..store.parts import PartWriter
 from ..workers.runs import Portion, Run, Worked
 from ..workers.schedule import Entry, Step
-from .rewritten import Rewrite, Rewriting, Rewritten, Segment
+from .rewritten import Block, Rewrite, Rewriting, Rewritten, Segment
 
 ROW_BYTES = 300  # about what is held for a cell beside its text
 
@@ -55,6 +56,16 @@ class Segments(Run):
     def place(self) -> RunKey:
         return RunKey(self.block, self.first, self.source)
 
+    @cached_property
+    def where(self) -> str:
+        """Of its first cell, while it is not finished."""
+        content, file = self.portion.content, self.job.file
+        if isinstance(content, Block):
+            first = next((part for part in content.parts if not isinstance(part, str)), None)
+        else:
+            first = next((cell for _, cell, _ in self.portion.units(self.job.ledger(self.settings)) if cell), None)
+        return f"{file}:{first.line}:{first.column}" if first else file
+
     def first_step(self) -> Step[Any]:
         if not self.portion.shares:
             return super().first_step()
@@ -95,6 +106,8 @@ class Segments(Run):
 
     def park(self) -> None:
         """A result that still waits for its abbreviations is saved, but stays in memory too."""
+        if self.settings.names_across_cells:
+            return
         result = self.result if isinstance(self.result, Rewritten) else self.result.put_together()
         if self.is_free or not result.counts["cells"] or result.heard.error:
             return

@@ -25,7 +25,7 @@ class Survey:
 
     def __init__(self, file: str, settings: Settings) -> None:
         self.file, self.converts = file, settings.to.converts
-        self.taken = Abbreviations(settings.prefix).taken if settings.abbreviate else None
+        self.taken = Abbreviations(settings.prefix).taken if settings.abbreviate and not settings.shrink else None
         self.counts: Counter[str] = Counter()
         self.first_code: Piece | None = None
 

@@ -22,6 +22,7 @@ from .progress import Progress
 MOST_CARRIED = 30  # warnings about non-linear denominators; `linapart inspect` lists them all
 LONGEST_QUOTE = 200
 LONG_RUN_SECONDS = 5  # after which a run says that its reader could be compiled
+SHRINK_INSTEAD = "decompose multiplies everything out, while linapart shrink always ends and makes no cell longer"
 STANDS_FOR = {"--den-name": "1/x", "--num-name": "its argument", "--rat-name": "the ratio of its arguments"}
 
 
@@ -109,9 +110,12 @@ class Notices:
                 self._carried(where, shortened(text), becomes)
             elif kind == "unfinished":
                 self.console.warn(
-                    f"{where}a term is not fully split, since a Groebner basis costs more than "
-                    f"{self.settings.largest_basis:,}; its value is right, and a higher --max-basis splits it further"
+                    f"{where}a term is not fully split, since its Groebner bases or reductions cost more than "
+                    f"{self.settings.largest_basis:,} allows; its value is right, and a higher --max-basis splits it "
+                    "further"
                 )
+            elif kind == "swells":
+                self.console.warn(f"{where}the result is over a hundred times as long as this cell; {SHRINK_INSTEAD}")
             elif kind == "unexpressed":
                 self._unexpressed(where, shortened(text))
             elif kind == "foreign":
@@ -158,6 +162,10 @@ class Notices:
                 "a cell is slow with the embedded Groebner engine; Singular is often quicker on hard ideals: put it "
                 "on PATH (apt-get install singular) and leave out --engine",
             )
+
+    def very_slow(self, where: str) -> None:
+        if not (self.settings.shrink or self.settings.families):
+            self.once("slow", f"{where}: this is taking long, and its result may be very large; {SHRINK_INSTEAD}")
 
     def renamed(self, name: str, new: str) -> None:
         other = self.spelled.setdefault(new, name)

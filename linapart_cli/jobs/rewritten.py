@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError, LinapartError
 from ..formats.pieces import WHOLE_NUMBER, Cell, Piece, encoded
 from ..pipeline import cost
-from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, Outcome
+from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, TOO_COSTLY, Outcome
 from ..pipeline.settings import Settings
 from ..pipeline.solve import unchanged
 from ..pipeline.tasks import Decompose, Split
@@ -18,6 +18,7 @@ from .items import Survey
 from .notices import Failure, Heard, failure_at, place
 
 NO_CELL = Outcome(TEXT)
+KEPT_FOR_NAMING = 8  # a cell up to so many times as long as its result may have the better brackets; a heuristic
 
 
 class Block(NamedTuple):
@@ -119,6 +120,7 @@ class Rewriting:
             outcome = outcome._replace(notes=self.heard.take(outcome.notes, self.job.file, cell))
         size = len(cell.raw) if cell.raw.isascii() else len(encoded(cell.raw))
         is_long = outcome.status == DONE and size > cost.TINY_LENGTH
+        is_long &= not (self.settings.names_across_cells and size <= KEPT_FOR_NAMING * len(outcome.data))
         self.done.append((before, cell.without_text() if is_long else cell, outcome, size))
 
     def closed(self) -> "Rewritten | Rewriting":
@@ -136,6 +138,9 @@ class Rewriting:
             if not cell.inert:
                 counts["cells"] += 1
                 counts[outcome.status] += 1
+                if self.settings.shrink:
+                    counts["bytes of cells"] += bytes_in
+                    counts["bytes over budget"] += bytes_in if outcome.form == TOO_COSTLY else 0
                 if outcome.checked is False or (outcome.checked and outcome.status == DONE):
                     counts["verified" if outcome.checked else "check failed"] += 1
             if outcome.status == FAILED and not cell.inert:

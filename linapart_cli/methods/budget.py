@@ -3,11 +3,13 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
+from ..algebra.ring import Poly
+from ..algebra.work import factoring
 from ..sharing import Codec, Given, Made, spread
 
 
 class OverBudget(Exception):
-    """A candidate of `shrink` cannot win any more, or has cost too much."""
+    """Something has cost too much, or is a candidate of `shrink` that cannot win any more."""
 
 
 class _Bill(NamedTuple):
@@ -17,7 +19,7 @@ class _Bill(NamedTuple):
 
 
 class Budget:
-    def __init__(self, work: int, monomials: int) -> None:
+    def __init__(self, work: int, monomials: int = 0) -> None:
         self.most_work, self.most_monomials = work, monomials
         self.work = self.monomials = self.work_once = 0
         self.once: dict[Hashable, int] = {}
@@ -27,16 +29,30 @@ class Budget:
         return self.work + self.work_once
 
     def spend(self, work: int) -> None:
-        self.work += work
-        if self.spent > self.most_work:
+        """Before the work is done, wherever it can be predicted."""
+        if not self.affords(work):
             raise OverBudget
+
+    @property
+    def left(self) -> int:
+        return self.most_work - self.spent
+
+    def affords(self, work: int) -> bool:
+        """For what can be done without. If so, it is paid for."""
+        is_affordable = work <= self.left
+        self.work += work if is_affordable else 0
+        return is_affordable
+
+    def may_factor(self, poly: Poly) -> bool:
+        return self.affords(factoring(poly))
 
     def spend_once(self, key: Hashable, work: int) -> None:
         """For what is cached. It is paid for once, whether it was in the cache or not."""
         if key not in self.once:
+            if work > self.left:
+                raise OverBudget
             self.once[key] = work
             self.work_once += work
-            self.spend(0)
 
     def keep(self, monomials: int) -> None:
         """For terms that will be in the result."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from math import comb, prod
 
-from ..algebra.fraction import Fraction
+from ..algebra.fraction import Fraction, Powers
 from ..algebra.letters import groups, variables_of
 from ..formats.pieces import Cell
 from .settings import Settings
@@ -28,21 +28,21 @@ TINY_LENGTH, TINY_WEIGHT, TINY_SYMBOLS = 200, 12, 6
 
 def seconds_of_sum(terms: Sequence[Fraction]) -> float:
     sample = terms[:: 1 + len(terms) // SAMPLED_TERMS]
-    return sum(map(_seconds, sample)) * len(terms) / max(len(sample), 1)
+    return sum(seconds_of_term(term.poles(), len(term.top)) for term in sample) * len(terms) / max(len(sample), 1)
 
 
-def _seconds(term: Fraction) -> float:
-    poles = {pole: power for pole, power in term.poles().items() if not pole.opaque}
+def seconds_of_term(denominators: Powers, monomials: int) -> float:
+    poles = {pole: power for pole, power in denominators.items() if not pole.opaque}
     if len(poles) < FEW_POLES and max(poles.values(), default=0) < LOW_POWER:
-        return START_SECONDS + len(term.top) * NUMERATOR_SECONDS
+        return START_SECONDS + monomials * NUMERATOR_SECONDS
     counts = []  # of terms, for each group of variables: its bases, times the mean power for each letter of one
     for group in groups(poles):
         rank = min(len(variables_of(group)), len(group))
         counts.append(comb(len(group), rank) * (sum(poles[pole] for pole in group) / len(group)) ** rank)
-    bases = comb(len(poles), min(term.ring.n, len(poles) // 2))
+    bases = comb(len(poles), min(next(iter(poles)).ring.n, len(poles) // 2))
     long_numbers = 1 + max(c.height_bits() for pole in poles for c in pole.poly.coeffs()) // BITS_PER_PASS
     terms = min(counts[0] * (1 + prod(counts[1:]) / OTHER_GROUPS), MOST_TERMS) * long_numbers
-    return START_SECONDS + terms * TERM_SECONDS + len(term.top) * NUMERATOR_SECONDS * min(bases, MOST_BASES)
+    return START_SECONDS + terms * TERM_SECONDS + monomials * NUMERATOR_SECONDS * min(bases, MOST_BASES)
 
 
 def shares(sums: Sequence[Sequence[Fraction]], seconds: float, workers: int, settings: Settings) -> int:

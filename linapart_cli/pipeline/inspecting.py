@@ -1,18 +1,27 @@
-"""The task of finding what one cell holds, without decomposing it."""
+"""The task of finding what one cell holds, without multiplying it out."""
 
 from typing import NamedTuple
 
-from ..algebra.letters import squares
+from ..algebra.letters import squares, variables_of
+from ..algebra.ring import Ring
+from ..collect.symbols import Variables, default_variables
+from ..collect.written_poles import WrittenPoles, written_poles
 from ..errors import ParseError, Refused
 from ..formats.pieces import Cell
-from ..syntax.nodes import DOT, Kind
+from ..methods.budget import OverBudget
+from ..syntax.nodes import ARITHMETIC, DOT, SYMBOLS, Kind
 from ..syntax.parsed import Parsed
-from .outcome import DONE, TEXT, Outcome
-from .problem import Problem, problem_of
+from ..syntax.program import Program
+from ..syntax.walks import denominators, reachable
+from . import budgets, cost
+from .outcome import DONE, FAILED, TEXT, Outcome
+from .problem import collector_of, coprime, inputs_of
 from .recognition import status_of
 from .settings import Settings
 from .suspected_denominators import suspected_denominators
-from .variables import name_notes
+from .variables import name_notes, variables_from
+
+MONOMIAL_LENGTH = 20  # characters; a heuristic
 
 
 class Findings(NamedTuple):
@@ -35,23 +44,57 @@ class Inspect(NamedTuple):
             parsed = Parsed(cell.text, cell.dialect, cell.dialect, settings.limits)
             if parsed.program.kind(parsed.root) == Kind.STRING:
                 return Findings(Outcome(TEXT))
-            return _findings(problem_of(parsed, settings))
+            return _findings(parsed, cell.text, settings)
+        except OverBudget:
+            return Findings(Outcome(FAILED, message="what stands under its roots is too large to multiply out"))
         except (ParseError, Refused) as error:
             offset = error.offset if isinstance(error, ParseError) else 0
             return Findings(Outcome(status_of(cell, error), message=str(error), offset=offset))
 
 
-def _findings(problem: Problem) -> Findings:
-    parsed, generators, poles = problem.parsed, problem.ring.generators, problem.poles()
-    notes = [*name_notes(parsed, ()), *suspected_denominators(parsed, bool(poles))]
+def _findings(parsed: Parsed, text: str, settings: Settings) -> Findings:
+    parsed.require_scalars()
+    inputs, given = inputs_of(parsed, settings), variables_from(settings.variables, parsed.dialect)
+
+    def in_variables(variables: Variables) -> tuple[Ring, WrittenPoles]:
+        budget = budgets.for_inspecting(text)
+        collector = collector_of(parsed, settings, inputs, variables, [], budget)
+        return collector.ring, written_poles(collector, inputs.cell, lambda sums: coprime(sums, [], True, budget))
+
+    ring, poles = in_variables(given or default_variables(parsed.speller, [inputs.cell]))
+    # A symbol whose denominators all cancel is no variable.
+    if not (given or poles.unfactored) and len(used := variables_of(poles.orders)) < ring.n:
+        ring, poles = in_variables({ring.generators[i].key: 1 for i in used})
+    letters = [(pole.text, power, pole.linear) for pole, power in poles.orders.items()]
+    letters += [(_abridged(parsed, base), power, False) for base, power in poles.unfactored.items()]
+    notes = [*name_notes(parsed, ()), *suspected_denominators(parsed, bool(letters))]
     calls = set(map(parsed.program.datum, parsed.program.of_kinds(Kind.CALL)))
-    functions = {name for name, _ in calls - {DOT} if name}
+    generators = ring.generators
+    even, odd = squares(poles.orders)
     return Findings(
         Outcome(DONE, notes=tuple(notes)),
-        sum(problem.seconds),
+        _seconds(parsed.program, inputs.cell, poles, len(text)),
         tuple(g.label for g in generators if not g.root or g.opaque),
-        tuple(functions),
+        tuple({name for name, _ in calls - {DOT} if name}),
         tuple(g.label for g in generators if g.variable),
-        tuple((pole.text, power, pole.linear) for pole, power in poles.items()),
-        *(tuple(generators[i].label for i in found) for found in squares(poles)),
+        tuple(letters),
+        tuple(generators[i].label for i in even if not poles.unfactored),
+        tuple(generators[i].label for i in (range(ring.n) if poles.unfactored else odd)),
     )
+
+
+def _abridged(parsed: Parsed, base: int) -> str:
+    """A denominator that was too much to factor."""
+    symbols = sorted({parsed.speller.label(i) for i in reachable(parsed.program, [base], ARITHMETIC, SYMBOLS)})
+    return f"(too large to factor, in {', '.join(symbols)})"
+
+
+def _seconds(program: Program, root: int, poles: WrittenPoles, length: int) -> float:
+    """A rough prediction, from the denominators of each term."""
+    terms = program.arguments(root) if program.kind(root) == Kind.SUM else (root,)
+    sample, seconds = terms[:: 1 + len(terms) // cost.SAMPLED_TERMS], 0.0
+    for term in sample:
+        own = {pole for base in denominators(program, [term]) for pole in poles.of_bases.get(base, ())}
+        orders = {pole: order for pole, order in poles.orders.items() if pole in own}
+        seconds += cost.seconds_of_term(orders, length // (MONOMIAL_LENGTH * len(terms)))
+    return seconds * len(terms) / len(sample)

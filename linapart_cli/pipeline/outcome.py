@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 DONE, TEXT, FAILED, MALFORMED = "done", "text", "failed", "malformed"
+# Forms that `shrink` may choose, beside those of `methods/shrink`.
+AS_WRITTEN, TOO_COSTLY, IN_PARTS = "as written", "as written, over budget", "sum by sum"
 
 
 class Note(NamedTuple):

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..algebra import work
 from ..algebra.fraction import Fraction
 from ..algebra.letters import squares, variables_of
 from ..algebra.poles import FixedSum, true_poles
@@ -19,6 +20,7 @@ from ..collect.sums import Functions, printing_order
 from ..collect.symbols import Variables, default_variables
 from ..errors import UsageError
 from ..methods import WHOLE, Options
+from ..methods.budget import Budget
 from ..sharing import cores, spread
 from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable
@@ -105,7 +107,7 @@ class Problem:
         )
 
 
-class _Inputs(NamedTuple):
+class CellInputs(NamedTuple):
     """The nodes of all that must live in one ring. Those of options are listed by their text."""
 
     cell: int
@@ -113,13 +115,15 @@ class _Inputs(NamedTuple):
     extension: dict[str, int]
 
 
-def problem_of(parsed: Parsed, settings: Settings) -> Problem:
+def problem_of(parsed: Parsed, settings: Settings, budget: Budget | None = None) -> Problem:
+    """Raises OverBudget before a step that the budget cannot pay for."""
     parsed.require_scalars()
-    inputs = _inputs(parsed, settings)
+    inputs = inputs_of(parsed, settings)
     if given := variables_from(settings.variables, parsed.dialect):
-        return _in_variables(parsed, settings, inputs, given)
+        return _in_variables(parsed, settings, inputs, given, budget)
     adopted = list(inputs.order.values()) if settings.algorithm.adopts_order else []
-    problem = _in_variables(parsed, settings, inputs, default_variables(parsed.speller, [inputs.cell, *adopted]))
+    written = default_variables(parsed.speller, [inputs.cell, *adopted])
+    problem = _in_variables(parsed, settings, inputs, written, budget)
     # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
     poles = {pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order}
     used = variables_of([*poles, *(problem.options.order if adopted else ())])
@@ -127,25 +131,33 @@ def problem_of(parsed: Parsed, settings: Settings) -> Problem:
     if len(used) == problem.ring.n and not squared:
         return problem
     variables = {problem.ring.generators[i].key: 2 if i in squared else 1 for i in used}
-    return _in_variables(parsed, settings, inputs, variables)
+    return _in_variables(parsed, settings, inputs, variables, budget and Budget(budget.most_work))
 
 
-def _inputs(parsed: Parsed, settings: Settings) -> _Inputs:
+def inputs_of(parsed: Parsed, settings: Settings) -> CellInputs:
     inverses = [parsed.program.power(parsed.option(text), -1) for text in settings.order]
     cell, *inverses = unified(parsed.speller, [parsed.root, *inverses])
-    return _Inputs(
+    return CellInputs(
         cell, dict(zip(settings.order, inverses)), {text: parsed.option(text) for text in settings.extension}
     )
 
 
-def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables) -> Problem:
+def _in_variables(
+    parsed: Parsed, settings: Settings, inputs: CellInputs, variables: Variables, budget: Budget | None
+) -> Problem:
     integrals = _integrals(parsed, settings, inputs.cell, variables)
-    collector = _collector(parsed, settings, inputs, variables, integrals.nodes() if integrals else [])
+    collector = collector_of(parsed, settings, inputs, variables, integrals.nodes() if integrals else [], budget)
     sums = collector.collect(inputs.cell)
     ordered = {text: collector.collect(index).get((), []) for text, index in inputs.order.items()}
     # The letters of --order are refined along with those of the cell, so that both have the same factors.
-    refined = _refined([*sums.values(), *ordered.values()], _adjoined(collector, inputs.extension), settings.factor)
+    refined = coprime(
+        [*sums.values(), *ordered.values()], _adjoined(collector, inputs.extension), settings.factor, budget
+    )
     sums, ordered = dict(zip(sums, refined)), dict(zip(ordered, refined[len(sums) :]))
+
+    if budget:  # for cancelling the terms, and for finding the poles of their sums
+        budget.spend(sum(work.cancelling(term) for terms in sums.values() for term in terms))
+        budget.spend(sum(work.finding_poles(terms) for terms in sums.values()))
 
     letters = {text: sorted(terms[-1].poles(), key=lambda pole: pole.key) for text, terms in ordered.items() if terms}
     first = tuple(dict.fromkeys(pole for poles in letters.values() for pole in poles))
@@ -153,7 +165,7 @@ def _in_variables(parsed: Parsed, settings: Settings, inputs: _Inputs, variables
     guard = Guard(collector.ring, collector.symbols.atoms, parsed.expression())
     options = _options(settings, first, variables)
     if integrals is None:
-        return Problem(parsed, settings, collector.ring, _products(sums), letters, scales, options, guard)
+        return Problem(parsed, settings, collector.ring, _products(sums, budget), letters, scales, options, guard)
     split = integrals.split(sums, collector)
     notes = [Note("family")] if integrals.families else []
     for kind, texts in (("foreign", split.foreign), ("unexpressed", split.unexpressed), ("opposed", split.opposed)):
@@ -171,16 +183,18 @@ def _integrals(parsed: Parsed, settings: Settings, root: int, variables: Variabl
     return Integrals(parsed, root, settings.families, variables)
 
 
-def _products(sums: Collected) -> list[tuple[Functions, FixedSum]]:
-    products = [(functions, _prepared(terms)) for functions, terms in sums.items()]
+def _products(sums: Collected, budget: Budget | None) -> list[tuple[Functions, FixedSum]]:
+    products = [(functions, _prepared(terms, budget)) for functions, terms in sums.items()]
     if len(products) > 1:
         products.sort(key=lambda product: printing_order(product[0]))
     return products
 
 
-def _prepared(terms: list[Fraction]) -> FixedSum:
+def _prepared(terms: list[Fraction], budget: Budget | None) -> FixedSum:
     """The terms of a long sum keep their spectators in the numerator, so that they merge on their way."""
-    return FixedSum(filter(None, map(Fraction.cancelled if len(terms) > LONG_SUM else Fraction.canonical, terms)))
+    if len(terms) > LONG_SUM:
+        return FixedSum(filter(None, map(Fraction.cancelled, terms)))
+    return FixedSum(filter(None, [term.canonical(budget.may_factor if budget else None) for term in terms]))
 
 
 def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables) -> Options:
@@ -197,12 +211,14 @@ def _options(settings: Settings, first: tuple[Factor, ...], variables: Variables
     )
 
 
-def _collector(parsed: Parsed, settings: Settings, inputs: _Inputs, variables: Variables, more: list[int]) -> Collector:
+def collector_of(
+    parsed: Parsed, settings: Settings, inputs: CellInputs, variables: Variables, more: list[int], budget: Budget | None
+) -> Collector:
     # FORM tells a symbol inside rat from the same one outside it, so one that stands only outside stays there.
     uses_rat = parsed.speller.target.rat_numerators
     inside = set(reachable(parsed.program, parsed.program.ratio_arguments)) if uses_rat else None
     nodes = [inputs.cell, *inputs.order.values(), *inputs.extension.values(), *more]
-    return Collector(parsed.speller, nodes, variables, settings.limits, settings.factor, inside)
+    return Collector(parsed.speller, nodes, variables, settings.limits, settings.factor, inside, budget)
 
 
 def _adjoined(collector: Collector, extension: dict[str, int]) -> list[int]:
@@ -217,13 +233,15 @@ def _adjoined(collector: Collector, extension: dict[str, int]) -> list[int]:
     return adjoined
 
 
-def _refined(sums: list[list[Fraction]], adjoined: list[int], factor: bool) -> list[list[Fraction]]:
+def coprime(
+    sums: list[list[Fraction]], adjoined: list[int], factor: bool, budget: Budget | None
+) -> list[list[Fraction]]:
     """With denominators that are coprime, whatever roots they hold."""
     ring = next((terms[0].ring for terms in sums if terms), None)
     if ring is None or (factor and not ring.roots):
         return sums
     sums = splitting.join_conjugates(sums)
-    return splitting.split_over_roots(sums, adjoined) if factor else splitting.make_coprime(sums)
+    return splitting.split_over_roots(sums, adjoined, budget) if factor else splitting.make_coprime(sums)
 
 
 def _scales(inverses: list[Fraction]) -> dict[Factor, Fraction]:

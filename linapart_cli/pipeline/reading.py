@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from ..errors import ParseError, Refused
 from ..families.declared import Family
 from ..limits import Limits
+from ..syntax.definitions import Definitions
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, SYMBOLS
-from ..syntax.parsed import Definitions, Parsed
+from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable
 from .settings import Settings
 

@@ -8,15 +8,12 @@ from ..errors import UsageError
 from ..formats.write import target_named
 from ..limits import Limits
 from ..methods import LARGEST_BASIS, METHODS, Method
+from ..syntax.definitions import Definitions
 from ..syntax.dialects import Dialect
-from ..syntax.parsed import Definitions
 
 if TYPE_CHECKING:
     from ..families.declared import Family
     from ..formats.write.target import Target
-
-# A heuristic that changes the bytes: `shrink` leaves a cell as written if it has more terms than this for each byte.
-EXPANSION, LEAST_EXPANSION = 30, 20_000
 
 
 class Settings(NamedTuple):
@@ -59,10 +56,9 @@ class Settings(NamedTuple):
         """Whether workers can share one coefficient. A compact text needs all its terms at once."""
         return self.algorithm.shareable and not (self.compact or self.shrink or self.families)
 
-    def bounded(self, text: str) -> "Settings":
-        """For `shrink`: with limits under which nothing is expanded that is short already."""
-        terms = min(self.limits.terms, LEAST_EXPANSION + EXPANSION * len(text))
-        return self._replace(limits=self.limits._replace(terms=terms))
+    @property
+    def names_across_cells(self) -> bool:
+        return self.shrink and self.abbreviate
 
     def output_dialect(self, source: Dialect) -> Dialect:
         if self.shrink and source.spare_den and not self.to.converts:

@@ -1,21 +1,34 @@
-"""The shortest form of a cell: the best candidate for each coefficient, unless the cell is shortest as written."""
+"""The shortest form of a cell: the best candidate for each coefficient, or the best for each of its sums, or itself."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..algebra.fraction import Fraction
 from ..algebra.result import Term
-from ..errors import Refused
+from ..errors import DivisionByZero, ParseError, Refused
 from ..formats.pieces import Cell
-from ..methods.shrink.search import Search
+from ..limits import TERM_WEIGHT
+from ..methods import WHOLE
+from ..methods.budget import Budget, OverBudget
+from ..methods.shrink.search import Candidate, Search
 from ..printing.compact import Product
 from ..printing.shortest import ShortestPrinter, without_spaces
-from ..printing.whole import PrintedSum
+from ..printing.whole import signed
 from ..syntax.dialects import Dialect
 from ..syntax.parsed import Parsed
-from .problem import Problem
+from ..syntax.squeezing import without_needless_space
+from . import budgets
+from .outcome import AS_WRITTEN, IN_PARTS, TOO_COSTLY
+from .problem import Problem, problem_of
 from .settings import Settings
 
-AS_WRITTEN = "as written"
+# All of these are heuristics, and change the bytes.
+HOPELESS = 3  # a coefficient that seems this many times longer than its whole cell is not printed
+HOPELESS_PART, LEAST_PART = 1.5, 30  # the same for all coefficients of a part together
+WEIGHED_LABEL = 3  # bytes of a symbol, as the weights of candidates take them
+LEAST_SEARCH = 50_000  # of the budget, for each coefficient
+LITTLE_GAIN, WORTH_PARTS = 0.8, 200  # a cell of so many bytes that keeps more of them is tried in parts too
+PART_WORK, PRODUCT_WORK = 10_000, 3000  # of reading and printing any part, and any coefficient in it
 
 
 class Shortened(NamedTuple):
@@ -27,18 +40,50 @@ class Shortened(NamedTuple):
     terms: int
 
 
-def shortened(problem: Problem, dialect: Dialect, share: tuple[int, int], longest: int) -> Iterator[Shortened]:
-    printer = ShortestPrinter(dialect, {})
-    for position, (functions, terms) in enumerate(problem.products):
-        if not terms or position % share[1] != share[0]:
-            continue
-        candidates = [c for c in Search(terms, problem.options, longest).candidates() if _is_safe(problem, c.terms)]
-        if not candidates:
-            raise Refused("a denominator is zero at least on some branch; write equal things alike in the input")
-        if all(candidate.terms for candidate in candidates):  # or else the coefficient is zero
-            printed = [(printer.coefficient(candidate.terms), candidate) for candidate in candidates]
-            product, best = min(printed, key=lambda item: printer.length(item[0]))
-            yield Shortened(position, printer.times_functions(product, functions), best.form, len(best.terms))
+class _Searched(NamedTuple):
+    position: int
+    candidates: list[Candidate]
+    length: float  # about that of the shortest
+    budget: Budget
+
+
+def shortened(problem: Problem, dialect: Dialect, share: tuple[int, int], longest: int) -> list[Shortened] | None:
+    """None if multiplying out has made a coefficient far longer than its whole cell."""
+    printer, parts, is_hopeless = ShortestPrinter(dialect, {}), [], False
+    for searched in _searched(problem, share, longest, budgets.for_searching(longest)):
+        is_hopeless |= searched.length > HOPELESS * longest + WORTH_PARTS
+        if not is_hopeless:
+            parts.append(_printed(problem, searched, printer))
+    return None if is_hopeless else parts
+
+
+def _searched(problem: Problem, share: tuple[int, int], longest: int, allowed: int) -> Iterator[_Searched]:
+    """Without the coefficients that are zero."""
+    sizes = [_size(terms) for _, terms in problem.products]
+    labels = [len(generator.label) for generator in problem.ring.generators]
+    scale = max(1.0, sum(labels) / (WEIGHED_LABEL * len(labels) or 1))
+    work_per_size = allowed / max(sum(sizes), 1)
+    for position, (_, terms) in enumerate(problem.products):
+        if terms and position % share[1] == share[0]:
+            budget = Budget(LEAST_SEARCH + int(work_per_size * sizes[position]))
+            candidates = Search(terms, problem.options, longest, budget).candidates()
+            safe = [candidate for candidate in candidates if _is_safe(problem, candidate.terms)]
+            if not safe:
+                raise Refused("a denominator is zero at least on some branch; write equal things alike in the input")
+            if all(candidate.terms for candidate in safe):
+                yield _Searched(position, safe, scale * min(candidate.weight for candidate in safe), budget)
+
+
+def _printed(problem: Problem, searched: _Searched, printer: ShortestPrinter) -> Shortened:
+    printer.budget = Budget(searched.budget.most_work)
+    printed = [(printer.coefficient(candidate.terms), candidate) for candidate in searched.candidates]
+    product, best = min(printed, key=lambda item: printer.length(item[0]))
+    functions = problem.products[searched.position][0]
+    return Shortened(searched.position, printer.times_functions(product, functions), best.form, len(best.terms))
+
+
+def _size(terms: list[Fraction]) -> int:
+    return sum(len(term.top) + len(term.factors) for term in terms)
 
 
 def _is_safe(problem: Problem, terms: list[Term]) -> bool:
@@ -51,25 +96,81 @@ def _is_safe(problem: Problem, terms: list[Term]) -> bool:
 
 
 def shortest(cell: Cell, parts: list[Shortened] | None, dialect: Dialect | None, settings: Settings) -> tuple[str, str]:
-    """The text to write for a cell, and its form in words. There are no `parts` if it was too long to expand."""
+    """The text to write for a cell, and its form in words. There are no `parts` if it was too much to expand."""
     target, dialect = settings.to, dialect or settings.output_dialect(cell.dialect)
-
-    def written(text: str) -> str:
-        return target.written(cell, [PrintedSum(0, "", f" - {text[1:]}" if text[0] == "-" else f" + {text}")], dialect)
-
-    found = None
+    found: list[tuple[str, str]] = []
     if parts is not None:
         parts = sorted(parts, key=lambda part: part.position)
-        text = written(ShortestPrinter(dialect, {}).cell(part.product for part in parts))
-        found = text, "; ".join(dict.fromkeys(part.form for part in parts)) or "zero"
-        if _length(text) < _length(cell.raw):
-            return found
-    if not target.converts:
-        return cell.raw, AS_WRITTEN
-    parsed = Parsed(cell.text, cell.dialect, dialect, settings.limits)
-    respelled = written(without_spaces(parsed.speller.label(parsed.root)))
-    return found if found and len(found[0]) < len(respelled) else (respelled, AS_WRITTEN)
+        text = ShortestPrinter(dialect, {}).cell(part.product for part in parts)
+        found.append(
+            (written(cell, text, dialect, settings), "; ".join(dict.fromkeys(p.form for p in parts)) or "zero")
+        )
+        length, before = bytes_of(found[0][0]), bytes_of(cell.raw)
+        if length < (before if before < WORTH_PARTS else LITTLE_GAIN * before):
+            return found[0]
+    if target.converts:
+        parsed = Parsed(cell.text, cell.dialect, dialect, settings.limits)
+        text = without_spaces(parsed.speller.label(parsed.root))
+        own = written(cell, text, dialect, settings)
+    else:
+        text, own = cell.text, _squeezed(cell)
+    is_whole = True
+    if (parts is None or bytes_of(text) >= WORTH_PARTS) and not dialect.rat:
+        try:
+            text, is_whole = in_parts(text, dialect, settings)
+            found.append((written(cell, text, dialect, settings), IN_PARTS))
+        except DivisionByZero:
+            raise
+        except (ParseError, Refused, OverBudget):
+            is_whole = False
+    is_costly = parts is None and (not is_whole or bool(dialect.rat))
+    return min([(own, TOO_COSTLY if is_costly else AS_WRITTEN), *found], key=lambda item: bytes_of(item[0]))
 
 
-def _length(text: str) -> int:
+def in_parts(text: str, dialect: Dialect, settings: Settings) -> tuple[str, bool]:
+    """With whether the budget has been enough for all of its sums."""
+    from ..shortening.graph import TidyGraph
+    from ..shortening.leaves_up import LeavesUp
+
+    plain = settings._replace(variables=())
+    graph = TidyGraph(dialect, settings.limits)
+    walk = LeavesUp(graph, lambda part, budget: by_algebra(part, dialect, plain, budget), budgets.for_parts(text))
+    return walk.text(walk.shortened(graph.read(text))), not walk.is_cut_short
+
+
+def by_algebra(text: str, dialect: Dialect, settings: Settings, whole: Budget) -> str | None:
+    """The shortest form of a part, multiplied out; None if that is too much. `whole` is the budget of its cell."""
+    whole.spend(PART_WORK + TERM_WEIGHT * len(text))
+    expanding = budgets.for_expanding(text, least=budgets.OF_A_PART)
+    allowed = min(budgets.for_searching(len(text), least=budgets.OF_A_PART), whole.left // 2)
+    found, length = [], 0.0
+    try:
+        problem = problem_of(Parsed(text, dialect, dialect, settings.limits), settings, expanding)
+        for searched in _searched(problem, WHOLE, len(text), allowed):
+            found.append(searched)
+            if (length := length + searched.length) > HOPELESS_PART * len(text) + LEAST_PART:
+                return None
+    except (OverBudget, Refused):
+        return None
+    finally:
+        whole.spend(min(expanding.spent + sum(PRODUCT_WORK + searched.budget.spent for searched in found), whole.left))
+    printer = ShortestPrinter(dialect, {})
+    return printer.cell(_printed(problem, searched, printer).product for searched in found)
+
+
+def written(cell: Cell, text: str, dialect: Dialect, settings: Settings) -> str:
+    """What goes into the output for a cell with this expression."""
+    return settings.to.written(cell, [signed(text)], dialect)
+
+
+def _squeezed(cell: Cell) -> str:
+    """One with comments or escapes inside keeps them."""
+    if cell.raw != cell.text:
+        return cell.raw
+    text = without_needless_space(cell.raw)
+    return text if len(text) < len(cell.raw) else cell.raw
+
+
+def bytes_of(text: str) -> int:
+    """Without white space."""
     return len("".join(text.split()))

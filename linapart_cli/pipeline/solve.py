@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..errors import CheckFailed, LimitExceeded, Refused
 from ..formats.pieces import WHOLE_NUMBER, Cell, decoded, encoded
 from ..formats.read import lines
+from ..methods.budget import OverBudget
 from ..printing.whole import PrintedSum
 from ..sharing import cores, spread
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, ARITHMETIC, Kind
 from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable
-from . import meaning
+from . import budgets, meaning
 from .as_written import as_written
 from .coefficients import ordered_letters, printed_sums
 from .comparing import difference_of_output
@@ -33,6 +34,8 @@ from .variables import name_notes
 
 if TYPE_CHECKING:
     from .shrinking import Shortened
+
+SWELLING, SWOLLEN = 100, 100_000  # a result so many times as long as its cell, and of so many bytes, is warned of
 
 
 class Printed(NamedTuple):
@@ -74,11 +77,11 @@ def read(cell: Cell, settings: Settings) -> Problem | Outcome:
         return _left_alone(cell, parsed, settings, TEXT if cell.optional else DONE)
     meaning.require_free_spectators(parsed, settings)
     try:
-        problem = problem_of(parsed, settings.bounded(cell.text) if settings.shrink else settings)
-    except LimitExceeded:
+        problem = problem_of(parsed, settings, budgets.for_expanding(cell.text) if settings.shrink else None)
+    except (LimitExceeded, OverBudget):
         if not settings.shrink:
             raise
-        return _respelled(cell, parsed, settings)  # it is too short to be worth expanding
+        return _respelled(cell, parsed, settings)  # it is too much to multiply out
     if cell.optional and not converts and not _divides(problem):
         return unchanged(cell, settings, TEXT)
     if kept := as_written(cell, problem):
@@ -93,8 +96,8 @@ def printed(cell: Cell, problem: Problem, share: tuple[int, int]) -> Printed:
     if problem.settings.shrink:
         from .shrinking import shortened
 
-        parts = list(shortened(problem, dialect, share, len(cell.raw)))
-        return Printed([], sum(part.terms for part in parts), tuple(_problem_notes(problem)), (), parts, dialect)
+        parts = shortened(problem, dialect, share, len(cell.raw))
+        return Printed([], sum(part.terms for part in parts or ()), tuple(_problem_notes(problem)), (), parts, dialect)
     sums, coefficients = printed_sums(problem, dialect, share)
     notes = [note for coefficient in coefficients for note in coefficient.notes]
     letters = tuple([letter for coefficient in coefficients for letter in coefficient.letters])
@@ -108,12 +111,15 @@ def assembled(cell: Cell, shares: list[Printed], settings: Settings) -> Outcome:
         expanded = all(share.shortened is not None for share in shares)
         parts = [part for share in shares for part in share.shortened or ()]
         text, form = shortest(cell, parts if expanded else None, shares[0].dialect, settings)
+        shares = shares if expanded else [share._replace(terms=int(i == 0)) for i, share in enumerate(shares)]
     else:
         sums = [item for share in shares for item in share.sums]
         text, form = settings.to.written(cell, sums, settings.output_dialect(cell.dialect)), ""
     if not settings.to.converts and cell.dialect.is_untyped and WHOLE_NUMBER.fullmatch(text):
         text = cell.raw
     notes = [note for share in shares for note in share.notes] + meaning.new_den(cell, text, settings)
+    if len(text) > max(SWELLING * len(cell.raw), SWOLLEN) and not (settings.shrink or settings.families):
+        notes.append(Note("swells"))
     return Outcome(
         DONE,
         encoded(text),

@@ -1,11 +1,14 @@
 """Print for the fewest bytes: nested as by `compact`, with no spaces, a/b/c for a/(b*c), and mt^4 for (mt^2)^2."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from ..algebra.fraction import Fraction
 from ..algebra.result import Term
-from ..algebra.ring import Factor, Poly, is_atomic
+from ..algebra.ring import Factor, Poly, Ring, is_atomic
 from ..collect.sums import Functions
+from ..methods.budget import Budget
+from ..syntax.dialects import Dialect
 from ..syntax.lexicon import STRING
 from ..syntax.products import chained_quotient
 from .compact import ABOVE, BELOW, CompactPrinter, Product
@@ -27,6 +30,19 @@ class ShortestPrinter(CompactPrinter):
     >>> printer.cell([printer.coefficient([Term(Fraction.of_texts(ring, "x^2-y^2"), ((x, 1), (y, 2)))])])
     '(x^2-y^2)/x/y^2'
     """
+
+    def __init__(self, dialect: Dialect, scales: Mapping[Factor, Fraction]) -> None:
+        super().__init__(dialect, scales)
+        self.budget: Budget | None = None  # for factoring
+
+    def primitive(self, ring: Ring, poly: Poly) -> list[tuple[str, int]]:
+        if self.budget and not self.budget.may_factor(poly):
+            return [(self._polynomial(ring, poly), 1)]
+        return super().primitive(ring, poly)
+
+    def flat(self, products: Iterable[Product]) -> str:
+        """Their sum without new brackets. One that starts with a plus saves the sign."""
+        return without_spaces(joined("".join(sorted(map(self._print, products), key=lambda text: text[1]))))
 
     def nests(self, poly: Poly) -> bool:
         return 1 < len(poly) <= LONGEST_NESTED and not self.dialect.rat_numerators

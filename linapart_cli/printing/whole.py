@@ -44,3 +44,12 @@ def whole_text(sums: Iterable[PrintedSum], dialect: Dialect) -> str:
     if dialect.rational is not None:
         text = with_exact_numbers(text, dialect)
     return in_short_sums(text) if dialect.power == "**" else text
+
+
+def signed(text: str) -> PrintedSum:
+    """A whole expression, as the one sum of a cell."""
+    return PrintedSum(0, "", f" - {text[1:]}" if text[0] == "-" else f" + {text}")
+
+
+def whole_text_of(text: str, dialect: Dialect) -> str:
+    return whole_text([signed(text)], dialect)

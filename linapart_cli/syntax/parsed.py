@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..errors import ParseError, Refused
 from ..limits import Limits
+from .definitions import Definitions, needed_by
 from .dialects import MATHEMATICA, PLAIN, Dialect, Names
 from .identity import Identity
 from .nodes import ARITHMETIC, Kind
@@ -14,7 +15,6 @@ from .program import Program
 from .spelling import Speller
 from .walks import in_denominators, reachable
 
-Definitions = tuple[tuple[str, str, Dialect], ...]  # abbreviations: a name, and the expression that it stands for
 NO_NAMES = Names()
 
 
@@ -54,7 +54,7 @@ class Parsed:
             self.program.adopt(base.program)
             self.speller.adopt(base.speller)
         if definitions:
-            self.define(definition for definition in definitions if definition[0] in text)
+            self.define(needed_by(text, definitions))
         self.parser = Parser(self.program, source)
         self.root = self.parser.expression(text)
 

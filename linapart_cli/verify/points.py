@@ -1,6 +1,7 @@
 """Random points. Each lies modulo two random primes at once, so that all arithmetic stays in machine words."""
 
 from collections.abc import Iterable
+from copy import copy
 from functools import lru_cache
 from math import prod
 from typing import Any
@@ -31,6 +32,12 @@ class Point:
         self.roots = {n: self.joined(*(self._square_root(n, p) for p in self.primes)) for n in (-1, *radicands)}
         self.imaginary = self.roots[-1]
         self._keys: dict[tuple[Any, ...], tuple[int, bool]] = {}
+
+    def moved(self, number: int) -> "Point":
+        """Another point modulo the same primes."""
+        other = copy(self)
+        other.seed, other._keys = (self.seed, number), {}
+        return other
 
     def joined(self, first: int, second: int) -> int:
         """The value with these two residues."""

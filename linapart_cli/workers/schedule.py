@@ -77,13 +77,13 @@ class Scheduler:
         executor: Executor,
         settings: Settings,
         resources: Resources,
-        stalled: Callable[[], None] = lambda: None,
+        stalled: Callable[[Any, float], None] = lambda *_: None,
         tick: Callable[[Tally], None] = lambda _: None,
         flush: Callable[[], None] = lambda: None,
         inline_seconds: float | None = None,
     ) -> None:
         self.executor, self.settings, self.resources = executor, settings, resources
-        self.stalled = stalled  # called while one entry has held up the output for STALL_SECONDS
+        self.stalled = stalled  # called with the entry that has held up the output for STALL_SECONDS, and for how long
         self.tick = tick  # called about twice a second, also during a slow cell
         self.flush = flush  # called before each wait and each tick, to write out what has been handed back
         self.worked = self.free = 0
@@ -112,7 +112,7 @@ class Scheduler:
             elif more and self._may_read(len(window)):
                 more = yield from self._read(source, window)
             else:
-                self._wait()
+                self._wait(window[0])
 
     def _finished(self, window: deque[Work]) -> Iterator[Work]:
         while window and window[0].step is None:
@@ -147,11 +147,11 @@ class Scheduler:
                 return True
         return False
 
-    def _wait(self) -> None:
+    def _wait(self, first: Entry) -> None:
         self.park(PARKING_SECONDS)
         self.flush()
-        if time.monotonic() - self.moved > STALL_SECONDS:
-            self.stalled()
+        if (seconds := time.monotonic() - self.moved) > STALL_SECONDS:
+            self.stalled(first, seconds)
         for number, answer in self.executor.answers(PARKING_SECONDS).items():
             self._receive(self.running.pop(number), answer)
 

@@ -69,7 +69,7 @@ def _run_batch(tasks: list[Task[Any]], descriptor: int, settings: Settings, time
     """
     deadline = time.perf_counter() + LONGEST_BATCH_SECONDS
     for task in tasks:
-        if timeout:
+        if timeout and not getattr(task, "is_unlimited", False):
             seconds = min(timeout, LONGEST_RUN_SECONDS) if getattr(task, "has_many", False) else timeout
             signal.setitimer(signal.ITIMER_REAL, seconds)
         answer = attempt(task, settings)

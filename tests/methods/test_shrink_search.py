@@ -1,6 +1,7 @@
 from linapart_cli.algebra.fraction import Fraction, total
 from linapart_cli.algebra.ring import Ring
 from linapart_cli.methods import Options
+from linapart_cli.methods.budget import Budget
 from linapart_cli.methods.shrink.search import Search
 
 
@@ -13,10 +14,17 @@ def test_another_order_can_win():
         Fraction.of_texts(ring, "1", first),
     ]
     function = total(terms).canonical()
-    search = Search([function], Options(), longest=10**6)
+    search = Search([function], Options(), longest=10**6, budget=Budget(10**9))
     best = min(search.candidates(), key=lambda candidate: candidate.weight)
     assert best.form.endswith("highest powers first")
     in_default_order = [candidate for candidate in search.found if not candidate.form.endswith("first")]
     assert 1.5 * best.weight < min(candidate.weight for candidate in in_default_order)
     parts = [numerator.times(dict(poles), -1) for numerator, poles in best.terms]
     assert not total([*parts, function.scaled(-1)])
+
+
+def test_a_spent_budget_leaves_the_fraction_as_it_came():
+    ring = Ring.of_names("x y")
+    function = total([Fraction.of_texts(ring, "1", f"(x+{i}*y+1)^3") for i in range(4)]).canonical()
+    forms = [[c.form for c in Search([function], Options(), 10**4, Budget(work)).candidates()] for work in (10, 10**7)]
+    assert forms == [["factored"], ["split in x,y"]]

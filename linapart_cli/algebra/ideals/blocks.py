@@ -5,12 +5,13 @@ stored as its partial sums followed by its exponents, in a larger ring with lex 
 divisibility there are those of the block order, and FLINT does all reductions.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
 
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 Monomial = tuple[int, ...]
+Spend = Callable[[int], None]  # is told of work before it is done, and may raise an error
 
 
 class BlockRing:
@@ -91,8 +92,8 @@ class Reducer:
         symbolic = filter(ring.leads_with_parameters, polys) if ring.parameters else ()
         self.symbolic = [(poly, ring.monomial(ring.leading(poly))) for poly in symbolic]
 
-    def remainder(self, poly: fmpz_mpoly) -> fmpz_mpoly:
-        """Up to a factor that is free of the symbols."""
+    def remainder(self, poly: fmpz_mpoly, spend: Spend = lambda _: None) -> fmpz_mpoly:
+        """Up to a factor that is free of the symbols. `spend` hears of the steps that make coefficients grow."""
         while poly and self.polys:
             poly = poly.reduction_primitive_part(self.vector)  # type: ignore[attr-defined]
             # FLINT divides by such a leading term only where its coefficient divides too. The rest is done here.
@@ -101,6 +102,7 @@ class Reducer:
                 break
             part, divisor, head = max(parts, key=lambda item: (item[0].monomial(0), item[2].monomial(0)))
             lead = divisor // head
+            spend(len(poly) * len(lead) + len(part) * len(divisor))
             common = lead.gcd(part)
             poly = poly * (lead / common) - part / common * divisor
         return poly

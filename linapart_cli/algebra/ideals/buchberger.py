@@ -12,6 +12,7 @@ from ...limits import TERM_WEIGHT
 from .blocks import BlockRing, Monomial, Reducer
 
 WORD_BITS = 64
+REDUCING = 10  # times the bound: for the products by parameters in all reductions. It changes the bytes.
 
 
 class Pair(NamedTuple):
@@ -40,11 +41,22 @@ class Buchberger:
         For a `certificate`, the first symbol marks the part of a polynomial that counts, and the rest only records how
         it was made. An element that has lost the mark is dropped, and one whose marked part is a number is the last.
         """
-        waiting = list(generators)
+        waiting, reducing = list(generators), 0
+
+        def spend(work: int) -> None:
+            nonlocal reducing
+            reducing += work
+            if reducing > REDUCING * bound:
+                raise OverflowError
+
         while (waiting or self.pairs) and self.work <= bound:
             poly, sugar = waiting.pop() if waiting else self._s_polynomial(heappop(self.pairs))
             self.work += TERM_WEIGHT + len(poly)
-            poly = self.reducer.remainder(poly)
+            try:
+                poly = self.reducer.remainder(poly, spend)
+            except OverflowError:
+                self.work += reducing
+                return
             if not poly:
                 continue
             head = self.ring.leading(poly)

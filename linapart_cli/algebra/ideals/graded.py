@@ -6,7 +6,7 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from ..fraction import Fraction, reciprocal
 from ..ring import Poly, Ring, rational_content
-from .blocks import BlockRing, Reducer
+from .blocks import BlockRing, Reducer, Spend
 
 
 class Quotient(NamedTuple):
@@ -60,11 +60,11 @@ class GradedRing(BlockRing):
         top, bottom = (Poly(poly, self.rational).compose(*self.origins, ctx=ring.context) for poly in value)
         return Fraction(ring, ring.reduce(top)) * reciprocal(ring, bottom)
 
-    def reduced(self, value: Quotient, reducer: Reducer) -> Quotient:
+    def reduced(self, value: Quotient, reducer: Reducer, spend: Spend) -> Quotient:
         """The remainder itself, not a multiple. The bottom is divided along under the tag, to get the same factors."""
         if not reducer.polys or not value.top:
             return value
-        bottom, top = divmod(reducer.remainder(value.top + value.bottom * self.tag), self.tag)
+        bottom, top = divmod(reducer.remainder(value.top + value.bottom * self.tag, spend), self.tag)
         if bottom.is_constant():
             return Quotient(top, bottom)
         common = bottom.gcd(top)

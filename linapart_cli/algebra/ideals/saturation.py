@@ -10,7 +10,7 @@ from functools import cached_property
 from flint import fmpz_mpoly
 
 from ..ring import Factor, Ring, remembered
-from .blocks import Reducer
+from .blocks import Reducer, Spend
 from .buchberger import Buchberger, divides
 from .graded import GradedRing, Quotient
 
@@ -24,8 +24,8 @@ class Variety:
         self.empty = any(not any(self.ring.leading(poly)) for poly in basis)
         self._saturations: dict[Factor, Saturation | None] = {}
 
-    def reduced(self, value: Quotient) -> Quotient:
-        return self.ring.reduced(value, self.reducer)
+    def reduced(self, value: Quotient, spend: Spend) -> Quotient:
+        return self.ring.reduced(value, self.reducer, spend)
 
     def saturation(self, letter: Factor) -> "Saturation | None":
         """None if it takes more work than the bound allows.
@@ -42,7 +42,7 @@ class Variety:
         >>> step = points.saturation(y)
         >>> [shown(Quotient(poly, varieties.ring.one)) for poly in step.variety.basis]
         [y-1, x+1]
-        >>> [shown(part) for part in step.divided(varieties.ring.embedded(ring.poly("x")))]
+        >>> [shown(part) for part in step.divided(varieties.ring.embedded(ring.poly("x")), print)]
         [-1, 0]
         """
         if letter not in self._saturations:
@@ -87,9 +87,9 @@ class Saturation:
     def _reducer(self) -> Reducer:
         return Reducer(self.ring, self.with_t + self.variety.basis)
 
-    def divided(self, value: Quotient) -> tuple[Quotient, Quotient]:
+    def divided(self, value: Quotient, spend: Spend) -> tuple[Quotient, Quotient]:
         """(c, r) with value = c D + r modulo J, and r reduced modulo J + <D>."""
-        top, bottom = self.ring.reduced(value.times(self.ring.t), self._reducer)
+        top, bottom = self.ring.reduced(value.times(self.ring.t), self._reducer, spend)
         rest, cofactor = divmod(top, self.ring.t)
         return Quotient(cofactor, bottom), Quotient(rest, bottom)
 

@@ -3,14 +3,15 @@
 import json
 import re
 from collections.abc import Iterable
+from itertools import count
 
 from ...syntax.dialects import Dialect
 from ...syntax.marks import LETTER_END, LETTER_START
 from ..pieces import encoded
 
 PREFIX = "q"
-# A line of what `definitions` writes, in any dialect.
-DEFINITION = r"(?:[{ ]?%s -> 1/\(.*\)[,}]|(?:id )?%s (?::|:?=) \w+/?\(.*\);|\\\[ %s = \\frac.*)"
+DEFINED = r"(?:[{ ]?|id |\\\[ )%s (?:->|:|:?=) "  # the start of a line of definitions, in any dialect
+LONG_LINE = 1000  # characters without a blank, which no one has typed
 
 
 class Abbreviations:
@@ -38,24 +39,44 @@ class Abbreviations:
         return data
 
     def definitions(self) -> str:
-        """In the syntax of the cells, so that the same program loads them."""
         dialect, pairs = self.dialect, [(name, letter) for letter, name in self.names.items()]
         if dialect is None:
             return ""
-        if dialect.name == "mathematica":
-            return "{" + ",\n ".join(f"{name} -> 1/({letter})" for name, letter in pairs) + "}\n"
         if dialect.name == "latex":
             return "".join(f"\\[ {name} = \\frac{{1}}{{{letter}}} \\]\n" for name, letter in pairs)
-        if dialect.name == "form":
-            den = dialect.den or dialect.spare_den
-            inverse = f"{den}(" if den else f"{dialect.rat}(1," if dialect.rat else "1/("
-            return "".join(f"id {name} = {inverse}{letter});\n" for name, letter in pairs)
-        return "".join(f"{name} {dialect.assign} 1/({letter});\n" for name, letter in pairs)
+        den = dialect.den or dialect.spare_den
+        in_form = f"{den}(" if den else f"{dialect.rat}(1," if dialect.rat else "1/("
+        inverse = in_form if dialect.name == "form" else "1/("
+        return _listed([(name, f"{inverse}{letter})") for name, letter in pairs], dialect)
+
+
+def definitions_text(pairs: list[tuple[str, str]], dialect: Dialect) -> str:
+    """For names and values of which each may use earlier ones. FORM must replace those after it."""
+    return _listed(pairs[::-1] if dialect.name == "form" else pairs, dialect)
+
+
+def _listed(pairs: list[tuple[str, str]], dialect: Dialect) -> str:
+    """In the syntax of the cells, so that the same program loads them."""
+    if dialect.name == "mathematica":
+        return "{" + ",\n ".join(f"{name} -> {value}" for name, value in pairs) + "}\n"
+    keyword = "id " if dialect.name == "form" else ""
+    return "".join(f"{keyword}{name} {dialect.assign} {value};\n" for name, value in pairs)
+
+
+def free_prefix(text: bytes) -> str:
+    """The first of q, Q, qq, QQ and so on that no name of the text has before a number.
+
+    >>> free_prefix(b"sq1 + 2q3 + Q")
+    'Q'
+    """
+    taken = set(re.findall(rb"(?<![A-Za-z])(q+|Q+)[0-9]", text))
+    prefixes = (letter * length for length in count(1) for letter in (PREFIX, PREFIX.upper()))
+    return next(prefix for prefix in prefixes if prefix.encode() not in taken)
 
 
 def are_definitions(head: str, prefix: str) -> bool:
-    """Whether a file that starts so was written by --abbreviate, with this prefix or the default."""
-    lines = head.split("\n")[:-1]
-    names = (rf"(?:{prefix}|{PREFIX})(?:{i}|_\{{{i}\}})" for i in range(1, len(lines) + 1))
-    defined = (re.fullmatch(DEFINITION % (name, name, name), line) for name, line in zip(names, lines))
-    return head == "{}\n" or (bool(lines) and all(defined))
+    """Whether a file that starts so was written by --abbreviate, with this prefix or one that it picks itself."""
+    *lines, cut_off = head.split("\n")
+    start = DEFINED % rf"(?:{prefix}|q+|Q+)(?:[1-9][0-9]*|_\{{[0-9]+\}})"
+    are_whole = all(re.fullmatch(rf"{start}\S*(?:[,;}}]| \\\])|{start}1/\(.*|{start}\\frac.*", line) for line in lines)
+    return head == "{}\n" or (are_whole and bool(lines or re.fullmatch(rf"{start}\S{{{LONG_LINE},}}", cut_off)))

@@ -18,8 +18,11 @@ from ...algebra.result import Partial, Poles
 from ...algebra.ring import Factor
 from ...limits import TERM_WEIGHT
 from .. import Options
+from ..budget import Budget, OverBudget
 
 DIVISOR_TERMS = 30  # for each so many terms of the divisors, a division counts once more; it changes the bytes
+# The reductions of one fraction may cost as much as so many bases, and one more for each so many of its monomials.
+REDUCTIONS, MONOMIALS_PER_BASIS = 100, 10
 Orders = tuple[int, ...]  # the power of each denominator of the group, earliest first
 
 
@@ -51,7 +54,8 @@ class IdealChains:
         # Once the denominators from here on are gone, the rest is for the linear kernels.
         self.first = next(i for i, letter in enumerate(letters) if not letter.linear)
         self._below: dict[tuple[Variety, tuple[int, ...]], Subvariety | None] = {}
-        self.stopped = False  # whether a basis has cost too much
+        self.stopped = False  # whether a basis or a reduction has cost too much
+        self._reductions = Budget(0)  # for the fraction under way
 
     def expand(self, fraction: Fraction) -> tuple[Partial, Fraction]:
         """The terms that have a non-linear denominator, and what is left of `fraction` without them.
@@ -67,7 +71,15 @@ class IdealChains:
             return {}, fraction
         scale = Fraction(ring, ring.one, fraction.factors).times(dict(zip(self.letters, powers)))
         terms: list[ChainTerm] = []
-        rest = self._walk(self.varieties.whole, ChainTerm(graded.embedded(fraction.top), powers), len(powers), terms, 0)
+        whole = ChainTerm(graded.embedded(fraction.top), powers)
+        self._reductions = Budget(self.options.largest_basis * (REDUCTIONS + len(fraction.top) // MONOMIALS_PER_BASIS))
+        try:
+            rest = self._walk(self.varieties.whole, whole, len(powers), terms, 0)
+        except OverBudget:
+            if self.options.budget:
+                raise
+            self.stopped = True
+            return {}, fraction
         partial: Partial = {}
         for term in terms:
             poles: Poles = tuple((letter, m) for letter, m in zip(self.letters, term.powers) if m)
@@ -77,7 +89,9 @@ class IdealChains:
 
     def _walk(self, variety: Variety, value: ChainTerm, end: int, terms: list[ChainTerm], depth: int) -> ChainTerm:
         """Move the terms of `value`, whose denominators come before `end`, to `terms`. Returns what is left."""
-        value = self._cancelled(variety, value._replace(numerator=variety.reduced(value.numerator)), range(end))
+        value = self._cancelled(
+            variety, value._replace(numerator=variety.reduced(value.numerator, self._spend)), range(end)
+        )
         start = self.first if depth == 0 else 0
         for latest in reversed(range(start, end)):
             while value.powers[latest] and value.numerator.top:
@@ -112,12 +126,12 @@ class IdealChains:
             assert below.saturating, "a residue was not removed"
             raised = tuple(m + 1 if i in below.saturating else m for i, m in enumerate(difference.powers))
             factor = prod((self.polys[i] for i in below.saturating), start=self.varieties.ring.one)
-            difference = ChainTerm(variety.reduced(difference.numerator.times(factor)), raised)
+            difference = ChainTerm(variety.reduced(difference.numerator.times(factor), self._spend), raised)
         total = self._sum(variety, [ChainTerm(quotient, earlier), ChainTerm(division[0], difference.powers)], latest)
         return self._cancelled(variety, ChainTerm(total.numerator, (*total.powers, power - 1, *padding)), range(latest))
 
     def _sum(self, variety: Variety, summands: list[ChainTerm], end: int) -> ChainTerm:
-        """ChainTerm the common denominator, by Horner's scheme in one denominator after the other."""
+        """Over the common denominator, by Horner's scheme in one denominator after the other."""
         highest = tuple(map(max, zip(*(summand.powers for summand in summands)))) if end else ()
 
         def numerator(terms: list[ChainTerm], position: int) -> Quotient:
@@ -136,7 +150,7 @@ class IdealChains:
             self._spend(len(total.top))
             return total
 
-        return ChainTerm(variety.reduced(numerator(summands, end - 1)), highest)
+        return ChainTerm(variety.reduced(numerator(summands, end - 1), self._spend), highest)
 
     def _cancelled(self, variety: Variety, value: ChainTerm, among: range) -> ChainTerm:
         numerator, powers = value.numerator, list(value.powers)
@@ -160,7 +174,7 @@ class IdealChains:
 
     def _divided(self, saturation: Saturation, numerator: Quotient) -> tuple[Quotient, Quotient]:
         self._spend(len(numerator.top) * (1 + saturation.size // DIVISOR_TERMS))
-        return saturation.divided(numerator)
+        return saturation.divided(numerator, self._spend)
 
     def _step_down(self, variety: Variety, latest: int, value: ChainTerm, depth: int) -> Subvariety | None:
         """None where the chain stops: at its greatest depth, or at a basis that costs too much."""
@@ -199,5 +213,4 @@ class IdealChains:
         return saturation
 
     def _spend(self, work: int) -> None:
-        if self.options.budget:
-            self.options.budget.spend(work + TERM_WEIGHT)
+        (self.options.budget or self._reductions).spend(work + TERM_WEIGHT)

@@ -9,7 +9,7 @@ from ...algebra.poles import true_poles
 from ...algebra.result import Grid, Layout, Partial, Poles, Result
 from ...algebra.ring import Factor, Ring, remembered
 from .. import WHOLE, Options
-from ..carry import carrying
+from ..carry import carrying, without_false_poles
 from . import factored, kernels, linear, univariate, vertices
 from .arrangement import Arrangement, arrangement_of
 
@@ -41,7 +41,7 @@ def _any_degree(terms: list[Fraction], options: Options) -> Result:
     from ..nonlinear import normal_form as nonlinear
 
     if any(order and not pole.linear for pole, order in true_poles(terms).items()):
-        return nonlinear.decompose(terms, options)
+        return nonlinear.decompose(without_false_poles(terms, lambda _: True), options)
     # The other denominators cancel. The function gets the bytes that it has when it is written without them.
     return carrying(_linear, lambda pole: not pole.linear, terms, options)
 

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from ...algebra import work
 from ...algebra.fraction import Fraction, Powers, irreducible_parts, size_of_total, total
 from ...algebra.lazy import Bracket, as_coefficient
 from ...algebra.letters import groups, variables_of
 from ...algebra.poles import true_poles
 from ...algebra.portable import Portable
 from ...algebra.result import Layout, Partial, Poles, Term
-from ...algebra.ring import Factor, Poly, Ring, is_number
+from ...algebra.ring import Factor, Poly, is_number
 from ...errors import LimitExceeded
 from .. import Options
 from ..budget import Budget, OverBudget
@@ -24,12 +25,14 @@ MONOMIAL_BYTES, TERM_BYTES = 3, 4  # what a nested monomial and a term take, apa
 LETTER_BYTES = 5.0  # for each monomial of a denominator
 BIT_BYTES, NESTED_BIT_BYTES = 0.3, 0.2  # a bit is 0.3 digits, and nesting takes some of them out
 MARGIN = 1.5  # a candidate that seems this much longer than another is not printed
+UNFACTORED_MARGIN = 2.5  # the same, before its long numerators are factored
+SHORT_NUMERATOR = 400  # terms; such a one is weighed by its factors at once, since they change its length most
 DEEPER = 1.2  # after a depth that seems this much longer than another candidate, no greater one is tried
 FEWEST_MONOMIALS = 3  # a fraction with a shorter numerator is not split
 COMBINED_GROWTH = 30  # a sum is put over one denominator if that has at most this many times its monomials
 WORK_PER_MONOMIAL, LEAST_WORK = 2500, 20_000  # for one candidate
 WORTH_OTHER_ORDERS = 1000  # bytes
-WORTH_HELPERS = 2000  # monomials; this one changes only the time
+WORTH_HELPERS = 2000  # monomials
 
 
 class Candidate(NamedTuple):
@@ -50,32 +53,47 @@ DEPTHS = Depth(" to depth 1", 1, False), Depth(" to depth 2", 2, True), Depth(""
 
 
 class Search:
-    def __init__(self, terms: list[Fraction], options: Options, longest: int) -> None:
-        """No candidate can win with more than `longest` bytes."""
+    def __init__(self, terms: list[Fraction], options: Options, longest: int, budget: Budget) -> None:
+        """No candidate can win with more than `longest` bytes. When the budget is spent, no more are tried."""
+        self.budget = budget
         self.terms, self.options, self.ring = terms, options, terms[0].ring
         self.lightest = float(longest)
         self.monomials = sum(len(term.top) + len(term.factors) for term in terms)
         self.found: list[Candidate] = []
 
     def candidates(self) -> list[Candidate]:
-        """Those that are worth printing."""
+        """Those that are worth printing. Only they, and the sum as it came, have long numerators factored."""
         source = self.terms
         if len(source) > 1:
-            self._keep("term by term", list(map(_as_term, source)))
-            if size_of_total(source) <= COMBINED_GROWTH * self.monomials:
-                source = [fraction for fraction in [total(source).canonical()] if fraction]
+            self._keep("term by term", list(map(_as_term, source)), factored=True)
+            is_short = size_of_total(source) <= COMBINED_GROWTH * self.monomials
+            if is_short and self.budget.affords(work.combining(source)):
+                source = [fraction for fraction in [total(source).canonical(self.budget.may_factor)] if fraction]
         if len(source) < 2:
-            self._keep("factored", list(map(_as_term, source)))
+            self._keep("factored", list(map(_as_term, source)), factored=True)
+        unsplit = len(self.found)
         if self._is_worth_splitting(source):
             orders = {pole: order for pole, order in true_poles(source).items() if not pole.opaque}
-            self._splits(source, orders)
-        lightest = min(candidate.weight for candidate in self.found)
-        return [candidate for candidate in self.found if candidate.weight <= MARGIN * lightest]
+            with suppress(OverBudget):
+                self._splits(source, orders)
+        near = self.found[:unsplit] + [
+            candidate._replace(weight=self._weight(candidate.terms, factored=True))
+            for candidate in self.found[unsplit:]
+            if candidate.weight <= UNFACTORED_MARGIN * min(other.weight for other in self.found)
+        ]
+        lightest = min(candidate.weight for candidate in near)
+        return [candidate for candidate in near if candidate.weight <= MARGIN * lightest]
 
     def _is_worth_splitting(self, source: list[Fraction]) -> bool:
         if len(source) != 1:
             return len(source) > 1
-        return sum(len(part) - 1 for part, _ in irreducible_parts(self.ring, source[0].top)) >= FEWEST_MONOMIALS
+        return sum(len(part) - 1 for part in self._factors(source[0].top)) >= FEWEST_MONOMIALS
+
+    def _factors(self, poly: Poly) -> list[Poly]:
+        """Or itself, if the budget cannot pay."""
+        if not self.budget.may_factor(poly):
+            return [poly]
+        return [part for part, _ in irreducible_parts(self.ring, poly)]
 
     def _splits(self, source: list[Fraction], orders: Powers) -> None:
         separate = groups(in_order(orders, self.options))
@@ -130,21 +148,31 @@ class Search:
 
     def _split(self, parts: list[Partial], separate: list[list[Factor]], depth: Depth) -> list[Partial] | None:
         """Each part split in these groups; None if that cannot win."""
-        budget = Budget(LEAST_WORK + WORK_PER_MONOMIAL * self.monomials, int(MARGIN * self.lightest / MONOMIAL_BYTES))
+        allowed = min(LEAST_WORK + WORK_PER_MONOMIAL * self.monomials, self.budget.left // 2)
+        budget = Budget(allowed, int(MARGIN * self.lightest / MONOMIAL_BYTES))
         options = self.options._replace(deepest=depth.deepest, additive=depth.additive, budget=budget)
         splitter = Splitter(separate, options)
-        with suppress(OverBudget, LimitExceeded):
-            if self.monomials > WORTH_HELPERS:
-                return budget.spread(lambda part: dict(_split_part(splitter, part)), parts, Portable(self.ring))
-            return [dict(_split_part(splitter, part)) for part in parts]
-        return None
+
+        def split(part: Partial) -> Partial:
+            return dict(_split_part(splitter, part))
+
+        is_large = self.monomials > WORTH_HELPERS
+        try:
+            done = budget.spread(split, parts, Portable(self.ring)) if is_large else list(map(split, parts))
+        except (OverBudget, LimitExceeded):
+            # How far helpers have come by then differs from run to run.
+            self.budget.spend(allowed // 2 if is_large else budget.spent)
+            return None
+        self.budget.spend(budget.spent)
+        return done
 
     def _terms(self, parts: Sequence[Partial]) -> list[Term]:
         sums: dict[frozenset[tuple[Factor, int]], list[Fraction]] = {}
         for part in parts:
             for poles, fraction in part.items():
                 sums.setdefault(frozenset(poles), []).append(fraction)
-        finished = ((poles, as_coefficient(fractions)) for poles, fractions in sums.items())
+        self.budget.spend(sum(work.combining(own) + work.cancelling(own[0]) for own in sums.values()))
+        finished = ((poles, as_coefficient(own, may_factor=self.budget.may_factor)) for poles, own in sums.items())
         terms = [_as_term(fraction.times(dict(poles), -1)) for poles, fraction in finished if fraction]
         letters = sorted({pole for term in terms for pole, _ in term.poles}, key=lambda pole: pole.key)
         return Layout(letters).sorted(terms)
@@ -152,19 +180,27 @@ class Search:
     def _add(self, form: str, parts: list[Partial] | None) -> float:
         return float("inf") if parts is None else self._keep(form, self._terms(parts))
 
-    def _keep(self, form: str, terms: list[Term]) -> float:
-        self.found.append(Candidate(form, terms, self._weight(terms)))
+    def _keep(self, form: str, terms: list[Term], factored: bool = False) -> float:
+        self.found.append(Candidate(form, terms, self._weight(terms, factored)))
         self.lightest = min(self.lightest, self.found[-1].weight)
         return self.found[-1].weight
 
-    def _weight(self, terms: list[Term]) -> float:
+    def _weight(self, terms: list[Term], factored: bool = False) -> float:
         """Each denominator counts in full where it first stands, and by a part in each further term, by nesting."""
         letters = {factor for term in terms for factor in (*dict(term.poles), *term.numerator.factors)}
         weight = sum(LETTER_BYTES * len(letter.poly) for letter in letters if not isinstance(letter, Bracket))
         for numerator, poles in terms:
             weight += TERM_BYTES + MONOMIAL_BYTES * min((len(pole.poly) for pole, _ in poles), default=0)
-            weight += _bytes(numerator.top, self.ring)
+            weight += self._bytes(numerator.top, factored)
         return weight
+
+    def _bytes(self, poly: Poly, factored: bool) -> float:
+        """About the length of a numerator, nested."""
+        if is_number(poly):
+            return BIT_BYTES * poly.leading_coefficient().height_bits()
+        parts = self._factors(poly) if factored or len(poly) <= SHORT_NUMERATOR else [poly]
+        bits = [part.coefficient(len(part) // 2).height_bits() for part in parts]  # of a typical coefficient
+        return sum(len(part) * (MONOMIAL_BYTES + NESTED_BIT_BYTES * typical) for part, typical in zip(parts, bits))
 
     def _names(self, separate: list[list[Factor]]) -> str:
         return ",".join(
@@ -198,12 +234,3 @@ def _other_orders(separate: list[list[Factor]], orders: Powers) -> Iterator[tupl
 def _as_term(fraction: Fraction) -> Term:
     poles = fraction.poles()
     return Term(fraction.times(poles), tuple(sorted(poles.items(), key=lambda pole: pole[0].key)))
-
-
-def _bytes(poly: Poly, ring: Ring) -> float:
-    """About the length of a numerator, factored and nested."""
-    if is_number(poly):
-        return BIT_BYTES * poly.leading_coefficient().height_bits()
-    parts = [part for part, _ in irreducible_parts(ring, poly)]
-    bits = [part.coefficient(len(part) // 2).height_bits() for part in parts]  # of a typical coefficient
-    return sum(len(part) * (MONOMIAL_BYTES + NESTED_BIT_BYTES * typical) for part, typical in zip(parts, bits))

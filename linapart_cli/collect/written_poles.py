@@ -1,0 +1,118 @@
+"""The poles of an expression, from its graph. Only its denominators are multiplied out, and only within a budget.
+
+The order of each pole is that of the expression on a line, where any product is one of short polynomials.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import nmod_poly
+
+from ..algebra import work
+from ..algebra.chance import drawn
+from ..algebra.fraction import Fraction, Powers
+from ..algebra.line import Line, OnLine, cancelled, lines_of, sum_on_line
+from ..algebra.pairwise import in_pairs
+from ..algebra.ring import REMEMBERED_TERMS, Ring, remembered
+from ..errors import DivisionByZero, LimitExceeded
+from ..methods.budget import OverBudget
+from ..syntax.nodes import ARITHMETIC, Kind
+from ..syntax.walks import reachable
+from .collector import Collector
+from .splitting import Sums
+
+HIGHEST_DEGREE = 20_000  # on the line; beyond it the powers are taken as they are written
+MOST_LINES, MOST_ROOTS = 3, 8  # that are tried; that obey their relations there
+
+
+class WrittenPoles(NamedTuple):
+    orders: Powers  # of those that do not cancel
+    of_bases: dict[int, Powers]  # the poles of each denominator's inverse, by its node
+    unfactored: dict[int, int]  # the highest power of each denominator that was too much to multiply out
+
+
+def written_poles(collector: Collector, root: int, refined: Callable[[Sums], Sums]) -> WrittenPoles:
+    """`refined` makes denominators coprime over their roots."""
+    program = collector.program
+    highest: dict[int, int] = {}
+    for index in reachable(program, [root], ARITHMETIC, Kind.POWER):
+        if (power := -program.datum(index)) > 0:
+            base = program.arguments(index)[0]
+            highest[base] = max(power, highest.get(base, 0))
+    inverses: dict[int, list[Fraction]] = {}
+    for base in highest:
+        with suppress(OverBudget, LimitExceeded):
+            inverses[base] = [term for terms in collector.collect(program.inverse(base)).values() for term in terms]
+    with suppress(OverBudget):
+        inverses = dict(zip(inverses, refined(list(inverses.values()))))
+    of_bases = {base: {p: m for term in terms for p, m in term.poles().items()} for base, terms in inverses.items()}
+    orders: Powers = {}
+    for base, poles in of_bases.items():
+        orders |= {pole: max(power * highest[base], orders.get(pole, 0)) for pole, power in poles.items()}
+    unfactored = {base: power for base, power in highest.items() if base not in inverses}
+    return WrittenPoles(_true_orders(collector, root, orders) if orders else {}, of_bases, unfactored)
+
+
+def _true_orders(collector: Collector, root: int, written: Powers) -> Powers:
+    for line, _ in zip(lines_of(collector.ring, list(collector.ring.roots)[:MOST_ROOTS]), range(MOST_LINES)):
+        try:
+            denominator = cancelled(_on_line(collector, root, line))[1]
+            return {pole: order for pole in written if (order := line.order(pole, denominator))}
+        except ZeroDivisionError:
+            continue
+        except OverBudget:
+            break
+    return written
+
+
+def _on_line(collector: Collector, root: int, line: Line) -> OnLine:
+    values: dict[int, OnLine] = {}
+    for index, groups, needed in collector.grouping.steps(root):
+        if groups is not None:
+            products = [_product(collector, text, [values[i] for i in factors], line) for text, factors in groups]
+            values[index] = in_pairs(products, sum_on_line)
+        elif needed:
+            values[index] = _power(values[needed[0]], collector.program.datum(index))
+        else:
+            values[index] = _atom(collector, index, line)
+        if (degree := max(part.degree() for part in values[index])) > HIGHEST_DEGREE:
+            raise OverBudget
+        if collector.budget:
+            collector.budget.spend(max(degree, 0))
+    return values[root]
+
+
+def _product(collector: Collector, text: str, factors: list[OnLine], line: Line) -> OnLine:
+    poly = collector.polynomial(text)
+    if collector.budget:
+        collector.budget.spend(work.restricting(poly))
+    top, bottom = _restricted(collector.ring, line, text) if len(text) <= REMEMBERED_TERMS else line.of(poly), line.one
+    for above, below in factors:
+        top, bottom = top * above, bottom * below
+    return top, bottom
+
+
+@remembered
+def _restricted(ring: Ring, line: Line, text: str) -> nmod_poly:
+    """Tables repeat short polynomials."""
+    return line.of(ring.reduce(ring.poly(text)))
+
+
+def _power(base: OnLine, exponent: int) -> OnLine:
+    top, bottom = cancelled(base) if exponent > 0 else cancelled(base)[::-1]
+    if not bottom:
+        raise DivisionByZero
+    if max(top.degree(), bottom.degree()) * abs(exponent) > HIGHEST_DEGREE:
+        raise OverBudget
+    return top ** abs(exponent), bottom ** abs(exponent)
+
+
+def _atom(collector: Collector, index: int, line: Line) -> OnLine:
+    """A function is a random number."""
+    terms = collector.arithmetic.as_sum(collector.atom(index))
+    if not terms:
+        return line.one * 0, line.one
+    ((functions, fraction),) = terms
+    top, bottom = line.of_fraction(fraction)
+    return top * (drawn("function", functions) % line.prime) if functions else top, bottom

@@ -1,0 +1,1 @@
+"""Make expressions shorter on their graph, without multiplying anything out."""

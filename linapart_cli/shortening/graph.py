@@ -1,0 +1,161 @@
+"""Expressions in which sums of equal value are one node, up to their sign, and products have each factor once.
+
+Values are compared at a fixed pseudo-random point modulo two primes. What is written is verified at another.
+"""
+
+from collections.abc import Callable, Iterable
+
+from flint import fmpq
+
+from ..limits import Limits
+from ..syntax.dialects import Dialect
+from ..syntax.identity import Identity
+from ..syntax.nodes import ARITHMETIC, Kind
+from ..syntax.parser import Parser
+from ..syntax.program import Program
+from ..verify.modular import Values
+from ..verify.points import point_of
+
+Factored = tuple[fmpq, dict[int, int]]  # a number, and the power of each node that is no product
+OPENED = ARITHMETIC | Kind.RAISE  # the arguments of a function stay as they are
+
+
+class TidyGraph:
+    """
+    >>> from ..syntax.dialects import PLAIN
+    >>> graph = TidyGraph(PLAIN, Limits())
+    >>> graph.read("(1-y^2)*x/(y^2-1)") == graph.read("-x")
+    True
+    """
+
+    def __init__(self, dialect: Dialect, limits: Limits) -> None:
+        self.dialect, self.program, self.point = dialect, Program(limits), point_of("graph")
+        self.identity = Identity(dialect.language, indexed=dialect.call != "[")
+        self.value = Values(self.program, self.identity, self.point).of
+        self.lengths: list[int] = []
+        self.shortest: dict[int, int] = {}  # the sum that stands for each value and its negative
+        self.tidied: dict[int, int] = {}
+
+    def read(self, text: str, dialect: Dialect | None = None) -> int:
+        """Raises DivisionByZero if it is defined nowhere."""
+        root = self.parsed(text, dialect)
+        self.value(root)
+        return self.tidy(root)
+
+    def parsed(self, text: str, dialect: Dialect | None = None) -> int:
+        """As it is written."""
+        return Parser(self.program, dialect or self.dialect).expression(text)
+
+    def tidy(self, root: int) -> int:
+        for index in self.new_nodes(root, self.tidied):
+            self.tidied[index] = self.rebuilt(index, self.tidied)
+        return self.tidied[root]
+
+    def new_nodes(self, root: int, known: dict[int, int] | dict[int, str], opened: int = OPENED) -> list[int]:
+        """From the leaves up, without those that are known and what lies under them."""
+        found, waiting = set(), [root]
+        while waiting:
+            if (index := waiting.pop()) not in known and index not in found:
+                found.add(index)
+                waiting += self.program.arguments(index) if self.program.kind(index) & opened else ()
+        return sorted(found)
+
+    def rebuilt(self, index: int, new: dict[int, int]) -> int:
+        """With other nodes in the place of its operands."""
+        program = self.program
+        kind = program.kind(index)
+        if not kind & OPENED:
+            return index
+        args = [new[arg] for arg in program.arguments(index)]
+        if kind == Kind.RAISE:
+            return program.raised(*args)
+        if kind == Kind.POWER:
+            return self.product([program.power(args[0], program.datum(index))])
+        return self.sum(args) if kind == Kind.SUM else self.product(args)
+
+    def factored(self, index: int) -> Factored:
+        program, number = self.program, fmpq(1)
+        powers: dict[int, int] = {}
+        waiting = [(index, 1)]
+        while waiting:
+            index, power = waiting.pop()
+            kind = program.kind(index)
+            if kind == Kind.NUMBER:
+                number *= program.datum(index) ** power
+            elif kind == Kind.PRODUCT:
+                waiting += [(arg, power) for arg in program.arguments(index)]
+            elif kind == Kind.POWER:
+                waiting.append((program.arguments(index)[0], power * program.datum(index)))
+            elif kind == Kind.RAISE and self._is_inverse_root(index):
+                waiting.append((program.inverse(index), -power))
+            else:
+                powers[index] = powers.get(index, 0) + power
+        return number, {index: power for index, power in sorted(powers.items()) if power}
+
+    def node(self, factored: Factored) -> int:
+        program, (number, powers) = self.program, factored
+        if not number:
+            return program.integer(0)
+        return program.product([program.number(number), *(program.power(i, power) for i, power in powers.items())])
+
+    def product(self, factors: Iterable[int]) -> int:
+        return self.node(self.factored(self.program.product(factors)))
+
+    def terms(self, index: int) -> list[Factored]:
+        return list(map(self.factored, self.program.arguments(index)))
+
+    def merged_sum(self, terms: Iterable[int]) -> int:
+        """With like terms added."""
+        numbers: dict[tuple[tuple[int, int], ...], fmpq] = {}
+        for number, powers in self._opened(map(self.factored, terms)):
+            key = tuple(powers.items())
+            numbers[key] = numbers[key] + number if key in numbers else number
+        return self.program.sum(sorted(self.node((number, dict(key))) for key, number in numbers.items() if number))
+
+    def sum(self, terms: Iterable[int]) -> int:
+        """The shortest sum of that value which has been met."""
+        program, index = self.program, self.merged_sum(terms)
+        if program.kind(index) != Kind.SUM:
+            return index
+        if not (value := self.value(index)):
+            return program.integer(0)
+        up_to_sign = min(value, self.point.modulus - value)
+        best = self.shortest.setdefault(up_to_sign, index)
+        if self.length(index) < self.length(best) - len(program.arguments(index)) // 2 - 1:  # not by its signs alone
+            best = self.shortest[up_to_sign] = index
+        return best if self.value(best) == value else program.product([program.minus, best])
+
+    def length(self, index: int) -> int:
+        """About the bytes of its text."""
+        while len(self.lengths) <= index:
+            self.lengths.append(self.length_with(len(self.lengths), self.lengths.__getitem__))
+        return self.lengths[index]
+
+    def length_with(self, index: int, length_of: Callable[[int], int]) -> int:
+        """If its operands have these lengths. That of a sum includes its parentheses."""
+        kind, args, data = self.program[index]
+        if kind == Kind.NUMBER:
+            return 0 if data == -1 else 1 + (data.p.bit_length() + data.q.bit_length() - 1) * 3 // 10 + (data.q != 1)
+        if not args:
+            return len(data or "I")
+        inside = sum(map(length_of, args)) + len(args) - 1
+        if kind == Kind.PRODUCT:
+            return inside - (args[0] == self.program.minus)
+        if kind == Kind.POWER:
+            return inside + (abs(data) != 1) * (1 + len(str(abs(data))))
+        if kind == Kind.RAISE:
+            return inside + 2
+        return inside + 2 + (len(data[0] or "") if kind == Kind.CALL else 0)
+
+    def _opened(self, terms: Iterable[Factored]) -> Iterable[Factored]:
+        """A term that is a sum gives its own terms."""
+        for number, powers in terms:
+            (inner, power), *others = powers.items() or [(0, 0)]
+            if abs(number) == power == 1 and not others and self.program.kind(inner) == Kind.SUM:
+                yield from ((number * own, rest) for own, rest in self.terms(inner))
+            else:
+                yield number, powers
+
+    def _is_inverse_root(self, index: int) -> bool:
+        exponent = self.program.arguments(index)[1]
+        return self.program.kind(exponent) == Kind.NUMBER and self.program.datum(exponent) < 0

@@ -1,0 +1,127 @@
+"""Linear relations over the rationals among rational functions, from their values at points modulo primes.
+
+A relation that holds at these points by chance is caught when the result is verified, at another.
+"""
+
+from collections.abc import Sequence
+from math import gcd, isqrt
+from typing import NamedTuple
+
+from flint import fmpq, nmod_mat
+
+from ..sharing import spread
+from ..verify.modular import Values
+from ..verify.points import Point
+from .graph import TidyGraph
+
+Dependence = dict[int, fmpq]  # the number before each function of the basis, by its position
+# All of these are heuristics, and change the bytes.
+FEWEST_POINTS, SPARE_POINTS = 16, 2  # a relation must hold at so many more points than it has unknowns
+MOST_VALUES, MOST_STEPS = 4_000_000, 400_000_000  # of functions at points, and of nodes at points
+MOST_PRIME_PAIRS = 5  # each gives a numerator and a denominator 62 more bits
+SPARE_BITS = 10  # by which those must be shorter than they could be
+
+
+class Relations(NamedTuple):
+    rank: int
+    is_whole_rank: bool  # or else there were too many functions, and the rank is at least that
+    dependent: dict[int, Dependence]
+
+
+class Samples:
+    """The values of some nodes at more and more points. Raises DivisionByZero at a pole, which is most unlikely."""
+
+    def __init__(self, graph: TidyGraph, nodes: Sequence[int], seed: int = 0) -> None:
+        self.graph, self.nodes, self.point = graph, nodes, Point(("relations", seed))
+        self.rows: list[list[int]] = []
+
+    def reduced(self, points: int, columns: Sequence[int]) -> list[nmod_mat]:
+        """The reduced echelon form modulo each prime."""
+        self.rows += spread(self._row, range(len(self.rows), points))
+        rows = [[row[column] for column in columns] for row in self.rows[:points]]
+        return [nmod_mat(rows, prime).rref()[0] for prime in self.point.primes]
+
+    def _row(self, number: int) -> list[int]:
+        value = Values(self.graph.program, self.graph.identity, self.point.moved(number)).of
+        return [value(node) for node in self.nodes]
+
+
+def rank_of(samples: Samples) -> tuple[int, bool]:
+    """With whether that is all of it. The points are doubled until they show it."""
+    count = len(samples.nodes)
+    most = max(FEWEST_POINTS, min(MOST_VALUES // count, MOST_STEPS // len(samples.graph.program)))
+    points = FEWEST_POINTS
+    while (rank := len(_pivots(samples.reduced(points, range(count))[0]))) > points - SPARE_POINTS and points < most:
+        points = min(2 * points, most, count + SPARE_POINTS)
+    return min(rank, points - SPARE_POINTS), rank <= points - SPARE_POINTS
+
+
+def relations_of(samples: Samples, order: Sequence[int], most_terms: Sequence[int]) -> Relations:
+    """The basis has the functions that come first in `order`. A relation with more than its `most_terms` is left out.
+
+    >>> from ..limits import Limits
+    >>> from ..syntax.dialects import PLAIN
+    >>> graph = TidyGraph(PLAIN, Limits())
+    >>> nodes = [graph.read(text) for text in ("1/x", "1/(x+1)", "1/(x^2+x)/3", "x")]
+    >>> relations_of(Samples(graph, nodes), range(4), [9] * 4)
+    Relations(rank=3, is_whole_rank=True, dependent={2: {0: 1/3, 1: -1/3}})
+    """
+    rank, is_whole = rank_of(samples)
+    points = rank + SPARE_POINTS
+    matrices = samples.reduced(points, order)
+    pivots = _pivots(matrices[0])[:rank]
+    basis, residues = [order[column] for column in pivots], {}
+    for column in sorted(set(range(len(order))).difference(pivots)):
+        own = _column(samples.point, matrices, column)
+        if not any(own[rank:]) and sum(map(bool, own)) <= most_terms[order[column]]:
+            residues[order[column]] = own[:rank]
+    dependent: dict[int, Dependence] = {}
+    modulus = samples.point.modulus
+    for seed in range(1, MOST_PRIME_PAIRS + 1):
+        for position, own in list(residues.items()):
+            if (relation := _lifted(basis, own, modulus)) is not None:
+                dependent[position] = relation
+                del residues[position]
+        if not residues or seed == MOST_PRIME_PAIRS:
+            break
+        more = Samples(samples.graph, [samples.nodes[position] for position in [*basis, *residues]], seed)
+        matrices, lift = more.reduced(points, range(len(more.nodes))), pow(modulus, -1, more.point.modulus)
+        for column, own in enumerate(residues.values(), rank):
+            new = _column(more.point, matrices, column)
+            own[:] = [old + (other - old) * lift % more.point.modulus * modulus for old, other in zip(own, new)]
+        modulus *= more.point.modulus
+    return Relations(rank, is_whole, dependent)
+
+
+def _pivots(matrix: nmod_mat) -> list[int]:
+    pivots: list[int] = []
+    for column in range(matrix.ncols()):
+        if len(pivots) < matrix.nrows() and matrix[len(pivots), column] != 0:
+            pivots.append(column)
+    return pivots
+
+
+def _column(point: Point, matrices: list[nmod_mat], column: int) -> list[int]:
+    first, second = matrices
+    return [point.joined(int(first[row, column]), int(second[row, column])) for row in range(first.nrows())]
+
+
+def _lifted(basis: list[int], residues: list[int], modulus: int) -> Dependence | None:
+    relation = {}
+    for position, residue in zip(basis, residues):
+        if (number := _rational(residue, modulus)) is None:
+            return None
+        if number:
+            relation[position] = number
+    return relation
+
+
+def _rational(residue: int, modulus: int) -> fmpq | None:
+    """The short fraction with this residue, by Wang's half of Euclid's algorithm."""
+    bound = isqrt(modulus) >> SPARE_BITS
+    larger, smaller, previous, multiplier = modulus, residue, 0, 1
+    while smaller > bound:
+        quotient = larger // smaller
+        larger, smaller = smaller, larger - quotient * smaller
+        previous, multiplier = multiplier, previous - quotient * multiplier
+    return fmpq(smaller, multiplier) if abs(multiplier) <= bound and gcd(smaller, multiplier) == 1 else None

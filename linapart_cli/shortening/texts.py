@@ -1,0 +1,56 @@
+"""Print the nodes of a graph as `shrink` prints."""
+
+from collections.abc import Iterable
+
+from ..printing.compact import ABOVE, BELOW, Product
+from ..printing.flat import grouped
+from ..printing.shortest import ShortestPrinter, without_spaces
+from ..syntax.dialects import Dialect
+from ..syntax.nodes import ARITHMETIC, Kind
+from ..syntax.spelling import Speller
+from .graph import Factored, TidyGraph
+
+
+class Texts:
+    """
+    >>> from ..limits import Limits
+    >>> from ..syntax.dialects import PLAIN
+    >>> graph = TidyGraph(PLAIN, Limits())
+    >>> texts, root = Texts(graph, PLAIN), graph.read("-2*f(x)*a/(x+1) + 4*f(x)*b/(x+1)")
+    >>> texts.of(root), texts.nested(graph.terms(root))
+    ('4*b*f(x)/(1+x)-2*a*f(x)/(1+x)', '2*f(x)*(2*b-a)/(1+x)')
+    """
+
+    def __init__(self, graph: TidyGraph, dialect: Dialect) -> None:
+        self.graph, self.printer = graph, ShortestPrinter(dialect, {})
+        self.speller = Speller(graph.program, dialect, dialect)
+        self.factors: dict[int, str] = {}  # of sums and atoms, as they stand in a product
+
+    def of(self, root: int) -> str:
+        """With the brackets that the graph has."""
+        graph = self.graph
+        if graph.program.kind(root) == Kind.SUM:
+            return self.factor(root)[1:-1]
+        return self.printer.flat([self._product(graph.factored(root))])
+
+    def nested(self, terms: Iterable[Factored]) -> str:
+        """Their sum, with the factors that they share taken out."""
+        return self.printer.cell(map(self._product, terms))
+
+    def factor(self, root: int) -> str:
+        graph = self.graph
+        for index in graph.new_nodes(root, self.factors, ARITHMETIC) if root not in self.factors else ():
+            kind = graph.program.kind(index)
+            if kind == Kind.SUM:
+                self.factors[index] = f"({self.printer.flat(map(self._product, graph.terms(index)))})"
+            elif not kind & (ARITHMETIC | Kind.NUMBER):
+                self.factors[index] = grouped(without_spaces(self.speller.label(index)))
+        return self.factors[root]
+
+    def _product(self, factored: Factored) -> Product:
+        number, powers = factored
+        texts: dict[tuple[int, str], int] = {}
+        for index, power in powers.items():
+            key = ABOVE if power > 0 else BELOW, self.factor(index)
+            texts[key] = texts.get(key, 0) + abs(power)  # f[a+b] and f[b+a] are spelled alike
+        return number, texts

@@ -1,0 +1,65 @@
+"""Which nodes may get a name, and where a name may stand, so that the file still does what it did."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from ..families.notation import written
+from ..syntax.nodes import ARITHMETIC, DOT, Kind
+from ..syntax.program import Program
+from ..syntax.walks import in_denominators, reachable
+from .graph import TidyGraph
+
+ONE_LOOP = re.compile(r"[A-F]0+i?|PaVe|Pv[A-D]")  # the masters of Passarino and Veltman have no indices
+# What looks at the symbols of its arguments, or holds them back.
+LOOKS_INSIDE = re.compile(
+    r"(?i)d|dt|derivative|diff|n?(?:sum|product|integrate)|int|integral|limit|series|taylor|coeff\w*|residue"
+    r"|subs?t?|eval|at|replace\w*|function|lambda|table|seq|add|mul|hold\w*|defer|inactive|root(?:of|sum)?"
+)
+EXACT_NUMBERS = ("mathematica", "maple", "maxima", "form")  # elsewhere a named number may be divided with remainder
+
+
+class Visibility:
+    """Integrals stay in their cells, so that tables still apply; and so do the `pinned` names, which the file binds."""
+
+    def __init__(self, graph: TidyGraph, roots: Iterable[int], pinned: Collection[str]) -> None:
+        self.program = program = graph.program
+        self.is_form, self.language = graph.dialect.is_from_form, graph.dialect.language
+        roots = list(roots)
+        below = set(in_denominators(program, roots, Kind.CALL))
+        calls = reachable(program, roots, ARITHMETIC, Kind.CALL)
+        self.integrals = {index for index in calls if index not in below and is_integral(program, index)}
+        self.pinned = pinned
+        self._stays: list[bool] = []
+
+    def stays(self, index: int) -> bool:
+        """Whether it must be seen in the cell."""
+        program = self.program
+        while (new := len(self._stays)) <= index:
+            kind, args, data = program[new]
+            name = data if kind == Kind.NAME else data[0] if kind == Kind.CALL else None
+            self._stays.append(new in self.integrals or name in self.pinned or any(self._stays[arg] for arg in args))
+        return self._stays[index]
+
+    def may_be_named(self, index: int) -> bool:
+        kind = self.program.kind(index)
+        if kind == Kind.NUMBER:
+            return self.language in EXACT_NUMBERS
+        return bool(kind & (ARITHMETIC | Kind.CALL | Kind.RAISE)) and not self.stays(index)
+
+    def operands(self, index: int) -> tuple[int, ...]:
+        """Those in whose place a name may stand. FORM's `id` reaches neither a denominator nor an argument."""
+        kind, args, data = self.program[index]
+        if self.is_form:
+            if kind == Kind.POWER and data < 0:
+                return (self.program.inverse(args[0]),) if data < -1 else ()
+            return args if kind & ARITHMETIC else ()
+        if kind == Kind.CALL:
+            is_open = data[0] and data != DOT and index not in self.integrals and not LOOKS_INSIDE.fullmatch(data[0])
+            return args if is_open else ()
+        return args[:1] if kind == Kind.RAISE else args
+
+
+def is_integral(program: Program, call: int) -> bool:
+    """Whether it is written like one."""
+    integral = written(program, call)
+    return integral is not None and bool(integral.indices or integral.holder or ONE_LOOP.fullmatch(integral.head))
