@@ -44,6 +44,11 @@ def factoring(poly: Poly) -> int:
     return weight(poly) * sum(degrees) + highest**3 // DEGREE_PER_PASS + shifted * sum(map(bool, degrees))
 
 
+def taking_apart(radicand: Poly) -> int:
+    """Searching the number in front of it for prime factors."""
+    return radicand.leading_coefficient().height_bits() ** 2 if radicand else 0
+
+
 def cancelling(fraction: Fraction) -> int:
     """Trial division of its numerator by each denominator."""
     top = fraction.top

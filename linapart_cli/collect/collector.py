@@ -26,6 +26,7 @@ from .radicals import IMAGINARY, Radicand, Roots, split_radicand
 from .sums import Arithmetic, Functions, Sum, Value
 from .symbols import Variables, classify
 
+STEP_WORK = 10  # of any node that is evaluated; a heuristic
 Collected = dict[Functions, list[Fraction]]
 Waiting = Pending | str  # a polynomial is FLINT's text until it is needed, since its power may be known by that text
 
@@ -75,6 +76,8 @@ class Collector:
         roots = Roots([product for product in products.values() if product is not None], self.speller)
         for degree in roots.degrees.values():
             self.limits.check_exponent(degree)
+            if self.budget:
+                self.budget.spend(degree**3)  # what a norm over this root costs
         variables, others = self.symbols.generators[: self.ring.n], self.symbols.generators[self.ring.n :]
         self._enter(ring_of([*variables, *roots.generators.values(), *others]))
         zero = Fraction(self.ring, self.ring.one * 0)
@@ -92,11 +95,15 @@ class Collector:
             return None
         self.limits.check_exponent(int(power.floor()))
         self.limits.check_bits(int(abs(power).ceil()) * max(c.height_bits() for c in value.top.coeffs()))
+        if self.budget:
+            self.budget.spend(work.taking_apart(value.top))
         return split_radicand(value, power, self.speller.target.power)
 
     def _value(self, root: int) -> Value:
         """From the leaves up. Each value is dropped after its last use."""
         steps = self.grouping.steps(root)
+        if self.budget:
+            self.budget.spend(STEP_WORK * len(steps))
         last_use = {arg: index for index, _, needed in steps for arg in needed}
         values: dict[int, Waiting] = {}
         for index, groups, needed in steps:

@@ -23,6 +23,7 @@ from .collector import Collector
 from .splitting import Sums
 
 HIGHEST_DEGREE = 20_000  # on the line; beyond it the powers are taken as they are written
+MOST_REFUSALS = 30  # of the budget in a row, after which it is taken to be spent
 MOST_LINES, MOST_ROOTS = 3, 8  # that are tried; that obey their relations there
 
 
@@ -41,9 +42,14 @@ def written_poles(collector: Collector, root: int, refined: Callable[[Sums], Sum
             base = program.arguments(index)[0]
             highest[base] = max(power, highest.get(base, 0))
     inverses: dict[int, list[Fraction]] = {}
+    refusals = 0  # in a row
     for base in highest:
-        with suppress(OverBudget, LimitExceeded):
+        try:
             inverses[base] = [term for terms in collector.collect(program.inverse(base)).values() for term in terms]
+            refusals = 0
+        except (OverBudget, LimitExceeded):
+            if (refusals := refusals + 1) == MOST_REFUSALS:
+                break
     with suppress(OverBudget):
         inverses = dict(zip(inverses, refined(list(inverses.values()))))
     of_bases = {base: {p: m for term in terms for p, m in term.poles().items()} for base, terms in inverses.items()}

@@ -1,17 +1,17 @@
 """The run of `linapart shrink --abbreviate`: hold all results, have a worker name what recurs, and then write them."""
 
-import re
+import os
 import resource
 from collections.abc import Iterator
 from contextlib import suppress
 
 from ..errors import UsageError
 from ..formats.pieces import decoded, encoded
-from ..formats.write.abbreviations import free_prefix
+from ..formats.source import Source
+from ..formats.write.abbreviations import free_prefix, prefix_in, prefixes_of
 from ..pipeline.abbreviating import Abbreviate, Abbreviated, Shrunk
 from ..pipeline.outcome import DONE
 from ..pipeline.settings import Settings
-from ..syntax.definitions import WORD
 from ..workers.schedule import Entry, Scheduler, Step
 from ..workers.tasks import Fault
 from .decompose import Decomposing
@@ -19,8 +19,6 @@ from .entries import EndOfFile, Segments
 from .notices import Listener
 from .paths import Plan
 from .rewritten import Rewriting
-
-WILDCARD = re.compile(r"((?:\\\[\w+\]|[^\W_])+)(?:_|\?|:(?!=))")
 
 
 class _NamingEntry(Entry):
@@ -78,10 +76,12 @@ class Abbreviating(Decomposing):
                     cells.append(Shrunk(cell, decoded(outcome.data)))
         if not cells:
             return
-        everything = [
-            part for ledger in ledgers for before, _, outcome, _ in ledger.done for part in (before, outcome.data)
-        ]
-        task = Abbreviate(cells, frozenset(_bound_names(ledgers)), free_prefix(b"".join(everything)))
+        bindings = self.bindings
+        for ledger in ledgers:
+            bindings += ledger.survey.bindings
+        text = b"".join(before + outcome.data for ledger in ledgers for before, _, outcome, _ in ledger.done)
+        self._refuse_to_lose_definitions(text)
+        task = Abbreviate(cells, bindings.names(), free_prefix(text))
         (naming,) = scheduler.in_order([_NamingEntry(task)])
         if not isinstance(naming.outcome, Abbreviated) or naming.outcome.fault:
             self._give_up(naming.outcome)
@@ -94,21 +94,19 @@ class Abbreviating(Decomposing):
             ledger, position = places[number]
             before, cell, outcome, size = ledger.done[position]
             ledger.done[position] = before, cell, outcome._replace(data=encoded(output)), size
-        has_code = any(ledger.survey.first_code for ledger in ledgers) or any(f.document.first_code for f in self.files)
-        if self.abbreviated.names and has_code:
+        if self.abbreviated.names and bindings.has_code:
             self.console.warn(
                 f"the input has code, which does not see into the names; load {self.plan.abbreviations} before it runs"
+            )
+
+    def _refuse_to_lose_definitions(self, text: bytes) -> None:
+        path = self.plan.abbreviations
+        if path and os.path.isfile(path) and (prefix := prefix_in(Source(path).head())) in prefixes_of(text):
+            raise UsageError(
+                f"--abbreviate would overwrite {path}, though the input has names such as {prefix}1; name a new file"
             )
 
     def _give_up(self, outcome: Abbreviated | Fault | None) -> None:
         cause = outcome.fault if isinstance(outcome, Abbreviated) else outcome.message if outcome else ""
         self.counts["check failed" if isinstance(outcome, Abbreviated) else "not abbreviated"] += 1
         self.console.error(f"nothing is abbreviated: {cause}")
-
-
-def _bound_names(ledgers: list[Rewriting]) -> Iterator[str]:
-    """Those that the file assigns, with the parameters of its functions; and the wildcards of its rules."""
-    lefts = {cell.left for ledger in ledgers for _, cell, _, _ in ledger.done if cell and cell.left}
-    for left in lefts:
-        yield from WILDCARD.findall(left.text) if left.rule else WORD.findall(left.text.replace("_", " "))
-        yield from () if left.rule else WORD.findall(left.text)

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..errors import InputError, UsageError
+from ..formats.compression import split_suffix
 from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell
 from ..formats.read.stretches import Stretch
 from ..formats.source import STDIN
+from ..pipeline.reading import without_type
 from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..store.report import Report, is_report
@@ -134,9 +136,10 @@ def _cells(document: Document) -> Iterator[Cell]:
 
 
 def read_definitions(path: str, reading: Reading) -> Definitions:
-    document = Document(path, reading._replace(format=None, key=None), lambda *_: None)
+    is_misnamed = split_suffix(path)[0].lower().endswith(".json")  # the definitions of its strings are plain text
+    document = Document(path, reading._replace(format="plain" if is_misnamed else None, key=None), lambda *_: None)
     cells = list(_cells(document))
     for cell in cells:
         if cell.left is None:
             raise InputError(f"{place(path, cell)}: this defines no name; give the file that --abbreviate wrote")
-    return tuple((cell.left.text, cell.text, cell.dialect) for cell in cells if cell.left)
+    return tuple((without_type(cell.left.text), cell.text, cell.dialect) for cell in cells if cell.left)

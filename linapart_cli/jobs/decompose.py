@@ -22,6 +22,7 @@ from ..store.report import Report
 from ..workers.runs import Portion
 from ..workers.schedule import MOST_BYTES, Entry, Scheduler, Tally
 from ..workers.tasks import Executor, Resources
+from .bindings import Bindings
 from .blocks import Cuts, Part, blocks_of, is_one_cell, length_of
 from .entries import EndOfFile, OpenFile, Segments
 from .items import Items
@@ -46,6 +47,7 @@ class Decomposing:
         self.abbreviations = Abbreviations(settings.prefix)
         self.files: list[OpenFile] = []
         self.counts: Counter[str] = Counter()
+        self.bindings = Bindings()  # of what the main process has read
         self.ranks = 1
         self.finished = 0  # how many of the files are written
         self.unpacked: list[OpenFile] = []  # those of them that are long, and still have to be compressed
@@ -165,6 +167,7 @@ class Decomposing:
                 skipped = None
             else:
                 skipped += sum(isinstance(part, Cell) and not part.inert for part in block)
+        self.bindings += items.survey.bindings
         file.counts += items.survey.counts + Counter(unseen=1 if skipped is None else skipped)
         # A file stays open until this entry is written, so its size bounds their number.
         yield EndOfFile(file, MOST_BYTES // MOST_OPEN_FILES)

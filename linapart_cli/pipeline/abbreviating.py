@@ -78,7 +78,7 @@ class Abbreviate(NamedTuple):
         texts = ["0" if self.pinned.intersection(WORD.findall(read.text)) else read.text for read in cells]
         related, rank = through_basis(graph, texts, shrunk, settings)
         ways = dict.fromkeys(map(tuple, [shrunk, as_written, related]))
-        variants = spread(lambda roots: self._variant(graph, cells, list(roots), settings), list(ways))
+        variants = spread(lambda roots: self._variant(graph.copy(), cells, list(roots), settings), list(ways))
         plain = _Variant({cell.position: self.cells[cell.position].output for cell in cells}, ())
         short = [variant for variant in variants if variant and _size(variant, graph, len) < _size(plain, graph, len)]
         best = min([plain, *short], key=lambda variant: _size(variant, graph, bytes_of))

@@ -46,7 +46,7 @@ class Inspect(NamedTuple):
                 return Findings(Outcome(TEXT))
             return _findings(parsed, cell.text, settings)
         except OverBudget:
-            return Findings(Outcome(FAILED, message="what stands under its roots is too large to multiply out"))
+            return Findings(Outcome(FAILED, message="its roots are too high, or have too much under them"))
         except (ParseError, Refused) as error:
             offset = error.offset if isinstance(error, ParseError) else 0
             return Findings(Outcome(status_of(cell, error), message=str(error), offset=offset))

@@ -1,5 +1,6 @@
 """The shortest form of a cell: the best candidate for each coefficient, or the best for each of its sums, or itself."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from .outcome import AS_WRITTEN, IN_PARTS, TOO_COSTLY
 from .problem import Problem, problem_of
 from .settings import Settings
 
+SPACED_QUOTIENT = re.compile(r"\d(?:\s+/\s*|/\s+)\d")
 # All of these are heuristics, and change the bytes.
 HOPELESS = 3  # a coefficient that seems this many times longer than its whole cell is not printed
 HOPELESS_PART, LEAST_PART = 1.5, 30  # the same for all coefficients of a part together
@@ -164,8 +166,8 @@ def written(cell: Cell, text: str, dialect: Dialect, settings: Settings) -> str:
 
 
 def _squeezed(cell: Cell) -> str:
-    """One with comments or escapes inside keeps them."""
-    if cell.raw != cell.text:
+    """One with comments or escapes inside keeps them. And Singular takes 2/3 for one number, but not x^2 / 3."""
+    if cell.raw != cell.text or (cell.dialect.language == "singular" and SPACED_QUOTIENT.search(cell.raw)):
         return cell.raw
     text = without_needless_space(cell.raw)
     return text if len(text) < len(cell.raw) else cell.raw

@@ -36,6 +36,13 @@ class TidyGraph:
         self.shortest: dict[int, int] = {}  # the sum that stands for each value and its negative
         self.tidied: dict[int, int] = {}
 
+    def copy(self) -> "TidyGraph":
+        """With the same nodes. What is then done in one has no effect on the other, not even on the order of terms."""
+        other = TidyGraph(self.dialect, self.program.limits)
+        other.program.adopt(self.program)
+        other.lengths, other.shortest, other.tidied = self.lengths.copy(), self.shortest.copy(), self.tidied.copy()
+        return other
+
     def read(self, text: str, dialect: Dialect | None = None) -> int:
         """Raises DivisionByZero if it is defined nowhere."""
         root = self.parsed(text, dialect)

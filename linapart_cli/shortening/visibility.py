@@ -4,17 +4,15 @@ import re
 from collections.abc import Collection, Iterable
 
 from ..families.notation import written
-from ..syntax.nodes import ARITHMETIC, DOT, Kind
+from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.program import Program
+from ..syntax.vocabulary import is_known_function
 from ..syntax.walks import in_denominators, reachable
 from .graph import TidyGraph
 
 ONE_LOOP = re.compile(r"[A-F]0+i?|PaVe|Pv[A-D]")  # the masters of Passarino and Veltman have no indices
-# What looks at the symbols of its arguments, or holds them back.
-LOOKS_INSIDE = re.compile(
-    r"(?i)d|dt|derivative|diff|n?(?:sum|product|integrate)|int|integral|limit|series|taylor|coeff\w*|residue"
-    r"|subs?t?|eval|at|replace\w*|function|lambda|table|seq|add|mul|hold\w*|defer|inactive|root(?:of|sum)?"
-)
+# Other unknown functions may be code such as D or Exponent, which looks at the symbols of its arguments.
+POLYLOGARITHM = re.compile(r"G|H|[GHM](?:PL|pl)|Li\d?|Hlog")
 EXACT_NUMBERS = ("mathematica", "maple", "maxima", "form")  # elsewhere a named number may be divided with remainder
 
 
@@ -37,7 +35,8 @@ class Visibility:
         while (new := len(self._stays)) <= index:
             kind, args, data = program[new]
             name = data if kind == Kind.NAME else data[0] if kind == Kind.CALL else None
-            self._stays.append(new in self.integrals or name in self.pinned or any(self._stays[arg] for arg in args))
+            is_bound = name in self.pinned or (self.is_form and "$" in (name or ""))
+            self._stays.append(new in self.integrals or is_bound or any(self._stays[arg] for arg in args))
         return self._stays[index]
 
     def may_be_named(self, index: int) -> bool:
@@ -54,7 +53,8 @@ class Visibility:
                 return (self.program.inverse(args[0]),) if data < -1 else ()
             return args if kind & ARITHMETIC else ()
         if kind == Kind.CALL:
-            is_open = data[0] and data != DOT and index not in self.integrals and not LOOKS_INSIDE.fullmatch(data[0])
+            is_function = data[0] and (is_known_function(data[0]) or POLYLOGARITHM.fullmatch(data[0]))
+            is_open = is_function and index not in self.integrals
             return args if is_open else ()
         return args[:1] if kind == Kind.RAISE else args
 

@@ -50,6 +50,8 @@ class Program(NodeTable):
         self.ratio_arguments = other.ratio_arguments.copy()
 
     def spelling(self, name: str) -> str:
+        if name[0] == "[":  # FORM ignores the blanks in [a + b]
+            name = "".join(name.split())
         first = self.names.setdefault(spelled(name), name)
         if first != name and not first.isascii() and not name.isascii():
             raise Refused(f"{first} and {name} look like one letter, but Mathematica takes them for two; rename one")

@@ -84,7 +84,7 @@ def test_a_closed_pipe_ends_the_run_quietly(tmp_path):
     process = start("decompose", "a.m", stdout=subprocess.PIPE)
     assert process.stdout.read(10)
     process.stdout.close()
-    assert (process.stderr.read(), process.wait()) == ("", 141)
+    assert ([line for line in process.stderr if "hundred times" not in line], process.wait()) == ([], 141)
 
 
 @pytest.mark.parametrize("method", METHODS)

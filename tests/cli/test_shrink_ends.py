@@ -23,6 +23,8 @@ HARD = {
     "continued fraction": "1/(x+" * 3000 + "1" + ")" * 3000,
     "hard ideal": f"(x+y+z+1)^5*{SLOW}",
     "power of a sum below": "1/((a+b+c+d+e+f+1)^90+1) + 1/a",
+    "root of a long number": "(7^40000+2)^(1/2)/(x+1)",
+    "high roots": "1/(x+2^(1/997))+1/(x^2+3^(1/991))",
     "many roots": "1/(x^2+Sqrt[2]*x*y+Sqrt[3]*y*z+Sqrt[5]*z+Sqrt[7]*w*x+I) + 1/x",
 }
 
@@ -130,3 +132,9 @@ def test_max_basis_bounds_reductions():
     Path("a.m").write_text(text)
     done = patched(stingy, "decompose", "a.m", "-v", "x,y", "--nonlinear", "split")
     assert "not fully split" in done.stderr and value(done.stdout) == value(text)
+
+
+def test_blanks_that_singular_needs_stay_and_those_that_form_ignores_may_go():
+    script = "ring r = (0,x),(z),dp;\nnumber a = x^2 / 3;\n"
+    assert run("shrink", "--from", "singular", stdin=script).stdout == script
+    assert run("shrink", stdin="Local F = [a + b] * x + [a+b] * x;\n").stdout == "Local F = 2*[a+b]*x;\n"

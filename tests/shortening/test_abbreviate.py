@@ -1,5 +1,6 @@
 """`shrink --abbreviate`: shorter, equal, loadable, and the file still does what it did."""
 
+import json
 import random
 import re
 import subprocess
@@ -8,7 +9,7 @@ from pathlib import Path
 import inputs
 import pytest
 import sympy
-from support import BIN, ROOT, patched, run, value
+from support import BIN, ROOT, needs_singular, patched, run, value
 
 import linapart_cli
 from linapart_cli.limits import Limits
@@ -86,7 +87,7 @@ def test_integrals_keep_their_names(integral):
     assert output.count(integral) >= 4 and integral[:2] not in definitions and "alpha" not in output
 
 
-@pytest.mark.parametrize("left", ["f{i}[alpha_] :=", "alpha = 2; f{i} =", "f[{i},alpha_] ->"])
+@pytest.mark.parametrize("left", ["f{i}[alpha_] :=", "alpha = 2; f{i} =", "f[{i},alpha : _Integer] ->", "alpha ->"])
 def test_what_the_file_binds_stays_in_sight(left):
     lines = [f"{left.format(i=i)} Log[{LONG}]*Log[gamma+delta^2+1234]/x^{i};" for i in range(1, 6)]
     _, definitions, _ = abbreviated("\n".join(lines))
@@ -175,3 +176,53 @@ def test_a_script_runs_after_its_definitions():
     exec(start + "".join(lines), before := {})
     exec(start + definitions + output, after := {})
     assert definitions and all(sympy.simplify(before[f"f{i}"] - after[f"f{i}"]) == 0 for i in range(1, 6))
+
+
+@pytest.mark.parametrize(
+    ("name", "frame"),
+    [
+        ("a.m", "Function[{alpha}, {%s, %s, %s}]"),
+        ("a.py", "from sympy import *\nalpha = symbols('a')\nf = %s\nalpha = symbols('b')\ng = %s\nh = %s\n"),
+        ("a.h", "Local F = %s;\nLocal G = %s;\nLocal H = %s;\n.sort\nid alpha = 1;\n"),
+    ],
+)
+def test_so_do_parameters_and_names_that_change_their_meaning(name, frame):
+    cells = tuple(f"(alpha+7*beta+1234567)**9*(2*mass+3*other+1234567)**{i + 9}/x" for i in range(3))
+    text = frame % cells
+    _, definitions, _ = abbreviated(text if name == "a.py" else text.replace("**", "^"), name=name)
+    assert "mass" in definitions and "alpha" not in definitions
+
+
+def test_definitions_that_the_input_uses_are_not_replaced():
+    _, definitions, _ = abbreviated("{" + ",".join(f"Log[{LONG}]/x^{i}" for i in range(1, 5)) + "}")
+    assert "name a new file" in run("shrink", "b", "--abbreviate", "q", "-o", "c", code=2).stderr
+    assert Path("q").read_text() == definitions and not list(Path().glob("c*"))
+
+
+def test_the_definitions_of_json_may_be_named_json():
+    Path("a.json").write_text(json.dumps([f"log({LONG})/x^{i}" for i in range(1, 5)]))
+    run("shrink", "a.json", "--abbreviate", "q.json", "-o", "b.json")
+    assert "q1" in Path("b.json").read_text()
+    run("check", "a.json", "b.json", "--abbreviations", "q.json")
+
+
+@needs_singular
+def test_singular_loads_the_pair():
+    ring, cells = "ring r = (0,x,alpha,beta),(z),dp;\n", [f"x/({LONG}+x)^{i}" for i in (1, 2, 3)]
+    output, _, _ = abbreviated(ring + "".join(f"number f{i} = {c};\n" for i, c in enumerate(cells)), name="a.sing")
+    program = output.replace(ring, f'{ring}< "q";\n') + f"f2 - {cells[2]};\nquit;\n"
+    assert (
+        "q1" in output
+        and subprocess.run(["Singular", "-q"], input=program, capture_output=True, text=True).stdout == "0\n"
+    )
+
+
+def test_the_order_in_which_forms_are_tried_has_no_effect():
+    rng = random.Random(7)
+    Path("a.m").write_text("{" + ",".join(inputs.nested(rng, 4) for _ in range(4)) + "}")
+    backwards = "from linapart_cli.pipeline import abbreviating as a\n"
+    backwards += "a.spread = lambda function, items: [function(item) for item in items[::-1]][::-1]"
+    outputs = [
+        patched(code, "shrink", "a.m", "--abbreviate", "q").stdout + Path("q").read_text() for code in ("", backwards)
+    ]
+    assert "q1" in outputs[0] and outputs[0] == outputs[1]

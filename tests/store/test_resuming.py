@@ -136,7 +136,7 @@ def test_a_full_disk_harms_nothing(table, undisturbed, tmp_path):
     size = len(undisturbed) // 2
     limited = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))}
     said = run("decompose", "in.m", "-o", "out.m", code=2, **limited).stderr
-    assert said.count("\n") == 1 and "cannot write" in said
+    assert said.count("\n") - said.count("warning") == 1 and "cannot write" in said
     assert (tmp_path / "out.m").read_text() == "old"
     assert resumed(tmp_path) > 10
     assert (tmp_path / "out.m").read_text() == undisturbed

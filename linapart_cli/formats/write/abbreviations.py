@@ -10,7 +10,7 @@ from ...syntax.marks import LETTER_END, LETTER_START
 from ..pieces import encoded
 
 PREFIX = "q"
-DEFINED = r"(?:[{ ]?|id |\\\[ )%s (?:->|:|:?=) "  # the start of a line of definitions, in any dialect
+DEFINED = r"(?:[{ ]?|id |def |\\\[ )%s (?:->|:|:?=) "  # the start of a line of definitions, in any dialect
 LONG_LINE = 1000  # characters without a blank, which no one has typed
 
 
@@ -52,6 +52,8 @@ class Abbreviations:
 
 def definitions_text(pairs: list[tuple[str, str]], dialect: Dialect) -> str:
     """For names and values of which each may use earlier ones. FORM must replace those after it."""
+    if dialect.language == "singular":
+        pairs = [(f"def {name}", value) for name, value in pairs]
     return _listed(pairs[::-1] if dialect.name == "form" else pairs, dialect)
 
 
@@ -69,9 +71,19 @@ def free_prefix(text: bytes) -> str:
     >>> free_prefix(b"sq1 + 2q3 + Q")
     'Q'
     """
-    taken = set(re.findall(rb"(?<![A-Za-z])(q+|Q+)[0-9]", text))
+    taken = prefixes_of(text)
     prefixes = (letter * length for length in count(1) for letter in (PREFIX, PREFIX.upper()))
-    return next(prefix for prefix in prefixes if prefix.encode() not in taken)
+    return next(prefix for prefix in prefixes if prefix not in taken)
+
+
+def prefixes_of(text: bytes) -> set[str]:
+    """Those of its names that we might have picked."""
+    return {prefix.decode() for prefix in set(re.findall(rb"(?<![A-Za-z])(q+|Q+)[0-9]", text))}
+
+
+def prefix_in(definitions: str) -> str | None:
+    match = re.match(DEFINED % r"(q+|Q+)[0-9]+", definitions)
+    return match[1] if match else None
 
 
 def are_definitions(head: str, prefix: str) -> bool:
