@@ -10,14 +10,14 @@ PATTERN = re.compile(r"[_?]|\bBlank")
 DECLARED = re.compile(r"(?m)^([\w, ()]+)=")  # as a script declares its symbols
 
 
-class Bindings:
+class BoundNames:
     def __init__(self) -> None:
         self.bound: set[str] = set()
         self.declared: Counter[str] = Counter()
         self.alone: set[str] = set()  # the cells that are just a name
         self.has_code = self.has_heads = False
 
-    def __iadd__(self, other: "Bindings") -> "Bindings":
+    def __iadd__(self, other: "BoundNames") -> "BoundNames":
         self.bound |= other.bound
         self.declared += other.declared
         self.alone |= other.alone

@@ -22,7 +22,7 @@ from ..store.report import Report
 from ..workers.runs import Portion
 from ..workers.schedule import MOST_BYTES, Entry, Scheduler, Tally
 from ..workers.tasks import Executor, Resources
-from .bindings import Bindings
+from .bindings import BoundNames
 from .blocks import Cuts, Part, blocks_of, is_one_cell, length_of
 from .entries import EndOfFile, OpenFile, Segments
 from .items import Items
@@ -47,7 +47,7 @@ class Decomposing:
         self.abbreviations = Abbreviations(settings.prefix)
         self.files: list[OpenFile] = []
         self.counts: Counter[str] = Counter()
-        self.bindings = Bindings()  # of what the main process has read
+        self.bindings = BoundNames()  # of what the main process has read
         self.ranks = 1
         self.finished = 0  # how many of the files are written
         self.unpacked: list[OpenFile] = []  # those of them that are long, and still have to be compressed

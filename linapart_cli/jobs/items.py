@@ -14,7 +14,7 @@ from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..syntax.dialects import Dialect
 from ..syntax.parsed import Parsed
-from .bindings import Bindings
+from .bindings import BoundNames
 from .blocks import Cuts, Part, skimmed
 from .notices import Notices, place
 
@@ -27,7 +27,7 @@ class Survey:
     def __init__(self, file: str, settings: Settings) -> None:
         self.file, self.converts = file, settings.to.converts
         self.taken = Abbreviations(settings.prefix).taken if settings.abbreviate and not settings.shrink else None
-        self.bindings, self.notes_bindings = Bindings(), settings.names_across_cells
+        self.bindings, self.notes_bindings = BoundNames(), settings.names_across_cells
         self.counts: Counter[str] = Counter()
         self.first_code: Piece | None = None
 

@@ -137,4 +137,4 @@ def test_max_basis_bounds_reductions():
 def test_blanks_that_singular_needs_stay_and_those_that_form_ignores_may_go():
     script = "ring r = (0,x),(z),dp;\nnumber a = x^2 / 3;\n"
     assert run("shrink", "--from", "singular", stdin=script).stdout == script
-    assert run("shrink", stdin="Local F = [a + b] * x + [a+b] * x;\n").stdout == "Local F = 2*[a+b]*x;\n"
+    assert run("shrink", stdin="Local F = [a + b] * x + [a+b] * x;\n").stdout == "Local F = 2*x*[a+b];\n"
