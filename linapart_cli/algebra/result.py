@@ -19,6 +19,12 @@ class Term(NamedTuple):
     poles: Poles
 
 
+def term_of(fraction: Fraction) -> Term:
+    """As it is, with its denominators in the default order."""
+    poles = fraction.poles()
+    return Term(fraction.times(poles), tuple(sorted(poles.items(), key=lambda pole: pole[0].key)))
+
+
 class Unfinished(list[Term]):
     """A result that is right, but in which some term is not fully split."""
 

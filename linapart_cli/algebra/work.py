@@ -45,8 +45,8 @@ def factoring(poly: Poly) -> int:
 
 
 def taking_apart(radicand: Poly) -> int:
-    """Searching the number in front of it for prime factors."""
-    return radicand.leading_coefficient().height_bits() ** 2 if radicand else 0
+    """Searching the number in front of it for prime factors, and the products with it that any norm has."""
+    return radicand.leading_coefficient().height_bits() ** 2 + multiplying(radicand, radicand) if radicand else 0
 
 
 def cancelling(fraction: Fraction) -> int:

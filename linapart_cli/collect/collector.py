@@ -95,6 +95,8 @@ class Collector:
             return None
         self.limits.check_exponent(int(power.floor()))
         self.limits.check_bits(int(abs(power).ceil()) * max(c.height_bits() for c in value.top.coeffs()))
+        for poly, own in [(value.top, 1), *((factor.poly, own) for factor, own in value.factors.items())]:
+            self.arithmetic.allow_power(poly, abs(own) * int(abs(power).ceil()))
         if self.budget:
             self.budget.spend(work.taking_apart(value.top))
         return split_radicand(value, power, self.speller.target.power)

@@ -48,7 +48,18 @@ def split_over_roots(sums: Sums, requested: Iterable[int], budget: Budget | None
 
 @remembered
 def _parts(pole: Factor, roots: tuple[int, ...]) -> list[Factor]:
+    """Euclid's algorithm swells with each root, so a single one that splits the pole is looked for first."""
+    own = [root for root in roots if pole.degrees[root]]
+    for fewer in (
+        [tuple(sorted([*own, root])) for root in roots if root not in own] if len(roots) > len(own) + 1 else ()
+    ):
+        if not _is_irreducible_on_a_line(pole, fewer) and len(parts := _parts(pole, fewer)) > 1:
+            return [last for part in parts for last in _further_parts(part, roots)]
     return [_factor_of(pole.ring, part) for part in _irreducibles(pole, list(roots))]
+
+
+def _further_parts(part: Factor, roots: tuple[int, ...]) -> list[Factor]:
+    return [part] if part.linear or _is_irreducible_on_a_line(part, roots) else _parts(part, roots)
 
 
 @remembered

@@ -146,6 +146,11 @@ class Arithmetic:
         return self.ring.reduce(left * right)
 
     def _raised(self, poly: Poly, exponent: int) -> Poly:
+        self.allow_power(poly, exponent)
+        return self.ring.reduce(poly**exponent)
+
+    def allow_power(self, poly: Poly, exponent: int) -> None:
+        """Raises an error unless the limits and the budget do."""
         if poly and exponent > 1:
             height = int(poly.total_degree()) * exponent
             self.limits.check_exponent(height)
@@ -157,7 +162,6 @@ class Arithmetic:
                 self.limits.check_terms(terms, bits)
                 if self.budget:
                     self.budget.spend(terms * work.weight(poly) * (1 + bits // TERM_BITS))
-        return self.ring.reduce(poly**exponent)
 
     def _shortened(self, terms: Sum) -> Sum:
         fractions = [fraction for _, fraction in terms]

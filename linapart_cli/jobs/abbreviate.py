@@ -25,11 +25,15 @@ class _NamingEntry(Entry):
     def __init__(self, task: Abbreviate) -> None:
         super().__init__(0)
         self.is_one_cell = False
-        self.outcome: Abbreviated | Fault | None = None
-        self.step = Step([task], lambda values: self.fail(values[0]))
+        self.outcome = Abbreviated({}, "")
+        self.fault: Fault | None = None
+        self.step = Step([task], self._finish)
 
-    def fail(self, fault: Fault | Abbreviated) -> None:
-        self.outcome = fault
+    def _finish(self, values: list[Abbreviated]) -> None:
+        (self.outcome,) = values
+
+    def fail(self, fault: Fault) -> None:
+        self.fault = fault
 
 
 class Abbreviating(Decomposing):
@@ -83,8 +87,10 @@ class Abbreviating(Decomposing):
         self._refuse_to_lose_definitions(text)
         task = Abbreviate(cells, bindings.names(), free_prefix(text))
         (naming,) = scheduler.in_order([_NamingEntry(task)])
-        if not isinstance(naming.outcome, Abbreviated) or naming.outcome.fault:
-            self._give_up(naming.outcome)
+        if naming.fault or naming.outcome.fault:
+            self.counts["not abbreviated" if naming.fault else "check failed"] += 1
+            cause = naming.fault.message if naming.fault else naming.outcome.fault
+            self.console.error(f"nothing is abbreviated: {cause}")
             return
         self.abbreviated = naming.outcome
         coefficients, rank, is_whole = self.abbreviated.rank
@@ -105,8 +111,3 @@ class Abbreviating(Decomposing):
             raise UsageError(
                 f"--abbreviate would overwrite {path}, though the input has names such as {prefix}1; name a new file"
             )
-
-    def _give_up(self, outcome: Abbreviated | Fault | None) -> None:
-        cause = outcome.fault if isinstance(outcome, Abbreviated) else outcome.message if outcome else ""
-        self.counts["check failed" if isinstance(outcome, Abbreviated) else "not abbreviated"] += 1
-        self.console.error(f"nothing is abbreviated: {cause}")

@@ -41,6 +41,7 @@ class BoundNames:
             self.has_heads = True
             self.bound.update(words)
         elif item.role == Role.OTHER:
+            self.has_code |= item.text.startswith("Begin")  # a package, in whose context the names then are
             self.declared.update(WORD.findall(" ".join(DECLARED.findall(item.text))))
 
 

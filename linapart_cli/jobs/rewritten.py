@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError, LinapartError
 from ..formats.pieces import WHOLE_NUMBER, Cell, Piece, encoded
 from ..pipeline import cost
-from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, TOO_COSTLY, Outcome
+from ..pipeline.outcome import DONE, FAILED, MALFORMED, TEXT, TOO_LARGE, Outcome
 from ..pipeline.settings import Settings
 from ..pipeline.solve import unchanged
 from ..pipeline.tasks import Decompose, Split
@@ -140,7 +140,7 @@ class Rewriting:
                 counts[outcome.status] += 1
                 if self.settings.shrink:
                     counts["bytes of cells"] += bytes_in
-                    counts["bytes over budget"] += bytes_in if outcome.form == TOO_COSTLY else 0
+                    counts["bytes over budget"] += bytes_in if outcome.form.endswith(TOO_LARGE) else 0
                 if outcome.checked is False or (outcome.checked and outcome.status == DONE):
                     counts["verified" if outcome.checked else "check failed"] += 1
             if outcome.status == FAILED and not cell.inert:

@@ -66,14 +66,15 @@ class Abbreviate(NamedTuple):
     def run(self, settings: Settings) -> Abbreviated:
         settings = settings._replace(abbreviate=False, variables=())
         graph = TidyGraph(self._main_dialect(settings), settings.limits.of_results())
-        cells = self._read(graph, settings)
+        printer = Texts(graph, graph.dialect)
+        cells = self._read(printer, settings)
         if not cells:
             return Abbreviated({}, "")
         # Sums that have turned out equal may now be shared by more terms, so all are nested again.
         inputs = "".join(read.text + self.cells[read.position].cell.text for read in cells)
         walk = LeavesUp(graph, None, budgets.for_parts(inputs))
         shrunk = [walk.shortened(read.root) for read in cells]
-        as_written = [walk.shortened(self._as_written(graph, read, settings)) for read in cells]
+        as_written = [walk.shortened(self._as_written(printer, read, settings)) for read in cells]
         # A basis could not be named where it holds a name that the file binds.
         texts = ["0" if self.pinned.intersection(WORD.findall(read.text)) else read.text for read in cells]
         related, rank = through_basis(graph, texts, shrunk, settings)
@@ -95,9 +96,9 @@ class Abbreviate(NamedTuple):
             sizes[_without_own_names(settings.output_dialect(cell.dialect))] += len(output)
         return max(sizes, key=lambda dialect: (not dialect.rat, sizes[dialect]))
 
-    def _read(self, graph: TidyGraph, settings: Settings) -> list[_ReadCell]:
+    def _read(self, texts: Texts, settings: Settings) -> list[_ReadCell]:
         """Those that can have names. FORM's rat takes none, and a script's whole numbers would be divided."""
-        main, cells = graph.dialect, []
+        main, graph, cells = texts.graph.dialect, texts.graph, []
         for position, (cell, output) in enumerate(self.cells):
             dialect = settings.output_dialect(cell.dialect)
             with suppress(ParseError, Refused):
@@ -106,15 +107,16 @@ class Abbreviate(NamedTuple):
                 is_alike = divides_alike and _without_own_names(dialect)._replace(den=main.den) == main
                 if is_alike and not (dialect.rat or dialect.python_integers or _has_precision(text, dialect, settings)):
                     root = graph.read(text, dialect)
-                    if graph.program.kind(root) != Kind.STRING:
+                    if graph.program.kind(root) != Kind.STRING and texts.can_print(root):
                         cells.append(_ReadCell(position, text, dialect, root))
         return cells
 
-    def _as_written(self, graph: TidyGraph, read: _ReadCell, settings: Settings) -> int:
+    def _as_written(self, texts: Texts, read: _ReadCell, settings: Settings) -> int:
         """The brackets of the input may recur more often than those of its shortest form."""
         cell = self.cells[read.position].cell
         with suppress(ParseError, Refused):
-            return graph.read(cell.text, cell.dialect) if cell.text and not settings.to.converts else read.root
+            root = texts.graph.read(cell.text, cell.dialect) if cell.text and not settings.to.converts else read.root
+            return root if texts.can_print(root) else read.root
         return read.root
 
     def _variant(

@@ -13,7 +13,7 @@ from flint import fmpq
 from ..algebra.fraction import Fraction
 from ..algebra.lazy import gathered
 from ..algebra.letters import groups
-from ..algebra.result import Term
+from ..algebra.result import term_of
 from ..errors import Refused
 from ..methods.budget import Budget, OverBudget
 from ..methods.nonlinear.normal_form import Splitter
@@ -101,9 +101,9 @@ def _products_of(text: str, apart: frozenset[str], dialect: Dialect, settings: S
         for functions, terms in problem.products:
             sums: dict[str, list[Fraction]] = {}
             for outside, inside in (part for term in terms for part in _apart(term, apart, problem, budget)):
-                sums.setdefault(joined(printer.term(_as_term(outside))), []).append(inside)
+                sums.setdefault(joined(printer.term(term_of(outside))), []).append(inside)
             for outside_text, fractions in sums.items():
-                own = [_as_term(fraction.canonical(budget.may_factor)) for fraction in gathered(fractions)]
+                own = [term_of(fraction.canonical(budget.may_factor)) for fraction in gathered(fractions)]
                 prefix = f"({printer.functions(functions) or 1})*({outside_text})"
                 products += [_CellTerm(prefix, joined(printer.sum(own)))] if own else []
     except (OverBudget, Refused):
@@ -128,11 +128,6 @@ def _apart(
         rest = fraction.times(outside, -1)
         for powers, top in ring.by_monomial(fraction.top, indices).items():
             yield Fraction(ring, ring.monomial(indices, powers), outside).times(dict(poles), -1), rest.with_top(top)
-
-
-def _as_term(fraction: Fraction) -> Term:
-    poles = fraction.poles()
-    return Term(fraction.times(poles), tuple(sorted(poles.items(), key=lambda pole: pole[0].key)))
 
 
 class _Rewriter:

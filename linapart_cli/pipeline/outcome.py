@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 DONE, TEXT, FAILED, MALFORMED = "done", "text", "failed", "malformed"
 # Forms that `shrink` may choose, beside those of `methods/shrink`.
-AS_WRITTEN, TOO_COSTLY, IN_PARTS = "as written", "as written, over budget", "sum by sum"
+AS_WRITTEN, IN_PARTS, TOO_LARGE = "as written", "sum by sum", ", too large to expand"
 
 
 class Note(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..algebra.fraction import Fraction
 from ..algebra.result import Term
-from ..errors import DivisionByZero, ParseError, Refused
+from ..errors import DivisionByZero, LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell
 from ..limits import TERM_WEIGHT
 from ..methods import WHOLE
@@ -19,7 +19,7 @@ from ..syntax.dialects import Dialect
 from ..syntax.parsed import Parsed
 from ..syntax.squeezing import without_needless_space
 from . import budgets
-from .outcome import AS_WRITTEN, IN_PARTS, TOO_COSTLY
+from .outcome import AS_WRITTEN, IN_PARTS, TOO_LARGE
 from .problem import Problem, problem_of
 from .settings import Settings
 
@@ -104,9 +104,8 @@ def shortest(cell: Cell, parts: list[Shortened] | None, dialect: Dialect | None,
     if parts is not None:
         parts = sorted(parts, key=lambda part: part.position)
         text = ShortestPrinter(dialect, {}).cell(part.product for part in parts)
-        found.append(
-            (written(cell, text, dialect, settings), "; ".join(dict.fromkeys(p.form for p in parts)) or "zero")
-        )
+        form = "; ".join(dict.fromkeys(part.form for part in parts)) or "zero"
+        found.append((written(cell, text, dialect, settings), form))
         length, before = bytes_of(found[0][0]), bytes_of(cell.raw)
         if length < (before if before < WORTH_PARTS else LITTLE_GAIN * before):
             return found[0]
@@ -116,28 +115,27 @@ def shortest(cell: Cell, parts: list[Shortened] | None, dialect: Dialect | None,
         own = written(cell, text, dialect, settings)
     else:
         text, own = cell.text, _squeezed(cell)
-    is_whole = True
     if (parts is None or bytes_of(text) >= WORTH_PARTS) and not dialect.rat:
         try:
-            text, is_whole = in_parts(text, dialect, settings)
-            found.append((written(cell, text, dialect, settings), IN_PARTS))
+            found.append((written(cell, in_parts(text, dialect, settings), dialect, settings), IN_PARTS))
         except DivisionByZero:
             raise
-        except (ParseError, Refused, OverBudget):
-            is_whole = False
-    is_costly = parts is None and (not is_whole or bool(dialect.rat))
-    return min([(own, TOO_COSTLY if is_costly else AS_WRITTEN), *found], key=lambda item: bytes_of(item[0]))
+        except (ParseError, Refused):  # it is too deep, or cannot be spelled so in this dialect
+            pass
+    text, form = min([(own, AS_WRITTEN), *found], key=lambda item: bytes_of(item[0]))
+    return text, form + (TOO_LARGE if parts is None else "")
 
 
-def in_parts(text: str, dialect: Dialect, settings: Settings) -> tuple[str, bool]:
-    """With whether the budget has been enough for all of its sums."""
+def in_parts(text: str, dialect: Dialect, settings: Settings) -> str:
     from ..shortening.graph import TidyGraph
     from ..shortening.leaves_up import LeavesUp
 
     plain = settings._replace(variables=())
     graph = TidyGraph(dialect, settings.limits)
     walk = LeavesUp(graph, lambda part, budget: by_algebra(part, dialect, plain, budget), budgets.for_parts(text))
-    return walk.text(walk.shortened(graph.read(text))), not walk.is_cut_short
+    if not walk.texts.can_print(root := graph.read(text)):
+        raise LimitExceeded("it is nested too deeply to be printed anew")
+    return walk.texts.of(walk.shortened(root))
 
 
 def by_algebra(text: str, dialect: Dialect, settings: Settings, whole: Budget) -> str | None:

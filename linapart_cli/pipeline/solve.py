@@ -25,7 +25,7 @@ from . import budgets, meaning
 from .as_written import as_written
 from .coefficients import ordered_letters, printed_sums
 from .comparing import difference_of_output
-from .outcome import DONE, TEXT, Note, Outcome
+from .outcome import DONE, TEXT, TOO_LARGE, Note, Outcome
 from .problem import Problem, problem_of
 from .reading import parsed_with
 from .settings import Settings
@@ -171,6 +171,8 @@ def _left_alone(cell: Cell, parsed: Parsed, settings: Settings, status: str) -> 
 def _respelled(cell: Cell, parsed: Parsed, settings: Settings) -> Outcome:
     """For `shrink`: as it is written, in the dialect of the output."""
     outcome = assembled(cell, [Printed([], 1, ())], settings)
+    if parsed.program.kind(parsed.root) == Kind.CALL:  # nothing was too large
+        outcome = outcome._replace(form=outcome.form.removesuffix(TOO_LARGE))
     return verified(cell, parsed, outcome._replace(notes=tuple(_reading_notes(parsed, settings))), settings)
 
 

@@ -13,11 +13,13 @@ from ..syntax.identity import Identity
 from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.parser import Parser
 from ..syntax.program import Program
+from ..syntax.walks import reachable
 from ..verify.modular import Values
 from ..verify.points import point_of
 
 Factored = tuple[fmpq, dict[int, int]]  # a number, and the power of each node that is no product
 OPENED = ARITHMETIC | Kind.RAISE  # the arguments of a function stay as they are
+MOST_COPIES = 300  # of the average byte; a heuristic that changes the bytes
 
 
 class TidyGraph:
@@ -137,6 +139,11 @@ class TidyGraph:
         while len(self.lengths) <= index:
             self.lengths.append(self.length_with(len(self.lengths), self.lengths.__getitem__))
         return self.lengths[index]
+
+    def is_too_deep(self, root: int) -> bool:
+        """To print, since each level of brackets copies the text of those inside it."""
+        copied = sum(map(self.length, reachable(self.program, [root], OPENED, Kind.SUM)))
+        return copied > MOST_COPIES * self.length(root)
 
     def length_with(self, index: int, length_of: Callable[[int], int]) -> int:
         """If its operands have these lengths. That of a sum includes its parentheses."""

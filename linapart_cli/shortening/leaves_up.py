@@ -42,13 +42,6 @@ class LeavesUp:
             self.new[index] = self._shortest(rebuilt) if is_sum and not self.is_cut_short else rebuilt
         return self.new[root]
 
-    def text(self, root: int) -> str:
-        """Each level copies the text of those inside it, so this raises OverBudget for a very deep expression."""
-        graph = self.graph
-        copied = sum(map(graph.length, reachable(graph.program, [root], ARITHMETIC, Kind.SUM)))
-        Budget(self.budget.most_work).spend(copied)
-        return self.texts.of(root)
-
     def _shortest(self, index: int) -> int:
         graph = self.graph
         number, powers = graph.factored(index)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 
+from ..errors import Refused
 from ..printing.compact import ABOVE, BELOW, Product
 from ..printing.flat import grouped
 from ..printing.shortest import ShortestPrinter, without_spaces
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.spelling import Speller
+from ..syntax.walks import reachable
 from .graph import Factored, TidyGraph
 
 
@@ -25,6 +27,15 @@ class Texts:
         self.graph, self.printer = graph, ShortestPrinter(dialect, {})
         self.speller = Speller(graph.program, dialect, dialect)
         self.factors: dict[int, str] = {}  # of sums and atoms, as they stand in a product
+
+    def can_print(self, root: int) -> bool:
+        """Not if it is nested too deeply, in brackets or in the arguments of functions."""
+        try:
+            for atom in reachable(self.graph.program, [root], ARITHMETIC, Kind.CALL | Kind.RAISE):
+                self.speller.label(atom)
+        except Refused:
+            return False
+        return not self.graph.is_too_deep(root)
 
     def of(self, root: int) -> str:
         """With the brackets that the graph has."""

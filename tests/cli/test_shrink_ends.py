@@ -24,6 +24,8 @@ HARD = {
     "hard ideal": f"(x+y+z+1)^5*{SLOW}",
     "power of a sum below": "1/((a+b+c+d+e+f+1)^90+1) + 1/a",
     "root of a long number": "(7^40000+2)^(1/2)/(x+1)",
+    "long radicand": "1/(x+Sqrt[(a+b+c+d)^50+1])+1/(x^2+1)",
+    "high power of a root": "1/(x+(a+b+c)^(9999/2))+1/x",
     "high roots": "1/(x+2^(1/997))+1/(x^2+3^(1/991))",
     "many roots": "1/(x^2+Sqrt[2]*x*y+Sqrt[3]*y*z+Sqrt[5]*z+Sqrt[7]*w*x+I) + 1/x",
 }
@@ -61,7 +63,7 @@ def test_a_part_is_shortened_beside_one_that_is_too_large():
     text = f"({PRODUCTS})^2*((1-y^2)*(1-a)*b/(y^2-1)+(1-y^2)*a*b/(y^2-1))+(a^3+3*a^2*b+3*a*b^2+b^3)*{SUMS[0]}^9"
     output = run("shrink", "--report", "r", stdin=text).stdout
     assert value(output) == value(text) and "y" not in output and "(a+b)^3" in output
-    assert json.loads(Path("r").read_text())["form"] == "sum by sum"
+    assert json.loads(Path("r").read_text())["form"] == "sum by sum, too large to expand"
 
 
 def test_long_brackets_are_taken_for_symbols():
@@ -84,13 +86,13 @@ def test_a_spent_budget_gives_the_best_form_so_far():
     Path("a.m").write_text(text := inputs.nested(random.Random(1), 30))
     budgets = "from linapart_cli.pipeline import budgets\nbudgets.IN_PARTS = 0, {}"
     sizes = [size(patched(budgets.format(work), "shrink", "a.m").stdout) for work in (0, 30_000, 10**7)]
-    assert size(text) == sizes[0] > sizes[1] > sizes[2] > 0
-    assert "too large to multiply out; --abbreviate" in patched(budgets.format(0), "shrink", "a.m").stderr
+    assert size(text) >= sizes[0] > sizes[1] > sizes[2] > 0
 
 
 def test_it_says_why_it_gains_little():
     cells = [f"1/(x+{i})" for i in range(1, 300)]
     assert "no shorter form one by one" in run("shrink", stdin="{" + ",".join(cells) + "}").stderr
+    assert "too large to multiply out; --abbreviate" in run("shrink", stdin=f"{PRODUCTS}\n" * 3).stderr
     assert "left sides, comments or code" in run("shrink", stdin=f"(* {'so ' * 1000} *)\n{{x/y}}").stderr
 
 

@@ -1,7 +1,7 @@
 """Roots, decimals and other things that real expressions hold: right, or refused by name."""
 
 import pytest
-from support import METHODS, decompose
+from support import METHODS, decompose, through
 
 from linapart_cli import LinapartError, check
 
@@ -70,3 +70,11 @@ def test_a_null_relation_through_roots_is_found():
 def test_refusals_name_the_cause(text, name):
     with pytest.raises(LinapartError, match=name):
         decompose(text, "x")
+
+
+def test_a_denominator_that_splits_over_one_of_three_roots():
+    plus, minus = (f"(x+y{sign}x*y*Sqrt[a^2+1])" for sign in "+-")
+    other = "(x*y+Sqrt[3]*I)"
+    texts = f"{plus}/((x+y)^2-(a^2+1)*x^2*y^2)/{other}+1/{plus}", f"1/{minus}/{other}+1/{plus}"
+    first, second = (through(text, "-v", "x,y") for text in texts)
+    assert first == second

@@ -226,3 +226,9 @@ def test_the_order_in_which_forms_are_tried_has_no_effect():
         patched(code, "shrink", "a.m", "--abbreviate", "q").stdout + Path("q").read_text() for code in ("", backwards)
     ]
     assert "q1" in outputs[0] and outputs[0] == outputs[1]
+
+
+@pytest.mark.parametrize("deep", ["1/(x+" * 2000 + "1" + ")" * 2000, "Sqrt[x+" * 600 + "y" + "]" * 600], ids=len)
+def test_a_very_deep_cell_is_left_out(deep):
+    output, definitions, _ = abbreviated("{" + ",".join([deep, deep, *(f"Log[{LONG}]/x^{i}" for i in (1, 2))]) + "}")
+    assert output.count(deep) == 2 and "alpha" in definitions

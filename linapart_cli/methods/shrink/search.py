@@ -13,7 +13,7 @@ from ...algebra.lazy import Bracket, as_coefficient
 from ...algebra.letters import groups, variables_of
 from ...algebra.poles import true_poles
 from ...algebra.portable import Portable
-from ...algebra.result import Layout, Partial, Poles, Term
+from ...algebra.result import Layout, Partial, Poles, Term, term_of
 from ...algebra.ring import Factor, Poly, is_number
 from ...errors import LimitExceeded
 from .. import Options
@@ -65,12 +65,12 @@ class Search:
         """Those that are worth printing. Only they, and the sum as it came, have long numerators factored."""
         source = self.terms
         if len(source) > 1:
-            self._keep("term by term", list(map(_as_term, source)), factored=True)
+            self._keep("term by term", list(map(term_of, source)), factored=True)
             is_short = size_of_total(source) <= COMBINED_GROWTH * self.monomials
             if is_short and self.budget.affords(work.combining(source)):
                 source = [fraction for fraction in [total(source).canonical(self.budget.may_factor)] if fraction]
         if len(source) < 2:
-            self._keep("factored", list(map(_as_term, source)), factored=True)
+            self._keep("factored", list(map(term_of, source)), factored=True)
         unsplit = len(self.found)
         if self._is_worth_splitting(source):
             orders = {pole: order for pole, order in true_poles(source).items() if not pole.opaque}
@@ -173,7 +173,7 @@ class Search:
                 sums.setdefault(frozenset(poles), []).append(fraction)
         self.budget.spend(sum(work.combining(own) + work.cancelling(own[0]) for own in sums.values()))
         finished = ((poles, as_coefficient(own, may_factor=self.budget.may_factor)) for poles, own in sums.items())
-        terms = [_as_term(fraction.times(dict(poles), -1)) for poles, fraction in finished if fraction]
+        terms = [term_of(fraction.times(dict(poles), -1)) for poles, fraction in finished if fraction]
         letters = sorted({pole for term in terms for pole, _ in term.poles}, key=lambda pole: pole.key)
         return Layout(letters).sorted(terms)
 
@@ -229,8 +229,3 @@ def _other_orders(separate: list[list[Factor]], orders: Powers) -> Iterator[tupl
         if (other := [sorted(group, key=key) for group in separate]) not in tried:
             tried.append(other)
             yield words, other
-
-
-def _as_term(fraction: Fraction) -> Term:
-    poles = fraction.poles()
-    return Term(fraction.times(poles), tuple(sorted(poles.items(), key=lambda pole: pole[0].key)))
