@@ -155,8 +155,10 @@ def _rewritten(sums: Sums, poles: list[Factor], parts: Callable[[Factor], list[F
     """With each of `poles` replaced by the powers of its parts that divide it."""
     inverses = {}
     for pole in poles:
+        if (own := parts(pole)) == [pole]:  # dividing it by itself would cost its norm
+            continue
         rest, powers = Fraction(pole.ring, pole.poly), {}  # type: Fraction, dict[Factor, int]
-        for part in parts(pole):
+        for part in own:
             while (quotient := divide(rest.top, part)) is not None:
                 rest, powers[part] = quotient.times(rest.factors), powers.get(part, 0) - 1
         inverses[pole] = rest.inverse().times(powers)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..errors import CheckFailed, ParseError, Refused
+from ..errors import CheckFailed, LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell
 from ..formats.write.abbreviations import definitions_text
 from ..printing.whole import whole_text_of
@@ -77,7 +77,9 @@ class Abbreviate(NamedTuple):
         as_written = [walk.shortened(self._as_written(printer, read, settings)) for read in cells]
         # A basis could not be named where it holds a name that the file binds.
         texts = ["0" if self.pinned.intersection(WORD.findall(read.text)) else read.text for read in cells]
-        related, rank = through_basis(graph, texts, shrunk, settings)
+        related, rank = shrunk, Rank()
+        with suppress(LimitExceeded):
+            related, rank = through_basis(graph, texts, shrunk, settings)
         ways = dict.fromkeys(map(tuple, [shrunk, as_written, related]))
         variants = spread(lambda roots: self._variant(graph.copy(), cells, list(roots), settings), list(ways))
         plain = _Variant({cell.position: self.cells[cell.position].output for cell in cells}, ())

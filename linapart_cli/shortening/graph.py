@@ -7,19 +7,22 @@ from collections.abc import Callable, Iterable
 
 from flint import fmpq
 
+from ..errors import LimitExceeded
 from ..limits import Limits
 from ..syntax.dialects import Dialect
 from ..syntax.identity import Identity
 from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.parser import Parser
 from ..syntax.program import Program
-from ..syntax.walks import reachable
+from ..syntax.walks import fold, reachable
 from ..verify.modular import Values
 from ..verify.points import point_of
 
 Factored = tuple[fmpq, dict[int, int]]  # a number, and the power of each node that is no product
 OPENED = ARITHMETIC | Kind.RAISE  # the arguments of a function stay as they are
-MOST_COPIES = 300  # of the average byte; a heuristic that changes the bytes
+# Both are heuristics, and change the bytes.
+MOST_COPIES = 300  # of the average byte, in printing
+HIGHEST_DEGREE = 300  # of an expression in which a relation of roots may be used
 
 
 class TidyGraph:
@@ -48,8 +51,13 @@ class TidyGraph:
     def read(self, text: str, dialect: Dialect | None = None) -> int:
         """Raises DivisionByZero if it is defined nowhere."""
         root = self.parsed(text, dialect)
-        self.value(root)
-        return self.tidy(root)
+        if not self.may_replace(root, tidied := self.tidy(root)):
+            raise LimitExceeded("its powers are too high to verify a product of its roots")
+        return tidied
+
+    def may_replace(self, old: int, new: int) -> bool:
+        """A relation such as Sqrt[a] Sqrt[a] = a is verified with complex balls, whose digits grow with the degree."""
+        return self.value(old) == self.value(new) or fold(self.program, old, self._degree) <= HIGHEST_DEGREE
 
     def parsed(self, text: str, dialect: Dialect | None = None) -> int:
         """As it is written."""
@@ -169,6 +177,13 @@ class TidyGraph:
                 yield from ((number * own, rest) for own, rest in self.terms(inner))
             else:
                 yield number, powers
+
+    def _degree(self, index: int, degrees: dict[int, int]) -> int:
+        kind, args, data = self.program[index]
+        inside = [degrees[arg] for arg in args]
+        return (
+            sum(inside) if kind == Kind.PRODUCT else max(inside, default=1) * (abs(data) if kind == Kind.POWER else 1)
+        )
 
     def _is_inverse_root(self, index: int) -> bool:
         exponent = self.program.arguments(index)[1]

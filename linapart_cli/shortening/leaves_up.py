@@ -6,7 +6,7 @@ Each sum is nested, and given to the algebra. If it is too much for that, its lo
 from collections.abc import Callable
 from contextlib import suppress
 
-from ..errors import ParseError, Refused
+from ..errors import LimitExceeded, ParseError, Refused
 from ..methods.budget import Budget, OverBudget
 from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.walks import reachable, substituted
@@ -40,7 +40,7 @@ class LeavesUp:
             rebuilt = graph.rebuilt(index, self.new)
             is_sum = graph.program.kind(index) == Kind.SUM
             self.new[index] = self._shortest(rebuilt) if is_sum and not self.is_cut_short else rebuilt
-        return self.new[root]
+        return self.new[root] if graph.may_replace(root, self.new[root]) else root
 
     def _shortest(self, index: int) -> int:
         graph = self.graph
@@ -52,6 +52,8 @@ class LeavesUp:
             self._add_candidates(candidates[0], candidates)
         except OverBudget:
             self.is_cut_short = True
+        except LimitExceeded:
+            pass
         return graph.product([graph.program.number(number), min(candidates, key=graph.length)])
 
     def _add_candidates(self, index: int, candidates: list[int]) -> None:

@@ -26,6 +26,7 @@ HARD = {
     "root of a long number": "(7^40000+2)^(1/2)/(x+1)",
     "long radicand": "1/(x+Sqrt[(a+b+c+d)^50+1])+1/(x^2+1)",
     "high power of a root": "1/(x+(a+b+c)^(9999/2))+1/x",
+    "roots beside high powers": "(((x+y+7)^900+x)^900+y)^(-60)*Sqrt[a+x]*(b+c)/(c+b)*Sqrt[a+x]+1/x",
     "high roots": "1/(x+2^(1/997))+1/(x^2+3^(1/991))",
     "many roots": "1/(x^2+Sqrt[2]*x*y+Sqrt[3]*y*z+Sqrt[5]*z+Sqrt[7]*w*x+I) + 1/x",
 }
