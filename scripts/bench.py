@@ -183,6 +183,7 @@ def names() -> None:
     table("input", "bytes in", "`xz -9`", "`shrink`", "seconds", "with `--abbreviate`", "seconds", "`inspect`, seconds")
     definitions = Path(SCRATCH.name, "definitions")
     for path in nested_samples():
+        definitions.unlink(missing_ok=True)
         text = b"".join((gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).split())
         fields = [f"{len(text):,}", f"{len(lzma.compress(text, preset=9)):,}"]
         for files in ([OUT], [OUT, definitions]):
