@@ -12,6 +12,7 @@ from .ring import Factor, Poly, Ring, is_number
 
 DEGREE_PER_PASS = 8  # each so many degrees make the numbers of a quotient or of a factor a word longer
 SYMBOLS_PER_PASS = 16  # for each so many in the ring, a monomial counts once more
+FEW_TERMS, LOW_DEGREE = 20, 8
 GLOOM = 4  # how many times the bound on the terms of a sum is taken to be too high
 MOST_CONJUGATES = 64  # beyond which a norm is out of reach anyway
 
@@ -36,11 +37,14 @@ def factoring(poly: Poly) -> int:
     >>> factoring(ring.poly("(x+y+1)^9")) < 10**4 < 10**9 < factoring(ring.poly("x^30000+x+1"))
     True
     """
-    if len(poly) < 2 or poly.total_degree() < 2:
+    if len(poly) < 2 or (degree := int(poly.total_degree())) < 2:
         return len(poly)
-    degrees = [int(high - low) for high, low in zip(poly.degrees(), poly.term_content().degrees())]
+    if len(poly) <= FEW_TERMS and degree <= LOW_DEGREE:  # a closer look would cost more than it saves
+        return len(poly) * degree
+    common = poly.term_content()
+    degrees = [int(high - low) for high, low in zip(poly.degrees(), common.degrees())]
     highest = max(degrees)
-    shifted = monomials_bound(degrees, int(poly.total_degree() - poly.term_content().total_degree()))
+    shifted = monomials_bound(degrees, degree - int(common.total_degree()))
     return weight(poly) * sum(degrees) + highest**3 // DEGREE_PER_PASS + shifted * sum(map(bool, degrees))
 
 

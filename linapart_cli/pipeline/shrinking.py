@@ -29,7 +29,8 @@ HOPELESS = 3  # a coefficient that seems this many times longer than its whole c
 HOPELESS_PART, LEAST_PART = 1.5, 30  # the same for all coefficients of a part together
 WEIGHED_LABEL = 3  # bytes of a symbol, as the weights of candidates take them
 LEAST_SEARCH = 50_000  # of the budget, for each coefficient
-LITTLE_GAIN, WORTH_PARTS = 0.8, 200  # a cell of so many bytes that keeps more of them is tried in parts too
+WORTH_PARTS = 200  # bytes of a cell that is tried sum by sum too, if multiplying out has gained nothing
+LONG_CELL, LITTLE_GAIN = 10_000, 0.8  # the same, if it has left more than that of the bytes
 PART_WORK, PRODUCT_WORK = 10_000, 3000  # of reading and printing any part, and any coefficient in it
 
 
@@ -107,7 +108,7 @@ def shortest(cell: Cell, parts: list[Shortened] | None, dialect: Dialect | None,
         form = "; ".join(dict.fromkeys(part.form for part in parts)) or "zero"
         found.append((written(cell, text, dialect, settings), form))
         length, before = bytes_of(found[0][0]), bytes_of(cell.raw)
-        if length < (before if before < WORTH_PARTS else LITTLE_GAIN * before):
+        if length < (before if before < LONG_CELL else LITTLE_GAIN * before):
             return found[0]
     if target.converts:
         parsed = Parsed(cell.text, cell.dialect, dialect, settings.limits)

@@ -13,7 +13,15 @@ from ..algebra.fraction import Fraction, Held, irreducible_parts
 from ..algebra.horner import common_factors
 from ..algebra.letters import groups
 from ..algebra.result import Grid, Poles, Result, Term, terms_of
-from ..algebra.ring import Factor, Poly, Ring, is_atomic, rational_content
+from ..algebra.ring import (
+    REMEMBERED_TERMS,
+    Factor,
+    Poly,
+    Ring,
+    is_atomic,
+    rational_content,
+    remembered,
+)
 from ..syntax.dialects import Dialect
 from .flat import Printer, grouped
 from .whole import joined
@@ -29,6 +37,7 @@ LONGEST_COMPARED = 100  # a heuristic: up to this many terms, the flat text is t
 # FORM reads parentheses 100 deep, and Python 200. A term, a factor in it and a function around it may each nest.
 DEEPEST = 30
 LONGEST_DOUBTFUL = 3  # up to this many terms, a bracket is kept only if it is shorter
+MOST_TEXTS = 2000  # of short polynomials, that a ring remembers
 SPARE_BITS = 30  # by which a common denominator may be longer than the square of the first
 
 
@@ -75,16 +84,20 @@ class CompactPrinter(Printer):
         return min(sorted(powers), whole, key=lambda parts: sum(len(self.raised(*part)) + 1 for part in parts))
 
     def _polynomial(self, ring: Ring, poly: Poly) -> str:
-        if (held := Held(poly)) in self._polynomials:
-            return self._polynomials[held]
+        is_short = len(poly) <= REMEMBERED_TERMS
+        known = _short_texts(ring, type(self), self.dialect, self.abbreviate) if is_short else self._polynomials
+        if (held := Held(poly)) in known:
+            return known[held]
         text = ring.text(poly, self.dialect.power)
         if self.nests(poly):
             labels = [(ABOVE, grouped(generator.label)) for generator in ring.generators]
             items = [(c, {label: int(e) for label, e in zip(labels, powers) if e}) for powers, c in poly.terms()]
             nested = joined(self._nested(items))
             text = min(text, nested if '"' in nested else nested.replace(" ", ""), key=len)
-        self._polynomials[held] = f"({text})"
-        return self._polynomials[held]
+        if is_short and len(known) >= MOST_TEXTS:
+            known.clear()
+        known[held] = f"({text})"
+        return known[held]
 
     def _terms(self, terms: list[Term]) -> str:
         product = self._separated(terms)
@@ -187,6 +200,12 @@ class CompactPrinter(Printer):
         ]
         inner = ABOVE, f"({joined(self._nested(rest, depth + 1))})"
         return common, {**shared, inner: shared.get(inner, 0) + 1}
+
+
+@remembered
+def _short_texts(ring: Ring, printer: type, dialect: Dialect, abbreviate: bool) -> dict[Held, str]:
+    """The cells of a table repeat their short polynomials."""
+    return {}
 
 
 def _printed_length(factor: tuple[int, str]) -> int:

@@ -76,13 +76,15 @@ class Search:
             orders = {pole: order for pole, order in true_poles(source).items() if not pole.opaque}
             with suppress(OverBudget):
                 self._splits(source, orders)
-        near = self.found[:unsplit] + [
-            candidate._replace(weight=self._weight(candidate.terms, factored=True))
-            for candidate in self.found[unsplit:]
-            if candidate.weight <= UNFACTORED_MARGIN * min(other.weight for other in self.found)
-        ]
+        heaviest = UNFACTORED_MARGIN * min(candidate.weight for candidate in self.found)
+        near = self.found[:unsplit] + [self._reweighed(own) for own in self.found[unsplit:] if own.weight <= heaviest]
         lightest = min(candidate.weight for candidate in near)
         return [candidate for candidate in near if candidate.weight <= MARGIN * lightest]
+
+    def _reweighed(self, candidate: Candidate) -> Candidate:
+        if all(len(term.numerator.top) <= SHORT_NUMERATOR for term in candidate.terms):
+            return candidate
+        return candidate._replace(weight=self._weight(candidate.terms, factored=True))
 
     def _is_worth_splitting(self, source: list[Fraction]) -> bool:
         if len(source) != 1:
@@ -91,7 +93,7 @@ class Search:
 
     def _factors(self, poly: Poly) -> list[Poly]:
         """Or itself, if the budget cannot pay."""
-        if not self.budget.may_factor(poly):
+        if len(poly) > 1 and not self.budget.may_factor(poly):
             return [poly]
         return [part for part, _ in irreducible_parts(self.ring, poly)]
 
