@@ -48,5 +48,9 @@ class CheckFailed(Refused):
         self.notes = notes  # those of the result, which may tell the cause: two names that became one
 
 
+class SumFailsCheck(LinapartError):
+    """The same for the one result of --sum, which ends the run. Exit code 1."""
+
+
 class LimitExceeded(Refused):
     """A `Refused` that a higher limit may cure."""

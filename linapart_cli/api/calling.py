@@ -15,10 +15,10 @@ from ..limits import Limits
 # A flag in a message, with its value if that is quoted, or is a word that flags take.
 FLAG = re.compile(
     r"(?<![\w/'-])(?:-[vo]|--(?:max-\w+|cell-timeout|nonlinear|method|order(?:-by)?|engine|extension|gaussian|compact"
-    r"|famil\w+|\w+-name|resume|report|abbreviat\w+|prefix|rules|key|to|from|shard))(?![\w/-])"
+    r"|famil\w+|\w+-name|resume|report|abbreviat\w+|prefix|rules|key|to|from|shard|table|set|series|sum))(?![\w/-])"
     r"(?: ('[^']*'|(?:split|mathematica|notebook|plain|lines|form|json|terms|latex|fire)\b))?"
 )
-KEYWORDS = {"-v": "variables", "-o": "output", "--from": "format"}
+KEYWORDS = {"-v": "variables", "-o": "output", "--from": "format", "--table": "tables", "--set": "substitutions"}
 
 
 def with_keywords(message: str) -> str:

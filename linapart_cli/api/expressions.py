@@ -11,9 +11,11 @@ from ..formats.read.declarations import of_form_cell
 from ..formats.source import position
 from ..jobs.notices import Notices
 from ..jobs.running import configuration_in, random_seed
+from ..jobs.tables import prepared_in_place
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
-from ..pipeline.comparing import difference
+from ..pipeline.comparing import difference_of_cell
+from ..pipeline.inserting import after_families, solve_inserted
 from ..pipeline.outcome import DONE
 from ..pipeline.reading import parsed_result, parsed_with
 from ..pipeline.settings import Settings
@@ -24,6 +26,7 @@ from ..syntax.dialects import FORM, MATHEMATICA, PLAIN, Dialect
 from ..syntax.parsed import Parsed
 from .calling import calling, count, limits_of, path_of
 from .containers import entries_of, mapped
+from .insertions import insertion_of
 from .objects import OBJECTS, Objects
 from .results import Decomposition
 
@@ -46,9 +49,13 @@ def decompose(
     compact: bool = False,
     syntax: str | None = None,
     verify: bool = True,
-    nonlinear: str = "carry",
+    nonlinear: str | None = None,
     family: str | Iterable[str] | None = None,
     families: Any = None,
+    tables: Any = None,
+    substitutions: Any = None,
+    series: Any = None,
+    sum: bool | str = False,
     max_basis: int = LARGEST_BASIS,
     max_depth: int = LIMITS.depth,
     max_exponent: int = LIMITS.exponent,
@@ -60,7 +67,8 @@ def decompose(
     A list, tuple or dictionary gives one of results, and a matrix gives a matrix of the same kind.
     `variables`, `order` and `extension` are a string with commas, or a list of strings or expressions. The options
     are those of `linapart decompose`. `syntax` ("mathematica", "plain" or "form") overrides the guess for a string.
-    The result is verified, unless `verify` is false.
+    `tables` are paths or dictionaries of rules, `substitutions` is a dictionary, and `series` a symbol with the last
+    order. With `sum`, all entries are added into one result. The result is verified, unless `verify` is false.
     Raises LinapartError for what cannot be read or decomposed, and warns of what the command warns of.
     """
     with calling() as said:
@@ -81,11 +89,12 @@ def decompose(
             verify=bool(verify),
             nonlinear=nonlinear,
             largest_basis=count("max_basis", max_basis),
+            insertion=insertion_of(objects, tables, substitutions, series, sum),
             limits=limits_of(max_depth, max_exponent, max_digits, max_terms),
             seed=random_seed(),
         )
         notices = Notices(said, settings)
-        results = mapped(expression, lambda item: _solved(*_source(item, objects, syntax), objects, notices))
+        results = _all_solved(expression, objects, syntax, notices)
         notices.finish(decomposed=True)
         said.warnings[:] = map(objects.readable, said.warnings)
     return results
@@ -96,6 +105,10 @@ def shrink(
     variables: Any = None,
     *,
     syntax: str | None = None,
+    tables: Any = None,
+    substitutions: Any = None,
+    series: Any = None,
+    sum: bool | str = False,
     max_basis: int = LARGEST_BASIS,
     max_depth: int = LIMITS.depth,
     max_exponent: int = LIMITS.exponent,
@@ -109,11 +122,12 @@ def shrink(
             texts_of(variables, objects),
             shrink=True,
             largest_basis=count("max_basis", max_basis),
+            insertion=insertion_of(objects, tables, substitutions, series, sum),
             limits=limits_of(max_depth, max_exponent, max_digits, max_terms),
             seed=random_seed(),
         )
         notices = Notices(said, settings)
-        results = mapped(expression, lambda item: _solved(*_source(item, objects, syntax), objects, notices))
+        results = _all_solved(expression, objects, syntax, notices)
         notices.finish()
         said.warnings[:] = map(objects.readable, said.warnings)
     return results
@@ -129,6 +143,10 @@ def check(
     syntax: str | None = None,
     family: str | Iterable[str] | None = None,
     families: Any = None,
+    tables: Any = None,
+    substitutions: Any = None,
+    series: Any = None,
+    sum: bool | str = False,
     max_depth: int = LIMITS.depth,
     max_exponent: int = LIMITS.exponent,
     max_digits: int = LIMITS.digits,
@@ -146,31 +164,59 @@ def check(
             family=texts_of(family, objects),
             configuration=configuration_in(families and path_of("families", families)),
             points=count("points", points),
+            insertion=insertion_of(objects, tables, substitutions, series, sum),
             limits=limits_of(max_depth, max_exponent, max_digits, max_terms),
             seed=random_seed() if seed is None else seed,
         )
         notices = Notices(said, settings)
-        if originals.keys() != results.keys():
+        settings, total = _prepared(original, objects, syntax, notices)
+        cells = {(): total} if total else {place: _cell(item, objects, syntax) for place, item in originals.items()}
+        if cells.keys() != results.keys():
             return False
-        for place, item in originals.items():
-            left = _parsed(*_source(item, objects, syntax), settings)
+        for place, cell in cells.items():
+            left = _parsed(cell.text, cell.dialect, settings)
             right = _parsed(*_source(results[place], objects, syntax), settings, is_result=True)
             notices.say(name_notes(left, settings.variables), "", left.dialect)
-            if difference(left, right, settings, with_form=True):
+            if difference_of_cell(cell, left, right, settings):
                 return False
-        notices.finish()
+        notices.finish(saw_all=False)
     return True
 
 
-def _solved(text: str, dialect: Dialect, objects: Objects, notices: Notices) -> Decomposition:
-    cell, settings = Cell(text, text, dialect, 1, 1), notices.settings
-    with _placed_in(text):
-        outcome = solve(cell, settings)
+def _all_solved(expression: Any, objects: Objects, syntax: str | None, notices: Notices) -> Any:
+    settings, total = _prepared(expression, objects, syntax, notices)
+    if total:
+        return _solved(total, settings, objects, notices)
+    return mapped(expression, lambda item: _solved(_cell(item, objects, syntax), settings, objects, notices))
+
+
+def _prepared(expression: Any, objects: Objects, syntax: str | None, notices: Notices) -> tuple[Settings, Cell | None]:
+    """The settings with the rules in use; and the sum of all entries, if that is asked for."""
+    settings = notices.settings
+    if settings.insertion is None:
+        return settings, None
+    cells = [_cell(item, objects, syntax) for _, item in entries_of(expression)]
+    settings, gathered = prepared_in_place(cells, notices)
+    assert settings.insertion is not None
+    objects.require_open(settings.insertion.concerns)
+    return settings, gathered.total() if settings.total else None
+
+
+def _cell(value: Any, objects: Objects, syntax: str | None) -> Cell:
+    text, dialect = _source(value, objects, syntax)
+    return Cell(text, text, dialect, 1, 1)
+
+
+def _solved(cell: Cell, settings: Settings, objects: Objects, notices: Notices) -> Decomposition:
+    with _placed_in(cell.text):
+        outcome = solve_inserted(cell, settings) if settings.insertion else solve(cell, settings)
     if outcome.status != DONE:
         raise Refused("a string is no expression; leave out its quotes")
-    notices.say(outcome.notes, "", dialect)
-    source = None if settings.shrink else (cell, settings)
-    return Decomposition(decoded(outcome.data).strip(), dialect, objects, settings.limits, source)
+    notices.say(outcome.notes, "", cell.dialect)
+    text = decoded(outcome.data).strip()
+    if settings.insertion:  # the terms are then found from the result
+        cell, settings = cell._replace(raw=text, text=text), after_families(settings)._replace(insertion=None)
+    return Decomposition(text, cell.dialect, objects, settings.limits, None if settings.shrink else (cell, settings))
 
 
 def _source(value: Any, objects: Objects, syntax: str | None) -> tuple[str, Dialect]:

@@ -20,6 +20,7 @@ from ..methods import LARGEST_BASIS
 from ..pipeline.outcome import DONE, FAILED
 from ..pipeline.validation import settings_from
 from ..workers.tasks import Resources
+from . import insertions
 from .calling import Said, calling, count, limits_of, path_of
 from .expressions import texts_of
 from .objects import Objects
@@ -27,6 +28,7 @@ from .objects import Objects
 # The keywords of each function: the flags of its command.
 COMMON = "format key den_name num_name rat_name report rules jobs cell_timeout max_memory".split()
 COMMON += [f"max_{name}" for name in Limits._fields]
+COMMON += insertions.KEYWORDS
 SHRINKING = [*COMMON, "to", "resume", "shard", "max_basis", "abbreviate"]
 OF_METHOD = "method order_by nonlinear iterative engine gaussian factor compact verify check".split()
 DECOMPOSING = [*SHRINKING, *OF_METHOD, "order", "extension", "family", "families", "prefix"]
@@ -103,8 +105,9 @@ def _rewritten(input: Any, output: Any, given: "_Keywords", own: dict[str, Any],
 def _summary(counts: Counter[str], started: float, said: Said) -> Summary:
     others = (counts[key] for key in (FAILED, "verified", "resumed", "bytes in", "bytes out"))
     failed, verified, resumed, bytes_in, bytes_out = others
+    cells, failed = counts[DONE] + failed, failed + bool(counts["summands failed"])
     seconds = time.perf_counter() - started
-    return Summary(counts[DONE] + failed, failed, verified, resumed, bytes_in, bytes_out, seconds, tuple(said.errors))
+    return Summary(cells, failed, verified, resumed, bytes_in, bytes_out, seconds, tuple(said.errors))
 
 
 class _Keywords:
@@ -127,6 +130,7 @@ class _Keywords:
             "family": texts_of(self.options.get("family"), Objects()),
             "configuration": running.configuration_in(self.path("families")),
             "rules": bool(self.options.get("rules")),
+            "insertion": insertions.insertion_of(Objects(), *map(self.options.get, insertions.KEYWORDS)),
             "limits": limits_of(*limits),
             "seed": running.random_seed() if seed is None else seed,
         }

@@ -1,6 +1,7 @@
 """SymEngine and SymPy expressions, as one more dialect. Either is given objects, and never text to parse."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -27,6 +28,8 @@ ELEMENTARY = ("Log", "Exp", "Sin", "Cos", "Tan")
 class Objects:
     """Remembers the atoms that came in, so that the same objects go out, with their assumptions."""
 
+    has_series = False  # whether order terms are read, and the constants of a series are the library's own
+
     def __init__(self) -> None:
         self.names: dict[str, Expr] = {}
         self.stand_ins: dict[Expr, str] = {}  # for atoms whose own text would be read as something else
@@ -52,7 +55,15 @@ class Objects:
             return False
         self.names, self.heads = other.names | self.names, other.heads | self.heads
         self.stand_ins |= other.stand_ins
+        self.has_series |= other.has_series
         return True
+
+    def require_open(self, is_replaced: Callable[[str], bool]) -> None:
+        """Refuse an object that stays whole, such as a derivative, if a symbol in it is to be replaced or expanded."""
+        for atom in list(self.stand_ins):
+            for symbol in atom.free_symbols if atom.args else ():
+                if is_replaced(self.text(symbol)):
+                    raise LinapartError(f"{symbol} cannot be replaced or expanded inside {atom}; evaluate that first")
 
     def has_sympy(self) -> bool:
         return any(map(is_sympy, [*self.names.values(), *self.heads.values()]))
@@ -75,6 +86,10 @@ class Objects:
             if not re.fullmatch(r"[-+*/ \d.eI]+", str(value)):
                 raise LinapartError(f"{value} is not a finite number")
             return f"({repr(float(value)) if isinstance(value, symengine.RealDouble) else value})"
+        if self.has_series and getattr(value, "is_Order", False):
+            if any(value.point):
+                raise LinapartError(f"{value} is no order term about zero; shift its variable")
+            return f"O({self._text(value.expr)})"
         if value.args and value.is_Function and (text := self._call(value)):
             return text
         name = str(value) if not value.args else ""
@@ -118,7 +133,12 @@ class Objects:
             if kind == Kind.NAME and data in self.names:
                 return _converted(module, self.names[data])
             if kind in (Kind.NAME, Kind.STRING):
-                constant = {"Pi": module.pi, "E": module.E}.get(speller.meaning(index) or "")
+                constants = {
+                    "Pi": module.pi,
+                    "E": module.E,
+                    "EulerGamma": module.EulerGamma if self.has_series else None,
+                }
+                constant = constants.get(speller.meaning(index) or "")
                 return module.Symbol(data) if constant is None else constant
             name = "List" if kind == Kind.LIST else "Dot" if data == DOT else data[0] or "Apply"
             word = vocabulary.word(name, len(parts), speller.source.language)
@@ -131,7 +151,7 @@ class Objects:
             head = self.heads[name]
             library = import_module("sympy" if is_sympy(head) else "symengine")
             return _converted(module, head(*map(library.sympify, args)))
-        if meaning in ELEMENTARY and len(args) == 1:
+        if meaning and len(args) == 1 and (meaning in ELEMENTARY or (self.has_series and meaning == "Zeta")):
             return getattr(module, meaning.lower())(*args)
         return module.Function(name)(*args)
 

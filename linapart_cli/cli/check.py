@@ -23,6 +23,7 @@ from .help import GroupedCommand
     "--abbreviations", "--abbreviate", metavar="FILE", type=shared.PATH, help="The definitions that --abbreviate wrote."
 )
 @shared.families
+@shared.tables
 @shared.reading
 @shared.running
 def check(**options: Any) -> int:
@@ -47,6 +48,7 @@ def _run(options: dict[str, Any], ranks: Any) -> int:
         family=options["family"],
         configuration=configuration_in(options["families"]),
         rules=options["rules"],
+        insertion=shared.insertion_from(options),
         limits=shared.limits_from(options),
         points=options["points"],
         seed=random_seed() if options["seed"] is None else options["seed"],

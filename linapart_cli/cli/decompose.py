@@ -29,7 +29,9 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 @shared.report
 @click.option("--compact", is_flag=True, help="Factor and nest the result, for the fewest bytes.")
 @shared.choice("--method", choices=METHODS, default="residue", help="The algorithm")
-@shared.choice("--nonlinear", choices=NONLINEAR, default=NONLINEAR[0], help="What to do with non-linear denominators")
+@shared.choice(
+    "--nonlinear", choices=NONLINEAR, shown="carry; with --table, split", help="What to do with non-linear denominators"
+)
 @shared.largest_basis
 @click.option("--order", metavar="LETTERS", multiple=True, help="Denominators to put first, and to print as given.")
 @shared.choice("--order-by", choices=ORDER_RULES, default=ORDER_RULES[0], help="The order of the others")
@@ -41,6 +43,7 @@ def _prefix(context: click.Context, parameter: click.Parameter, text: str) -> st
 @click.option("--extension", metavar="NUMBER", multiple=True, help="Factor them over this root too, such as Sqrt[3].")
 @click.option("--no-factor", is_flag=True, help="Take denominators as written, only making them coprime.")
 @shared.families
+@shared.tables
 @shared.reading
 @rewriting.target
 @click.option(

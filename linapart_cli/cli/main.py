@@ -9,11 +9,11 @@ from typing import NoReturn
 
 import click
 
-from ..errors import LinapartError, UsageError
+from ..errors import LinapartError, SumFailsCheck, UsageError
 from ..version import __version__
 from .check import check
 from .codegen import codegen
-from .console import EXIT_BAD_INPUT, Console
+from .console import EXIT_BAD_INPUT, EXIT_CHECK_FAILED, Console
 from .decompose import decompose
 from .inspect import inspect
 from .merge import merge
@@ -107,7 +107,7 @@ def main() -> NoReturn:
         Console().error(str(error) or "out of memory; give the job more, or split its largest cell")
         if isinstance(error, UsageError) or isinstance(error.__context__, FileNotFoundError):
             _suggest()
-        code = _ended_early(EXIT_BAD_INPUT)
+        code = _ended_early(EXIT_CHECK_FAILED if isinstance(error, SumFailsCheck) else EXIT_BAD_INPUT)
     if "mpi4py.MPI" in sys.modules:
         sys.exit(code or 0)
     # Every file is closed and every worker gone. Taking the interpreter apart would only cost time.

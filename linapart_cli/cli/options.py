@@ -17,6 +17,7 @@ from .console import Console
 if TYPE_CHECKING:
     from ..formats.detect.document import Reading
     from ..pipeline.settings import Settings
+    from ..tables.rules import Insertion
     from ..workers.tasks import Executor, Resources
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -127,6 +128,25 @@ families = together(
         help="Take them from the configuration of Kira or Reduze, or a file of FeynCalc's topologies. Needs no -v.",
     ),
 )
+tables = together(
+    click.option(
+        "--table",
+        "tables",
+        metavar="PATH",
+        multiple=True,
+        type=PATH,
+        help="Insert the rules of this file or folder. Repeated, the tables apply in turn.",
+    ),
+    click.option(
+        "--set",
+        "substitutions",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="Then substitute, as in 'd=4-2*eps'. Repeated, all apply at once.",
+    ),
+    click.option("--series", metavar="NAME:ORDER", help="Then expand through this order, as in eps:0."),
+    click.option("--sum", "total", metavar="NAME", help="Add all cells of all inputs into one expression."),
+)
 report = click.option("--report", metavar="FILE", type=PATH, help="Write one JSON line for each cell.")
 
 
@@ -143,6 +163,12 @@ def reading_from(options: dict[str, Any]) -> "Reading":
     from ..formats.detect.document import reading_of
 
     return reading_of(*(options[name] for name in ("format_", "key", "den_name", "num_name", "rat_name")))
+
+
+def insertion_from(options: dict[str, Any]) -> "Insertion | None":
+    from ..pipeline import validation
+
+    return validation.insertion_from(*(options[name] for name in ("tables", "substitutions", "series", "total")))
 
 
 def limits_from(options: dict[str, Any]) -> Limits:

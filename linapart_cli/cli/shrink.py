@@ -15,6 +15,7 @@ from .help import GroupedCommand
 @rewriting.output
 @shared.report
 @shared.largest_basis
+@shared.tables
 @shared.reading
 @rewriting.target
 @click.option(

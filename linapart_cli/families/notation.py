@@ -60,14 +60,14 @@ def written(program: Program, index: int) -> Written | None:
     family = program.datum(args[0]).strip('"') if is_named else None
     last = program[args[-1]]
     if last.kind == Kind.LIST or (last.kind == Kind.CALL and last.data[0] == "List"):
-        return Written(head, bracket, args[:-1], (last.kind, last.data), _whole_numbers(program, last.args), family)
+        return Written(head, bracket, args[:-1], (last.kind, last.data), whole_numbers(program, last.args), family)
     count = 0 if not is_named else REDUZE_NUMBERS + 2 if head == "INT" else 1
     if count > 1 and (len(args) <= count or program.kind(args[count - 1]) != Kind.LIST):
         return Written(head, bracket, args, None, None, family)
-    return Written(head, bracket, args[:count], None, _whole_numbers(program, args[count:]), family)
+    return Written(head, bracket, args[:count], None, whole_numbers(program, args[count:]), family)
 
 
-def _whole_numbers(program: Program, args: Sequence[int]) -> tuple[int, ...] | None:
+def whole_numbers(program: Program, args: Sequence[int]) -> tuple[int, ...] | None:
     numbers = [program.datum(arg) for arg in args if program.kind(arg) == Kind.NUMBER]
     whole = tuple([int(number.p) for number in numbers if number.q == 1])
     return whole if whole and len(whole) == len(args) else None
@@ -83,7 +83,7 @@ def labeller(speller: Speller, like: Written) -> Callable[[Sequence[int]], str]:
         return speller.label(program.add(Kind.CALL, (*labels, *args), (like.head, like.bracket)))
 
     def as_reduze(indices: Sequence[int]) -> str:
-        numbers = [program.number(fmpq(number)) for number in _numbers_of_reduze(indices)]
+        numbers = [program.number(fmpq(number)) for number in numbers_of_reduze(indices)]
         return label([like.labels[0], *numbers, *like.labels[1 + REDUZE_NUMBERS :]], indices)
 
     if like.head == "INT" and like.family and len(like.labels) > REDUZE_NUMBERS:
@@ -92,7 +92,7 @@ def labeller(speller: Speller, like: Written) -> Callable[[Sequence[int]], str]:
     return lambda indices: f"{before}{','.join(map(str, indices))}{after}"
 
 
-def _numbers_of_reduze(indices: Sequence[int]) -> tuple[int, int, int, int]:
+def numbers_of_reduze(indices: Sequence[int]) -> tuple[int, int, int, int]:
     positive = {position: index for position, index in enumerate(indices) if index > 0}
     dots = sum(positive.values())
     return len(positive), sum(2**position for position in positive), dots, dots - sum(indices)
@@ -119,7 +119,7 @@ def integrals_in(speller: Speller, root: int, families: tuple[Family, ...], loos
         head = program.datum(index)[0] or ""
         if fold(head) not in named and head.rpartition("`")[2] not in NAMING_HEADS:
             continue
-        call = written(program, index) or Written(head, "", (), None, _whole_numbers(program, program.arguments(index)))
+        call = written(program, index) or Written(head, "", (), None, whole_numbers(program, program.arguments(index)))
         candidates = (f for f in named.get(fold(call.name), ()) if _is_member(speller, call, f, fold))
         if (family := next(candidates, None)) is None:
             continue

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 
 from ..errors import InputError, UsageError
 from ..formats.compression import split_suffix
@@ -41,14 +42,15 @@ class Checking:
     ) -> None:
         if files == (STDIN, STDIN):
             raise UsageError("only one of the two files can be stdin")
-        paths.distinct([*files, abbreviations or STDIN], {"--report": report})
+        paths.distinct([*files, abbreviations or STDIN, *paths.tables_of(settings)], {"--report": report})
         paths.replaceable("--report", report, is_report)
         self.settings = settings._replace(definitions=read_definitions(abbreviations, reading) if abbreviations else ())
         self.console, self.report_path = console, report
         self.notices = Notices(console, settings)
-        reading = reading._replace(whole_equations=bool(settings.families))
-        self.files, self.reading = files, reading
-        self._open()
+        self.files, self.reading = files, settings.reading(reading)
+        self.total: Cell | None = None  # the sum of the original's cells, where that takes their place
+        if not settings.insertion:
+            self._open()
         self.counts: Counter[str] = Counter()
         self.cells = self.pairs = 0  # those that are compared, without the labels and with them
 
@@ -57,6 +59,24 @@ class Checking:
         self.decomposed = Document(self.files[1], self.reading, lambda *_: None, like=self.original)
 
     def run(self, executor: Executor, resources: Resources) -> None:
+        with ExitStack() as copies:
+            if self.settings.insertion:
+                self._prepare(executor, resources, copies)
+            self._run(executor, resources)
+
+    def _prepare(self, executor: Executor, resources: Resources, copies: ExitStack) -> None:
+        from ..formats.pipes import readable_twice
+        from .tables import prepared
+
+        originals = paths.in_folder(self.files[0]) if self.settings.total else self.files[:1]
+        inputs = [copies.enter_context(readable_twice(path)) for path in originals]
+        self.notices.settings = self.settings
+        self.settings, gathered = prepared(inputs, self.reading, executor, resources, self.notices)
+        self.total = gathered.total() if self.settings.total else None
+        self.files = inputs[0], self.files[1]
+        self._open()
+
+    def _run(self, executor: Executor, resources: Resources) -> None:
         report = Report(self.report_path)
         if not self._compare(executor, resources, report, in_stretches=True):
             # Equally many statements or rows may have different numbers of cells. So go on cell by cell.
@@ -65,7 +85,7 @@ class Checking:
             self._compare(executor, resources, report, in_stretches=False)
         report.close()
         if self.counts.total():
-            self.notices.finish()
+            self.notices.finish(saw_all=False)
         elif self.original.empty:
             self.console.warn(f"{self.original.name} is empty, so nothing was checked")
         else:
@@ -98,7 +118,8 @@ class Checking:
         self.console.show(progress_of(tally, [self.original.source, self.decomposed.source]))
 
     def _runs(self, in_stretches: bool, longest_inline: float) -> Iterator[Run]:
-        original, decomposed, rules = self.original, self.decomposed, self._table_as_rules()
+        original, decomposed = self.original, self.decomposed
+        rules = iter([self.total]) if self.total else self._table_as_rules()
         alike = original.family == decomposed.family and rules is None
         converted = not alike or original.dialect.language != decomposed.dialect.language
         job = CompareBlocks((original.name, decomposed.name), alike, bool(self.report_path))

@@ -109,10 +109,11 @@ class Comparing:
     def add(self, pair: CellPair) -> int:
         original, decomposed, started = pair.original, pair.decomposed, time.perf_counter()
         is_same = original.text == decomposed.text and original.left == decomposed.left
+        is_number = self.settings.keeps_numbers and WHOLE_NUMBER.fullmatch(original.text)
         verdict: Outcome | Malformed
         if pair.difference:
             verdict = Outcome(FAILED, message=pair.difference, checked=False)
-        elif self.heard.is_malformed or (is_same and (original.inert or WHOLE_NUMBER.fullmatch(original.text))):
+        elif self.heard.is_malformed or (is_same and (original.inert or is_number)):
             verdict = ZERO if original.text == "0" else ONE_TERM
         else:
             lefts = self.job.are_alike or (_is_ruled(original) and _is_ruled(decomposed))

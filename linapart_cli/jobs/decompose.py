@@ -4,6 +4,7 @@ import os
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any
 
 from ..errors import InputError, LinapartError, UsageError
@@ -53,9 +54,24 @@ class Decomposing:
         self.unpacked: list[OpenFile] = []  # those of them that are long, and still have to be compressed
 
     def run(self, executor: Executor, resources: Resources) -> None:
+        with ExitStack() as copies:
+            start_for([source for source, _ in self.paths], executor)
+            if self.settings.insertion:
+                self._prepare(executor, resources, copies)
+            self._run(executor, resources)
+
+    def _prepare(self, executor: Executor, resources: Resources, copies: ExitStack) -> None:
+        from ..formats.pipes import readable_twice
+        from .tables import prepared
+
+        self.paths = [(copies.enter_context(readable_twice(source)), target) for source, target in self.paths]
+        inputs, reading = [source for source, _ in self.paths], self.settings.reading(self.plan.reading)
+        self.settings, self.gathered = prepared(inputs, reading, executor, resources, self.notices)
+        self.paths = self.paths[:1] if self.settings.total else self.paths
+
+    def _run(self, executor: Executor, resources: Resources) -> None:
         self.report = Report(self.plan.report)
         self.ranks = executor.ranks
-        start_for([source for source, _ in self.paths], executor)
         scheduler = Scheduler(executor, self.settings, resources, self._stalled, self._tick, flush=self._flush)
         try:
             while len(self.files) < len(self.paths):
@@ -79,7 +95,10 @@ class Decomposing:
             if not file.retry or self.settings.names_across_cells:
                 file.output.discard()
         if not self.plan.shard and self.counts[DONE]:
-            self.notices.finish(decomposed=not (self.counts["resumed"] or self.counts[FAILED] or self.settings.shrink))
+            self.notices.finish(
+                decomposed=not (self.counts["resumed"] or self.counts[FAILED] or self.settings.shrink),
+                saw_all=not self.counts[FAILED],
+            )
 
     def finished_entries(self, scheduler: Scheduler) -> Iterator[Segments | EndOfFile]:
         return scheduler.in_order(self._entries())
@@ -121,8 +140,7 @@ class Decomposing:
         for source, target in self.paths[len(self.files) :]:
             if len(self.unpacked) > MOST_OPEN_FILES:
                 return
-            reading = self.plan.reading._replace(whole_equations=bool(self.settings.families))
-            document = Document(source, reading, self.notices.once)
+            document = Document(source, self.settings.reading(self.plan.reading), self.notices.once)
             if not self.plan.shard and (warning := misleading(target, document, self.settings)):
                 self.console.warn(warning)
             identity = self._identity(source) if target or self.plan.shard else {}
@@ -185,7 +203,7 @@ class Decomposing:
         entry.size += sum(len(run.data) for run in kept)
         entry.is_free = bool(kept) or job.only_counts
         is_quick = settings.algorithm.quick and settings.nonlinear == "carry"
-        is_simple = is_quick and not (settings.extension or settings.families)
+        is_simple = is_quick and not (settings.extension or settings.families or settings.insertion)
         entry.tiny = not work or (is_simple and len(work) == 1 and cost.is_tiny(work[0].text))
         return entry
 
@@ -240,6 +258,10 @@ class Decomposing:
             if not document.empty and not empty_lists:
                 raise document.without_cells()
             self.console.warn(f"{document.name} is empty, and so is the result")
+        if counts["code with names"]:
+            self.console.warn(
+                f"{document.name} has code, which is copied as it is; nothing is inserted or expanded there"
+            )
         if file.part:
             file.part.end(file.blocks)
         if file.output.compression and file.output.size > CHUNK:
@@ -261,6 +283,10 @@ def _weight(block: list[Part], cuts: Cuts) -> int:
 
 
 def run_of(plan: Plan, settings: Settings, console: Listener) -> Decomposing:
+    if settings.total:
+        from .summing import AbbreviatingSum, Summing
+
+        return (AbbreviatingSum if settings.names_across_cells else Summing)(plan, settings, console)
     if not settings.names_across_cells:
         return Decomposing(plan, settings, console)
     from .abbreviate import Abbreviating

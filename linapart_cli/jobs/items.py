@@ -25,7 +25,7 @@ class Survey:
     """Counts the items that are no cells, and refuses a name that --abbreviate would capture."""
 
     def __init__(self, file: str, settings: Settings) -> None:
-        self.file, self.converts = file, settings.to.converts
+        self.file, self.converts, self.insertion = file, settings.to.converts, settings.insertion
         self.taken = Abbreviations(settings.prefix).taken if settings.abbreviate and not settings.shrink else None
         self.bindings, self.notes_bindings = BoundNames(), settings.names_across_cells
         self.counts: Counter[str] = Counter()
@@ -40,6 +40,8 @@ class Survey:
             elif item.role in (Role.COMMENT, Role.OTHER, Role.CODE):
                 self.counts["other"] += 1
                 self.first_code = self.first_code or (item if item.role == Role.CODE else None)
+                if item.role == Role.CODE and self.insertion and self.insertion.concerns(item.text):
+                    self.counts["code with names"] += 1
         if not self.taken or (isinstance(item, Piece) and item.role not in (Role.RULE, Role.ASSIGN, Role.CODE)):
             return item
         # A conversion may take the underscore out of q_1.

@@ -17,6 +17,7 @@ from ..syntax.compiled import HOW_TO_COMPILE, IS_COMPILED
 from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.names import SYMPY_OBJECTS, spelled, stripped
 from ..syntax.vocabulary import is_known_function
+from ..tables.rules import Insertion
 from .progress import Progress
 
 MOST_CARRIED = 30  # warnings about non-linear denominators; `linapart inspect` lists them all
@@ -128,6 +129,13 @@ class Notices:
                     f"{where}the propagators {shortened(text)} are written through one another, which changes the sign "
                     "of an i0; where that counts, as for linear propagators, add the terms with a delta function"
                 )
+            elif kind == "cut off":
+                self._cut_off(where, text, becomes)
+            elif kind == "dimension":
+                self.console.warn(
+                    f"{where}--series takes {text} for a constant; if it is the dimension, add --set '{text}=4-2*"
+                    f"{becomes}'"
+                )
             elif kind == "spelled":
                 self.renamed(text, becomes)
             elif kind == "call" and (not dialect.certain or (dialect.juxtaposition and is_known_function(text))):
@@ -213,8 +221,36 @@ class Notices:
         else:
             self.once("unexpressed", "the families cannot express more of the input, which stays in the coefficients")
 
-    def finish(self, decomposed: bool = False) -> None:
+    def _cut_off(self, where: str, master: str, shortfall: str) -> None:
+        if (
+            len({note.text for note in self.seen if note.kind == "said" and note.text.startswith("cut off")})
+            < MOST_CARRIED
+        ):
+            remedy = "its value has no order term, and is taken for exact; if it is cut off, the result is wrong"
+            self.once(f"cut off {master}", f"{where}{shortfall}; {remedy}")
+        else:
+            self.once("more cut off", "higher orders of more masters would count")
+
+    @property
+    def masters(self) -> int:
+        """How many the results have."""
+        return sum(note.kind == "master" for note in self.seen)
+
+    def _finish_insertion(self, insertion: Insertion) -> None:
+        for name, _ in insertion.substitutions:
+            if Note("set", name) not in self.seen:
+                self.console.warn(f"--set names {name}, which occurs nowhere in the input or in its rules")
+        if insertion.series and Note("expanded") not in self.seen:
+            name = insertion.series.variable
+            self.console.warn(f"--series names {name}, which occurs nowhere; bring it in, as with --set 'd=4-2*{name}'")
+
+    def finish(self, decomposed: bool = False, saw_all: bool = True) -> None:
         """Warn of variables and letters that occurred nowhere, and if all cells were `decomposed` to no purpose."""
+        if self.settings.insertion:
+            if not saw_all:
+                return
+            self._finish_insertion(self.settings.insertion)
+            decomposed = False
         names = sorted(note.text for note in self.seen if note.kind == "name")
         found = {*names, *(name.rpartition("`")[2] for name in names)}
         if self.settings.families:

@@ -28,25 +28,39 @@ class Plan(NamedTuple):
 
 
 def files_of(plan: Plan, settings: Settings) -> list[tuple[str, str | None]]:
-    """Each input with its output. The folder of several outputs is made here."""
-    several = len(plan.inputs) > 1 or os.path.isdir(plan.inputs[0])
-    inputs = [file for path in plan.inputs for file in _in_folder(path)]
+    """Each input with its output, which a sum has only one of. The folder of several outputs is made here."""
+    several = not settings.total and (len(plan.inputs) > 1 or os.path.isdir(plan.inputs[0]))
+    inputs = [file for path in plan.inputs for file in in_folder(path)]
     existing(inputs)
     if plan.resume and plan.output is None:
         raise UsageError("--resume needs -o, beside which the journal is kept")
+    if plan.shard and settings.total:
+        raise UsageError("--sum cannot be cut into shards; use -j or --mpi, which share it out by masters")
     if plan.shard and (several or plan.abbreviations):
         raise UsageError("--shard takes one input and no --abbreviate; abbreviate the merged file instead")
     if several and (plan.output is None or STDIN in inputs or os.path.isfile(plan.output)):
         raise UsageError("several inputs need -o with a folder, and must all be files")
-    outputs = _outputs(inputs, plan.output, several, settings.to.extension)
+    outputs = (
+        [plan.output] * len(inputs) if settings.total else _outputs(inputs, plan.output, several, settings.to.extension)
+    )
+    tables = tables_of(settings)
+    for output in dict.fromkeys(outputs) if settings.insertion else ():
+        distinct([*tables, *(inputs if settings.total else ())], {"-o": output})
     if plan.shard:
         distinct(inputs, {"-o": outputs[0]})
-    distinct([*inputs, *filter(None, outputs)], {"--report": plan.report, "--abbreviate": plan.abbreviations})
+    distinct([*inputs, *tables, *filter(None, outputs)], {"--report": plan.report, "--abbreviate": plan.abbreviations})
     replaceable("--report", plan.report, is_report)
     replaceable("--abbreviate", plan.abbreviations, lambda head: are_definitions(head, settings.prefix))
     if plan.abbreviations and not os.access(folder := os.path.dirname(plan.abbreviations) or ".", os.W_OK):
         raise UsageError(f"cannot write {plan.abbreviations}: the folder {folder} is missing or not writable; make it")
     return list(zip(inputs, outputs))
+
+
+def tables_of(settings: Settings) -> list[str]:
+    sources = settings.insertion.sources if settings.insertion else ()
+    files = [file for source in sources if isinstance(source, str) for file in in_folder(source)]
+    existing(files)
+    return files
 
 
 def existing(inputs: list[str]) -> None:
@@ -91,7 +105,7 @@ def _renamed(name: str, extension: str) -> str:
     return os.path.splitext(stem)[0] + extension + compression if extension else name
 
 
-def _in_folder(path: str) -> list[str]:
+def in_folder(path: str) -> list[str]:
     if not os.path.isdir(path):
         return [path]
     files = [

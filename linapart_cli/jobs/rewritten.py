@@ -91,7 +91,11 @@ class Rewriting:
         cell, settings, started = segment.cell, self.settings, time.perf_counter()
         if cell is None or self.job.only_counts or self.heard.is_malformed:
             self.finish(segment, NO_CELL)
-        elif WHOLE_NUMBER.fullmatch(cell.raw) and settings.to.writes_expressions:
+        elif (
+            WHOLE_NUMBER.fullmatch(cell.raw)
+            and settings.to.writes_expressions
+            and (settings.keeps_numbers or cell.inert)
+        ):
             terms = int(cell.raw != "0")
             self.finish(segment, Outcome(DONE, cell.raw.encode(), terms, checked=settings.verify or None))
         elif segment.kept:
@@ -121,6 +125,7 @@ class Rewriting:
         size = len(cell.raw) if cell.raw.isascii() else len(encoded(cell.raw))
         is_long = outcome.status == DONE and size > cost.TINY_LENGTH
         is_long &= not (self.settings.names_across_cells and size <= KEPT_FOR_NAMING * len(outcome.data))
+        is_long |= outcome.status == DONE and bool(self.settings.insertion)  # its text has another value
         self.done.append((before, cell.without_text() if is_long else cell, outcome, size))
 
     def closed(self) -> "Rewritten | Rewriting":

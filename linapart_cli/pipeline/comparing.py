@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..errors import ParseError, Refused
 from ..formats.pieces import Cell, squeezed
 from ..syntax import names
+from ..syntax.dialects import Dialect
 from ..syntax.marks import LETTER_END, LETTER_START
 from ..syntax.nodes import SYMBOLS, Kind
 from ..syntax.parsed import Expression, Parsed, with_symmetric_dot
@@ -52,14 +53,20 @@ class Compare(NamedTuple):
         try:
             original = self._parsed(self.original.text, self.original, settings)
             result = self._parsed(self.decomposed.text, self.decomposed, settings, is_result=True)
-            fault = self._lefts(settings) or difference(original, result, settings, bool(settings.variables))
+            fault = self._lefts(settings) or difference_of_cell(self.original, original, result, settings)
         except ParseError as error:
             if status_of(self.decomposed if original else self.original, error) == MALFORMED:
                 return Malformed(bool(original), str(error), error.offset)
             fault = self._lefts(settings) if self._are_same() else "the texts differ, and one of them is no expression"
+            if not fault and settings.insertion and settings.insertion.concerns(self.original.text):
+                fault = "it is no expression, so nothing could be inserted into it"
             return Outcome(FAILED, message=fault, checked=False) if fault else Outcome(TEXT, checked=True)
         except Refused as error:
-            fault = self._lefts(settings) if self._are_same() else f"it cannot be evaluated: {error}"
+            fault = (
+                self._lefts(settings)
+                if self._are_same() and not settings.insertion
+                else f"it cannot be evaluated: {error}"
+            )
         terms = self.decomposed.text.count(" + ") + self.decomposed.text.count(" - ") + 1
         notes = tuple(name_notes(original, settings.variables)) if original else ()
         return Outcome(FAILED if fault else DONE, b"", terms, message=fault or "", checked=not fault, notes=notes)
@@ -76,7 +83,7 @@ class Compare(NamedTuple):
             return None
         try:
             left, right = (self._parsed(text, cell, settings) for text, cell in zip(texts, cells))
-            loose = _are_renamed(left, right)
+            loose = are_renamed(left, right)
             if value.equal(left.expression(loose), right.expression(loose), settings.points, settings.seed):
                 return None
         except (ParseError, Refused):
@@ -91,12 +98,20 @@ class Compare(NamedTuple):
         return parsed_result(text, dialect, settings) if is_result else parsed_with(text, dialect, dialect, settings)
 
 
+def difference_of_cell(cell: Cell, original: Parsed, result: Parsed, settings: Settings) -> str | None:
+    """For `check`: with whatever is to be inserted, and with the form if there are variables."""
+    if settings.insertion and not cell.inert:
+        from .inserting import Amplitude
+
+        amplitude = Amplitude.of(cell._replace(dialect=original.dialect), settings)
+        if not amplitude.is_untouched:
+            return amplitude.difference(result, with_form=True)
+    return difference(original, result, settings, with_form=True)
+
+
 def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Settings) -> str | None:
     """For the text that is about to be written in the place of `cell`."""
-    output, dialect = settings.to.expression_in(cell, output), original.speller.target
-    if settings.abbreviate:
-        output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
-    dialect = with_symmetric_dot(dialect) if original.dialect.symmetric_dot else dialect
+    output, dialect = result_of(cell, output, original.speller.target, original.dialect, settings)
     if not (settings.check or settings.families) and agrees_in_stretches(original, output, dialect, settings):
         return None
     try:
@@ -105,17 +120,25 @@ def difference_of_output(cell: Cell, original: Parsed, output: str, settings: Se
         return str(error)
 
 
+def result_of(cell: Cell, output: str, dialect: Dialect, source: Dialect, settings: Settings) -> tuple[str, Dialect]:
+    """The expression that a reader of the output finds, and the dialect in which to read it."""
+    output = settings.to.expression_in(cell, output)
+    if settings.abbreviate:
+        output = output.replace(LETTER_START, "(1/(").replace(LETTER_END, "))")
+    return output, with_symmetric_dot(dialect) if source.symmetric_dot else dialect
+
+
 def difference(original: Parsed, result: Parsed, settings: Settings, with_form: bool) -> str | None:
     """Why the second is no decomposition of the first; None if it is one."""
     if settings.families:
         from .family_check import Opened
 
         root = Opened(original, settings).root()  # first, since the propagators have names too
-        loose, opened = _are_renamed(original, result), Opened(result, settings)
+        loose, opened = are_renamed(original, result), Opened(result, settings)
         left = original.expression(loose)._replace(root=root)
         right = result.expression(loose)._replace(root=opened.root(loose))
     else:
-        loose, opened = _are_renamed(original, result), None
+        loose, opened = are_renamed(original, result), None
         left, right = original.expression(loose), result.expression(loose)
     if not value.equal(left, right, settings.points, settings.seed):
         new = result.program.names.keys() - original.program.names.keys()
@@ -124,10 +147,10 @@ def difference(original: Parsed, result: Parsed, settings: Settings, with_form: 
         return "the values differ"
     if not (with_form and settings.variables and settings.factor):
         return None
-    return (opened and opened.fault(loose)) or _fault_of_form(original, result, settings, loose)
+    return (opened and opened.fault(loose)) or difference_of_form(original, result, settings, loose)
 
 
-def _fault_of_form(original: Parsed, result: Parsed, settings: Settings, loose: bool) -> str | None:
+def difference_of_form(original: Parsed, result: Parsed, settings: Settings, loose: bool) -> str | None:
     from ..verify import shape
 
     variables = variables_from(settings.variables, original.dialect)
@@ -146,7 +169,7 @@ def _fault_of_form(original: Parsed, result: Parsed, settings: Settings, loose: 
     return shape.fault(sides[0], sides[1], allowed, list(settings.variables), settings.seed)
 
 
-def _are_renamed(left: Parsed, right: Parsed) -> bool:
+def are_renamed(left: Parsed, right: Parsed) -> bool:
     """Whether a conversion has translated names. They are then compared loosely, unless that confuses two of a side."""
     # Names lose their underscores in translation, so within one language a new name with one is another name.
     new = right.program.names.keys() - left.program.names.keys()

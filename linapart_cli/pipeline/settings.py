@@ -10,9 +10,11 @@ from ..limits import Limits
 from ..methods import LARGEST_BASIS, METHODS, Method
 from ..syntax.definitions import Definitions
 from ..syntax.dialects import Dialect
+from ..tables.rules import Insertion
 
 if TYPE_CHECKING:
     from ..families.declared import Family
+    from ..formats.detect.document import Reading
     from ..formats.write.target import Target
 
 
@@ -42,6 +44,7 @@ class Settings(NamedTuple):
     families: "tuple[Family, ...]" = ()
     scalar_products: Definitions = ()  # what dot products stand for where there are families
     rules: bool = False  # whether FIRE's tables are written as rules
+    insertion: Insertion | None = None  # tables, substitutions, a series, a sum
 
     @property
     def algorithm(self) -> Method:
@@ -54,11 +57,26 @@ class Settings(NamedTuple):
     @property
     def divides_coefficients(self) -> bool:
         """Whether workers can share one coefficient. A compact text needs all its terms at once."""
-        return self.algorithm.shareable and not (self.compact or self.shrink or self.families)
+        return self.algorithm.shareable and not (self.compact or self.shrink or self.families or self.insertion)
 
     @property
     def names_across_cells(self) -> bool:
         return self.shrink and self.abbreviate
+
+    @property
+    def total(self) -> str | None:
+        """The name of the sum of all cells, if that is asked for."""
+        return self.insertion and self.insertion.total
+
+    @property
+    def keeps_numbers(self) -> bool:
+        """Whether a whole number is its own result."""
+        return not (self.insertion and self.insertion.series and self.insertion.series.order < 0)
+
+    def reading(self, reading: "Reading") -> "Reading":
+        """With cells that are as large as these settings need them."""
+        has_series = bool(self.insertion and (self.insertion.series or self.insertion.total))
+        return reading._replace(whole_equations=bool(self.families), whole_series=has_series)
 
     def output_dialect(self, source: Dialect) -> Dialect:
         if self.shrink and source.spare_den and not self.to.converts:
@@ -70,7 +88,8 @@ class Settings(NamedTuple):
         values = self._replace(variables=tuple(sorted(self.variables)))._asdict()
         values["scalar_products"] = tuple(definition[:2] for definition in self.scalar_products)
         later = {name: flag for name, flag in LATER.items() if values[name] != self._field_defaults[name]}
-        return {flag: values[name] for name, flag in (DECISIVE | later).items()}
+        stored = {flag: values[name] for name, flag in (DECISIVE | later).items() if name != "insertion"}
+        return stored | (self.insertion.stored() if self.insertion else {})
 
 
 # Every field of Settings is in one of these three. The first holds those of release 0.1.0, which are always stored.
@@ -97,6 +116,7 @@ LATER = {
     "families": "--family or --families",
     "scalar_products": "the kinematics of --families",
     "rules": "--rules",
+    "insertion": "--table, --set, --series or --sum",
 }
 # These do not change the bytes of a finished cell, so a resumed run may change them.
 FREE = ("verify", "engine", "limits", "points", "seed", "definitions")

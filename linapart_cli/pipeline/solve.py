@@ -164,7 +164,7 @@ def _is_dressed_integral(cell: Cell, parsed: Parsed) -> bool:
 
 def _left_alone(cell: Cell, parsed: Parsed, settings: Settings, status: str) -> Outcome:
     """For a string, a lone call, or a cell in which there is nothing to gain."""
-    notes = (*_reading_notes(parsed, settings, changed=False), *suspected_denominators(parsed, has_poles=False))
+    notes = (*reading_notes(parsed, settings, changed=False), *suspected_denominators(parsed, has_poles=False))
     return unchanged(cell, settings, status)._replace(terms=1, notes=notes, checked=settings.verify or None)
 
 
@@ -173,7 +173,7 @@ def _respelled(cell: Cell, parsed: Parsed, settings: Settings) -> Outcome:
     outcome = assembled(cell, [Printed([], 1, ())], settings)
     if parsed.program.kind(parsed.root) == Kind.CALL:  # nothing was too large
         outcome = outcome._replace(form=outcome.form.removesuffix(TOO_LARGE))
-    return verified(cell, parsed, outcome._replace(notes=tuple(_reading_notes(parsed, settings))), settings)
+    return verified(cell, parsed, outcome._replace(notes=tuple(reading_notes(parsed, settings))), settings)
 
 
 def _divides(problem: Problem) -> bool:
@@ -192,10 +192,10 @@ def _problem_notes(problem: Problem) -> list[Note]:
         notes += [
             Note("order", text) for text, poles in problem.letters.items() if not present.keys().isdisjoint(poles)
         ]
-    return notes + suspected_denominators(problem.parsed, has_poles) + _reading_notes(problem.parsed, problem.settings)
+    return notes + suspected_denominators(problem.parsed, has_poles) + reading_notes(problem.parsed, problem.settings)
 
 
-def _reading_notes(parsed: Parsed, settings: Settings, changed: bool = True) -> list[Note]:
+def reading_notes(parsed: Parsed, settings: Settings, changed: bool = True) -> list[Note]:
     """The names in a cell, what they became, and what another dialect would have read differently."""
     notes = name_notes(parsed, () if settings.families else settings.variables)
     if changed and meaning.has_precision(parsed):

@@ -46,6 +46,7 @@ class Dialect(NamedTuple):
     own_names: frozenset[str] = frozenset()  # those such as E that the file has for symbols of its own
     is_coefficient: bool = False  # whether each cell multiplies an integral that stands outside it
     is_untyped: bool = False  # whether Singular would take a whole number here for an int, and divide with remainder
+    whole_series: bool = False  # whether a SeriesData is one cell, rather than a list of them
 
     def functions(self, meaning: str) -> tuple[str, ...]:
         return tuple([name for name, own in self.named if own == meaning])

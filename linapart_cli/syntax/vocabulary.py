@@ -97,6 +97,14 @@ def written(meaning: str, arguments: int, language: str) -> str:
     return next(row[2].lstrip("~").split(",")[0] for row in _ROWS if row[:2] == [meaning, str(arguments)])
 
 
+def own(meaning: str, arguments: int, language: str) -> str | None:
+    """The name that a language itself has for a meaning. FORM has to declare Mathematica's."""
+    if language == "form":
+        return {"Pi": "pi_", "E": None}.get(meaning, meaning)
+    words = _words(language if language in ("mathematica", *_COLUMNS) else "python")
+    return next((name for (name, count), word in words.items() if (word.meaning, count) == (meaning, arguments)), None)
+
+
 @cache
 def _words(language: str) -> dict[tuple[str, int], Word]:
     if language == "mathematica":  # FORM keeps its own names when it prints in this syntax

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from math import prod
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly
@@ -64,8 +65,11 @@ class ComplexPoint:
         self.range = 0  # in bits: the longest number, or the largest or smallest value
 
     def value(self, expression: Expression) -> acb:
-        program, root, _ = expression
-        return fold(program, root, lambda index, values: self._noted(self._step(expression, program[index], values)))
+        return fold(expression.program, expression.root, partial(self.of_node, expression))
+
+    def of_node(self, expression: Expression, index: int, values: dict[int, acb]) -> acb:
+        """From the values of its arguments."""
+        return self._noted(self._step(expression, expression.program[index], values))
 
     def is_zero(self, quantity: Callable[[], acb]) -> bool | None:
         """Whether what is computed at this point is zero. None if it is not finite."""
@@ -93,7 +97,7 @@ class ComplexPoint:
         self.range = max(self.range, number.height_bits())
         return acb(number)
 
-    def _random(self, *key: object) -> acb:
+    def random(self, *key: object) -> acb:
         bits = drawn(self.seed, *key)
         real, imaginary = bits % WORD - WORD // 2, bits // WORD % WORD - WORD // 2
         return acb(real, imaginary) / (WORD // 4)  # each part is between -2 and 2
@@ -101,7 +105,7 @@ class ComplexPoint:
     def _symbol(self, name: str) -> acb:
         if name in CONSTANTS:
             return acb(CONSTANTS[name]())
-        return self._placed(name, self._random(name))
+        return self._placed(name, self.random(name))
 
     def _placed(self, name: str, value: acb) -> acb:
         """A value of about 1, at the size and on the side that this point gives to the symbol."""
@@ -126,8 +130,8 @@ class ComplexPoint:
         if key in FUNCTIONS:
             return acb(FUNCTIONS[key](*parts))
         # An unknown function is some analytic one, different for each name, that is neither linear nor symmetric.
-        mixed = sum((self._random(key, i) * part for i, part in enumerate(parts)), self._random(key))
-        value = mixed + 1 / (mixed * mixed + self._random(key, "pole"))
+        mixed = sum((self.random(key, i) * part for i, part in enumerate(parts)), self.random(key))
+        value = mixed + 1 / (mixed * mixed + self.random(key, "pole"))
         return self._placed(key[0], value) if kind == Kind.CALL else value
 
 

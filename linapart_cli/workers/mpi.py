@@ -96,6 +96,9 @@ class RankPool:
     def start(self) -> None:
         """The ranks are running already."""
 
+    def use(self, settings: Settings) -> None:
+        self.settings, self.briefed = settings, set()
+
     def idle(self) -> int:
         return len(self.others.resting)
 
@@ -160,6 +163,8 @@ def _serve_rank(descriptor: int) -> None:
     try:
         for batch, briefing in Inbox(descriptor):
             pool = pool or Pool(*briefing)
+            if briefing:
+                pool.use(briefing[0])
             pool.submit(batch)
             answers: dict[int, Answer] = {}
             while len(answers) < len(batch):

@@ -68,6 +68,10 @@ class Pool:
         while len(self.resting) + len(self.busy) < self.size:
             self.resting.append(self._new_worker())
 
+    def use(self, settings: Settings) -> None:
+        self.close()
+        self.settings = settings
+
     def idle(self) -> int:
         return self.board.idle() if self.board else self.size
 

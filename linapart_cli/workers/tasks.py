@@ -45,6 +45,9 @@ class Executor(Protocol):
     ranks: int  # how many separate memories its workers have
 
     def start(self) -> None: ...
+    def use(self, settings: Settings) -> None:
+        """For the tasks from now on. None may be running."""
+
     def idle(self) -> int: ...
     def progress(self) -> dict[int, float]:
         """By ticket: how far the tasks that know it have come."""

@@ -48,6 +48,7 @@ class Reading(NamedTuple):
     num_names: tuple[str, ...] = ()
     rat_names: tuple[str, ...] = ()
     whole_equations: bool = False  # whether a cell of Kira's format is an equation, rather than a coefficient
+    whole_series: bool = False  # whether a SeriesData is one cell
 
     @property
     def den_name(self) -> str | None:
@@ -59,7 +60,7 @@ class Reading(NamedTuple):
         meanings = {DEN: self.den_names, NUM: self.num_names, RAT: self.rat_names}
         den, num, rat = (next(iter(names), None) for names in meanings.values())
         functions = {name: meaning for meaning, names in meanings.items() for name in names}
-        return dialect.naming(functions)._replace(den=den, num=num, rat=rat)
+        return dialect.naming(functions)._replace(den=den, num=num, rat=rat, whole_series=self.whole_series)
 
     def flags(self) -> dict[str, str | None]:
         names = (",".join(names) or None for names in (self.den_names, self.num_names, self.rat_names))
@@ -87,7 +88,8 @@ class Document:
     """
 
     def __init__(self, path: str, reading: Reading, warn: Warn, like: "Document | None" = None) -> None:
-        self.source = Source(path)
+        self.source = Source(str(path))
+        self.source.name = getattr(path, "shown", self.source.name)  # that of a `CopyOfPipe`
         self.name, self.reading, self.head = self.source.name, reading, self.source.head()
         self.empty = not self.head.strip() and not self.source.more()
         self.extension = os.path.splitext(split_suffix(path)[0])[1].lower()

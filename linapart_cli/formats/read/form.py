@@ -126,8 +126,8 @@ class FormReader:
     def _defined(self, definition: re.Match[str]) -> Iterator[Item]:
         assigned = definition.re is PRINTED or bool(definition["local"])
         left = Left(definition["left"].translate(PASTED).strip(), not assigned, True)
-        text = self.source.take(len(definition[0])).translate(PASTED)
-        yield Piece(Role.RULE if left.rule else Role.ASSIGN, text, left.text, self.dialect)
+        line, text = self.source.line, self.source.take(len(definition[0])).translate(PASTED)
+        yield Piece(Role.RULE if left.rule else Role.ASSIGN, text, left.text, self.dialect, line)
         while definition.re is DEFINITION and definition["fill"] and (comma := self._comma()) is not None:
             yield from self._expression(left, printed=False, comma=comma)
             # It moves on to the next element of the table, which no other format can say.

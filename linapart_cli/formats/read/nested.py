@@ -186,6 +186,8 @@ class NestedReader:
 
     def _is_table(self, opening: str) -> bool:
         """Whether the elements of the list that starts here may change their form, given what follows it."""
+        if self.dialect.whole_series and opening.startswith("SeriesData"):
+            return False
         end = self.scanner.list_end(opening)
         if end is None or self._ends_at(end):
             return True

@@ -1,0 +1,50 @@
+"""The keywords `tables`, `substitutions`, `series` and `sum`."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+from ..errors import UsageError
+from ..formats.detect.document import dialect_of
+from ..pipeline.validation import insertion_from
+from ..syntax.dialects import MATHEMATICA
+from ..tables.rules import Insertion, Rule
+from .calling import path_of
+from .objects import OBJECTS, Objects
+
+KEYWORDS = ("tables", "substitutions", "series", "sum")
+
+
+def insertion_of(objects: Objects, tables: Any, substitutions: Any, series: Any, total: Any) -> Insertion | None:
+    """A table is a path or a dictionary. Substitutions are a dictionary, pairs, or texts as for --set."""
+    objects.has_series = series is not None
+    tables = [] if tables is None else tables if isinstance(tables, list | tuple) else [tables]
+    sources = [_rules(table, objects) if isinstance(table, Mapping) else path_of("tables", table) for table in tables]
+    pairs = substitutions.items() if isinstance(substitutions, Mapping) else substitutions or ()
+    pairs = list(pairs) if isinstance(substitutions, Mapping | list | tuple) or not pairs else [substitutions]
+    texts = [pair if isinstance(pair, str) else _substitution(pair, objects) for pair in pairs]
+    if series is not None and not isinstance(series, str):
+        if not (isinstance(series, list | tuple) and len(series) == 2 and isinstance(series[1], Integral)):
+            raise UsageError("series must be a symbol and the last order, as in series=(eps, 0)")
+        series = f"{_text(series[0], objects)}:{series[1]}"
+    return insertion_from(sources, texts, series, "total" if total is True else str(total) if total else None)
+
+
+def _rules(table: Mapping[Any, Any], objects: Objects) -> tuple[Rule, ...]:
+    rules = []
+    for number, (left, right) in enumerate(table.items(), 1):
+        texts = _text(left, objects), _text(right, objects)
+        dialect = dialect_of(f"{texts[0]}, {texts[1]}") if isinstance(left, str) else OBJECTS
+        is_bracketed = "[" in texts[0] and not dialect.certain
+        rules.append(Rule(*texts, MATHEMATICA if is_bracketed else dialect, "tables", number))
+    return tuple(rules)
+
+
+def _substitution(pair: Any, objects: Objects) -> str:
+    if not isinstance(pair, list | tuple) or len(pair) != 2:
+        raise UsageError("substitutions must be a dictionary, such as {d: 4 - 2*eps}, or texts such as 'd=4-2*eps'")
+    return "=".join(_text(side, objects) for side in pair)
+
+
+def _text(value: Any, objects: Objects) -> str:
+    return value if isinstance(value, str) else objects.text(value)

@@ -1,0 +1,30 @@
+"""Keep what comes through a pipe in a temporary file, for a job that reads its input twice."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from tempfile import NamedTemporaryFile
+
+from .source import STDIN
+
+
+class CopyOfPipe(str):
+    """The path of the copy. Messages name the pipe."""
+
+    shown: str
+
+
+@contextmanager
+def readable_twice(path: str) -> Iterator[str]:
+    if path != STDIN and (os.path.isfile(path) or not os.path.exists(path)):
+        yield path
+        return
+    with NamedTemporaryFile(prefix="linapart") as file:
+        with open(os.dup(sys.stdin.fileno()) if path == STDIN else path, "rb") as pipe:
+            shutil.copyfileobj(pipe, file)
+        file.flush()
+        copy = CopyOfPipe(file.name)
+        copy.shown = "<stdin>" if path == STDIN else path
+        yield copy

@@ -1,0 +1,75 @@
+"""What a run with tables, a series or a sum does before it starts: look through the inputs, and find their rules."""
+
+from contextlib import ExitStack
+
+from ..errors import InputError
+from ..formats.detect.document import Reading
+from ..formats.pieces import Cell
+from ..formats.pipes import readable_twice
+from ..pipeline.inserting import after_families
+from ..pipeline.settings import Settings
+from ..pipeline.summing import dialect_of_sum
+from ..syntax.dialects import PLAIN
+from ..tables.lookup import Lookup, Sighting
+from ..tables.reading import TableFile
+from ..workers.schedule import Scheduler
+from ..workers.tasks import Executor, Resources
+from .gathering import GatherBlock, Gathered, gathered
+from .notices import Notices
+from .paths import existing, in_folder
+
+
+def prepared(
+    inputs: list[str], reading: Reading, executor: Executor, resources: Resources, notices: Notices
+) -> tuple[Settings, Gathered]:
+    """The settings with the rules in use, which the workers have from now on."""
+    settings = notices.settings
+    insertion = settings.insertion
+    assert insertion is not None
+    if not (insertion.sources or insertion.series or insertion.total):
+        return settings, Gathered()
+    found = gathered(inputs, reading, Scheduler(executor, settings, resources), notices)
+    if insertion.series and (used := sorted(found.assigned.keys() & found.atoms.keys())):
+        raise InputError(
+            f"{found.assigned[used[0]]}: a cell uses {found.atoms[used[0]].label}, which is defined here, and --series "
+            "would take it for a constant; move such definitions into a file for --table"
+        )
+    settings = _with_rules(settings, found.atoms, reading, notices)
+    executor.use(settings)
+    return settings, found
+
+
+def prepared_in_place(cells: list[Cell], notices: Notices) -> tuple[Settings, Gathered]:
+    """The same for the expressions of a call from Python."""
+    settings = notices.settings
+    dialect = dialect_of_sum(cells[0].dialect if cells else PLAIN)
+    ledger = GatherBlock("the expression", 0, dialect if settings.total else None).ledger(settings)
+    for number, cell in enumerate(cells, 1):
+        ledger.add(cell._replace(line=number))
+    found = ledger.closed()
+    notices.hear(found.heard)
+    if found.heard.error:
+        raise found.heard.error
+    found.dialect = dialect
+    return _with_rules(settings, found.atoms, Reading(), notices), found
+
+
+def _with_rules(settings: Settings, atoms: dict[str, Sighting], reading: Reading, notices: Notices) -> Settings:
+    """A sum has had its families already."""
+    settings = after_families(settings) if settings.total else settings
+    insertion = settings.insertion
+    if insertion is None or not insertion.sources:
+        return settings
+    lookup = Lookup(atoms, settings.limits, notices.once)
+    with ExitStack() as copies:
+        for source in insertion.sources:
+            if isinstance(source, str):
+                existing([source])
+                paths = [copies.enter_context(readable_twice(path)) for path in in_folder(source)]
+                lookup.through_files(
+                    source, [TableFile(path, reading, settings.limits, notices.once) for path in paths]
+                )
+            else:
+                lookup.through_rules(source)
+        rules = lookup.finish(name for name, _ in insertion.substitutions)
+    return settings._replace(insertion=insertion._replace(rules=rules))

@@ -1,0 +1,114 @@
+"""Copy an expression into the program of a cell, so that its names mean there what they meant in its own dialect."""
+
+from collections.abc import Callable, Sequence
+
+from flint import fmpq
+
+from ..errors import Refused
+from ..families.notation import REDUZE_NUMBERS, numbers_of_reduze
+from ..syntax import calls, names, vocabulary
+from ..syntax.dialects import Dialect
+from ..syntax.nodes import DOT, Kind
+from ..syntax.parsed import Parsed
+from ..syntax.program import Program
+from ..syntax.vocabulary import CONSTANT
+from ..syntax.walks import reachable
+from .keys import Indexed
+
+
+def rebuilt(program: Program, kind: int, args: Sequence[int], data: object) -> int:
+    """A node with other arguments."""
+    if kind == Kind.SUM:
+        return program.sum(args)
+    if kind == Kind.PRODUCT:
+        return program.product(args)
+    if kind == Kind.POWER:
+        return program.power(args[0], data)
+    return program.raised(*args) if kind == Kind.RAISE else program.add(kind, args, data)
+
+
+class Importer:
+    def __init__(self, cell: Parsed) -> None:
+        self.cell, self.program, self.dialect = cell, cell.program, cell.dialect
+        self.origins: dict[str, str] = {}  # the name that each translated one had
+
+    def copy(self, other: Parsed, root: int, special: Callable[[int], int | None] = lambda _: None) -> int:
+        """`special` may give the node for a call."""
+        source, copies = other.dialect, dict[int, int]()
+        for index in reachable(other.program, [root]):
+            kind, args, data = other.program[index]
+            parts = [copies[arg] for arg in args]
+            if kind == Kind.NUMBER:
+                copies[index] = self.program.number(data)
+            elif kind == Kind.NAME:
+                copies[index] = self._symbol(data, source)
+            elif kind == Kind.CALL:
+                own = special(index)
+                copies[index] = self._call(data, parts, source) if own is None else own
+            else:
+                data = self.dialect.list if kind == Kind.LIST and source.name != self.dialect.name else data
+                copies[index] = rebuilt(self.program, kind, parts, data)
+        if "precision" in other.parser.doubts:
+            self.cell.parser.doubts.setdefault("precision", other.parser.doubts["precision"])
+        return copies[root]
+
+    def known(self, meaning: str, *args: int) -> int:
+        """A constant or a function by Mathematica's name. It is spelled as the cell does, or else as its language."""
+        count, language = len(args) or CONSTANT, self.dialect.language
+        used = (name for name in self.program.names.values() if names.meaning(name, count, language) == meaning)
+        name = next(used, None) or vocabulary.own(meaning, count, language)
+        if name is None and meaning == "E":
+            return self.known("Exp", self.program.integer(1))
+        if name is None:
+            raise Refused(f"{meaning} has no counterpart in {language}; convert the input with --to mathematica first")
+        if not args:
+            return self.program.name(name)
+        return self.program.add(Kind.CALL, args, (self.program.spelling(name), self.dialect.call))
+
+    def integral(self, integral: Indexed, source: Dialect, like: Indexed) -> int:
+        """In the notation of another, which stands in this program."""
+        program, model = self.program, like.spelling
+        numbers, head, labels = integral.numbers, model.head, list(model.labels)
+        if model.family and program.kind(labels[0]) == Kind.STRING:
+            labels[0] = program.add(Kind.STRING, (), f'"{integral.name}"')
+        elif model.family:
+            labels[0] = program.name(self._ordinary(integral.name, CONSTANT, source))
+        else:
+            head = program.spelling(self._ordinary(integral.name, len(numbers), source))
+            labels, numbers = self._numbers(numbers[: len(labels)]), numbers[len(labels) :]
+        if model.family and head == "INT" and len(labels) > REDUZE_NUMBERS:
+            labels[1 : 1 + REDUZE_NUMBERS] = self._numbers(numbers_of_reduze(numbers))
+        args = self._numbers(numbers)
+        args = [program.add(model.holder[0], args, model.holder[1])] if model.holder else args
+        return program.add(Kind.CALL, [*labels, *args], (head, model.bracket))
+
+    def _numbers(self, numbers: Sequence[int]) -> list[int]:
+        return [self.program.number(fmpq(number)) for number in numbers]
+
+    def _symbol(self, name: str, source: Dialect) -> int:
+        meaning = name not in source.own_names and names.meaning(name, CONSTANT, source.language)
+        return self.known(meaning) if meaning else self.program.name(self._ordinary(name, CONSTANT, source))
+
+    def _call(self, label: tuple[str | None, str], args: list[int], source: Dialect) -> int:
+        if label == DOT:
+            return calls.dot_product(self.program, self.dialect, args)
+        name, bracket = label
+        count = vocabulary.arity(len(args), bracket, source.language)
+        if name and (meaning := names.meaning(name, count, source.language)):
+            return self.known(meaning, *args)
+        head = name and self.program.spelling(self._ordinary(name, count, source))
+        return self.program.add(
+            Kind.CALL, args, (head, bracket if source.name == self.dialect.name else self.dialect.call)
+        )
+
+    def _ordinary(self, name: str, arguments: int, source: Dialect) -> str:
+        """A conversion would avoid D in Mathematica, but FeynCalc's D is that of a table for FORM."""
+        has_meaning = names.meaning(name, arguments, self.dialect.language)
+        if name in source.own_names:
+            return name + names.SUFFIX if has_meaning and name not in self.program.names else name
+        if not has_meaning and (name in self.program.names or (name in names.RESERVED and len(name) == 1)):
+            return name
+        new = names.translated(name, arguments, source, self.dialect)
+        if names.spelled(self.origins.setdefault(new, name)) != names.spelled(name):
+            raise Refused(f"{self.origins[new]} and {name} would both become {new} in this cell; rename one of them")
+        return new

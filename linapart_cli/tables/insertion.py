@@ -1,0 +1,159 @@
+"""Insert the tables and then the substitutions into a cell, and keep each step for the verification."""
+
+from ..errors import ParseError, Refused
+from ..formats.detect.document import dialect_of
+from ..limits import Limits
+from ..methods.budget import Budget, OverBudget
+from ..syntax.dialects import MATHEMATICA, PLAIN, Dialect
+from ..syntax.nodes import ARITHMETIC, ATOMS, Kind
+from ..syntax.parsed import Parsed
+from ..syntax.walks import reachable, substituted
+from .fractions import MultipliedOut
+from .importing import Importer
+from .keys import in_one_notation, indexed, key_of, parts_of, symbols_in
+from .masters import Sorted, are_alike, by_masters, masters_of, put_together
+from .order_terms import OrderTerms
+from .replacing import Replacing
+from .rules import Insertion, Rule
+
+Replacements = dict[int, int]
+# For collecting the coefficient of an integral, in the units of `algebra/work`: for each node and for any. A heuristic.
+COLLECTING_WORK, LEAST_COLLECTING = 2000, 200_000
+SHORT_COEFFICIENT = 30  # nodes, which are not worth collecting
+
+
+def collected(cell: Parsed, root: int, integrals: list[int]) -> int:
+    """Sorted by integrals, with like terms added. That is far shorter, and so is done before rules multiply it."""
+    program, terms = cell.program, dict[tuple[int, ...], int]()
+    for product, node in by_masters(program, root, integrals).items():
+        size = len(reachable(program, [node]))
+        try:
+            budget = Budget(COLLECTING_WORK * size + LEAST_COLLECTING)
+            tidy = MultipliedOut(cell, node, budget).node() if size > SHORT_COEFFICIENT else node
+        except (OverBudget, Refused):  # it is left to the step that has to multiply it out, if there is one
+            tidy = node
+        if tidy != program.integer(0):
+            terms[product] = tidy if len(reachable(program, [tidy])) < size else node
+    return put_together(program, terms)
+
+
+def typed(text: str, dialect: Dialect, limits: Limits) -> Parsed:
+    """An expression of the command line: in its own language if it shows one, and else in that of the cell."""
+    own = dialect_of(text)
+    is_foreign = own.certain and own.name != dialect.name and not own.obstacle
+    for choice in ([own] if is_foreign else []) + [dialect, PLAIN]:
+        try:
+            parsed = Parsed(text, choice, choice, limits)
+        except (ParseError, Refused):
+            continue
+        if choice.juxtaposition and not (own.juxtaposition and own.certain) and "call" in parsed.parser.doubts:
+            name = parsed.parser.doubts["call"]
+            raise Refused(f"{text} has two readings; write {name}*(...) for a product, or {name}[...] for a call")
+        return parsed
+    return Parsed(text, MATHEMATICA, MATHEMATICA, limits)
+
+
+class Inserting:
+    """Its `steps` say what each atom has become: first by each table, then by the substitutions."""
+
+    def __init__(self, cell: Parsed, insertion: Insertion) -> None:
+        self.cell, self.program, self.insertion = cell, cell.program, insertion
+        self.importer, self.order_terms = Importer(cell), OrderTerms(cell)
+        self.variable = self._typed(insertion.series.variable) if insertion.series else None
+        self.keys = {name: key_of(cell.speller, self._typed(name)) for name, _ in insertion.substitutions}
+        self.values = {self.keys[name]: self._typed(text) for name, text in insertion.substitutions}
+        self.original = self.order_terms.made_explicit(cell.root, "the cell", None) if insertion.series else cell.root
+        self.steps: list[Replacements] = []
+        self.tables = [self._replacing(table) for table in insertion.rules.tables]
+        self.setting = Replacing(cell.speller, lambda index: self.values.get(key_of(cell.speller, index)))
+        self.masters: list[int] = []
+        self._follow_atoms()
+
+    @property
+    def changes_anything(self) -> bool:
+        is_expanded = self.variable in self.symbols_left
+        is_replaced = any(replacing.matched for replacing in [*self.tables, self.setting])
+        return is_replaced or is_expanded or bool(self.masters) or self.original != self.cell.root
+
+    def by_masters(self) -> Sorted:
+        program, root = self.program, self.original
+        for number, table in enumerate(self.tables):
+            integrals = [atom for atom in table.matched if program.kind(atom) == Kind.CALL]
+            if number == 0 and integrals:
+                root = collected(self.cell, root, integrals)
+            else:
+                root = put_together(program, by_masters(program, root, integrals))
+            root = table.of(root)
+        masters = self._masters_among(reachable(program, [root], ARITHMETIC, ATOMS))
+        root = self.setting.of(root) if self.values else root
+        masters = [new for new in map(self.setting.of, masters) if program.kind(new) == Kind.CALL or new in masters]
+        # One integral may have come in two notations.
+        spellings: dict[int, int] = {}
+        plain = in_one_notation(program, masters, self.cell.dialect.call)
+        same = {atom: spellings.setdefault(plain[atom], atom) for atom in sorted(plain, key=self.cell.speller.key)}
+        return by_masters(program, substituted(program, root, same), masters)
+
+    def _follow_atoms(self) -> None:
+        program = self.program
+        atoms = reachable(program, [self.original], ARITHMETIC, ATOMS)
+        for table in self.tables:
+            self.steps.append({atom: table.of(atom) for atom in atoms})
+            atoms = reachable(program, self.steps[-1].values(), ARITHMETIC, ATOMS)
+        self.masters = self._masters_among(atoms)
+        results = [self.setting.of(atom) for atom in atoms]
+        # What is done inside functions is not recorded, so that the verification does that by itself.
+        integrals = {old: new for old, new in self.setting.results.items() if indexed(program, new)}
+        self.steps.append(integrals | self.setting.matched)
+        self.symbols_left = symbols_in(program, results)
+        self.steps.append(in_one_notation(program, self.symbols_left, self.cell.dialect.call))
+
+    def _masters_among(self, atoms: list[int]) -> list[int]:
+        speller, keys = self.cell.speller, self.insertion.rules.masters
+        return [atom for atom in atoms if keys and atom != self.variable and key_of(speller, atom) in keys]
+
+    def _replacing(self, table: dict[str, Rule]) -> Replacing:
+        values: dict[str, int] = {}
+
+        def value_of(atom: int) -> int | None:
+            key = key_of(self.cell.speller, atom)
+            if key in table and key not in values:
+                values[key] = self._value(atom, table[key])
+            return values.get(key)
+
+        return Replacing(self.cell.speller, value_of)
+
+    def _value(self, atom: int, rule: Rule) -> int:
+        """The integrals in it are written as the cell writes the one that it replaces."""
+        source = Parsed(rule.right, rule.dialect, rule.dialect, self.program.limits)
+        left = source.parser.expression(rule.left)
+        ours, theirs = indexed(self.program, atom), indexed(source.program, left)
+
+        def respelled(index: int) -> int | None:
+            integral = indexed(source.program, index)
+            if not (integral and ours and theirs and are_alike(theirs, integral)):
+                return None
+            return self.importer.integral(integral, source.dialect, ours)
+
+        owner = self.cell.speller.label(atom)
+        value = self.importer.copy(source, source.root, respelled)
+        value = self.order_terms.made_explicit(value, owner, (owner, rule.place))
+        if (
+            self.variable is None
+            or masters_of(source.speller, left, source.root)
+            or not self._may_be_cut_off(atom, value)
+        ):
+            return value
+        return self.order_terms.with_supposed_tail(value, self.variable, owner)
+
+    def _may_be_cut_off(self, atom: int, value: int) -> bool:
+        """Not so zero, a kinematic rule such as m2 -> m^2, or a value that gets the variable only by --set."""
+        program, speller = self.program, self.cell.speller
+        symbols = symbols_in(program, [value])
+        later = [self.values[key] for symbol in symbols if (key := key_of(speller, symbol)) in self.values]
+        if value == program.integer(0) or self.variable in parts_of(program, later):
+            return False
+        return self.variable in symbols or program.kind(atom) == Kind.CALL
+
+    def _typed(self, text: str) -> int:
+        parsed = typed(text, self.cell.dialect, self.program.limits)
+        return self.importer.copy(parsed, parsed.root)

@@ -1,0 +1,83 @@
+"""The key of an atom: one text for all the ways in which programs spell it. Rules are looked up by it.
+
+>>> from ..limits import Limits
+>>> from ..syntax.dialects import MATHEMATICA
+>>> from ..syntax.parsed import Parsed
+>>> spellings = "T[1,0]", 'GLI["T",{1,0}]', "BL[T,{1,0}]", "j[T,1,0]", 'INT["T",1,1,1,0,{1,0}]'
+>>> {key_of(p.speller, p.root) for p in (Parsed(text, MATHEMATICA, MATHEMATICA, Limits()) for text in spellings)}
+{'T[1,0]'}
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..families.notation import Written, whole_numbers, written
+from ..syntax.names import stripped
+from ..syntax.nodes import ARITHMETIC, ATOMS, SYMBOLS, Kind
+from ..syntax.program import Program
+from ..syntax.spelling import Speller
+from ..syntax.walks import reachable
+
+
+class Indexed(NamedTuple):
+    """A call that may be an integral: it has nothing but whole numbers, and perhaps the name of a family."""
+
+    name: str
+    numbers: tuple[int, ...]  # FIRE's number of the family is the first of them
+    spelling: Written
+
+    @property
+    def key(self) -> str:
+        return key_from(self.name, self.numbers)
+
+
+def key_from(name: str, arguments: Iterable[object]) -> str:
+    return f"{stripped(name.rpartition('`')[2])}[{','.join(map(str, arguments))}]"
+
+
+def indexed(program: Program, index: int) -> Indexed | None:
+    call = written(program, index) if program.kind(index) == Kind.CALL else None
+    if call is None or call.indices is None:
+        return None
+    labels = () if call.family or not call.labels else whole_numbers(program, call.labels)
+    return None if labels is None else Indexed(call.name, (*labels, *call.indices), call)
+
+
+def key_of(speller: Speller, index: int) -> str:
+    program = speller.program
+    if integral := indexed(program, index):
+        return integral.key
+    call = written(program, index)
+    if call and call.indices:  # FORM has no lists, so F[top,{1,0}] is its F(top,1,0)
+        return key_from(call.head, [*map(speller.key, call.labels), *call.indices])
+    return speller.key(index)
+
+
+def parts_of(program: Program, roots: Iterable[int]) -> list[int]:
+    """All nodes under `roots`, ascending, but not those inside an integral: the t of GLI[t,{1,0}] is no symbol."""
+    found = set(roots)
+    waiting = list(found)
+    while waiting:
+        index = waiting.pop()
+        if not indexed(program, index):
+            new = set(program.arguments(index)) - found
+            found |= new
+            waiting += new
+    return sorted(found)
+
+
+def symbols_in(program: Program, roots: Iterable[int]) -> list[int]:
+    """The names and calls for which there may be a rule, at any depth."""
+    atoms = reachable(program, roots, ARITHMETIC, ATOMS)
+    return [index for index in parts_of(program, atoms) if program.kind(index) & SYMBOLS]
+
+
+def in_one_notation(program: Program, atoms: Iterable[int], bracket: str) -> dict[int, int]:
+    """For each integral, a call that is the same for all its spellings."""
+    integrals = {index: integral for index in atoms if (integral := indexed(program, index))}
+    return {
+        index: program.add(Kind.CALL, [program.number(fmpq(n)) for n in numbers], (name.rpartition("`")[2], bracket))
+        for index, (name, numbers, _) in integrals.items()
+    }

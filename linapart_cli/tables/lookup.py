@@ -1,0 +1,173 @@
+"""Follow the atoms of an input through the tables, and keep the rules that they need."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from ..errors import DivisionByZero, InputError, ParseError, Refused, UsageError
+from ..formats.pieces import quoted
+from ..formats.source import position
+from ..limits import Limits
+from ..syntax.nodes import Kind
+from ..syntax.parsed import Parsed
+from ..verify import value
+from .importing import Importer
+from .keys import in_one_notation, indexed, key_of, symbols_in
+from .masters import free_calls, masters_of
+from .reading import TableFile, Wanted
+from .replacing import Replacing
+from .rules import Rule, RulesInUse
+
+MOST_NAMED = 10  # integrals in one warning
+LEAST_INDICES = 3  # from which on a call with as many indices as an integral of the tables is taken for one
+# Names that programs give to the dimension and to the regulator.
+DIMENSIONS = ("d", "D", "dim", "ep", "eps", "Eps", "epsilon", "Epsilon", "\\[Epsilon]", "\\[CurlyEpsilon]")
+
+
+class Sighting(NamedTuple):
+    """Where a name or a call was met first."""
+
+    label: str
+    file: str
+    indices: int = 0  # how many it has, if it has nothing else and stands in no denominator
+    has_family: bool = False  # whether its head says that it is an integral
+    has_symbols: bool = False  # whether it is a call with more than whole numbers as arguments
+
+
+def sightings(parsed: Parsed, root: int, file: str) -> dict[str, Sighting]:
+    program, speller, found = parsed.program, parsed.speller, {}
+    free = set(free_calls(speller, root))
+    for index in symbols_in(program, [root]):
+        integral, label = indexed(program, index), speller.label(index)
+        if integral is None:
+            found[key_of(speller, index)] = Sighting(label, file, has_symbols=program.kind(index) == Kind.CALL)
+        else:
+            indices = len(integral.numbers) if index in free else 0
+            found[integral.key] = Sighting(label, file, indices, bool(integral.spelling.family))
+    return found
+
+
+class Lookup:
+    def __init__(self, atoms: dict[str, Sighting], limits: Limits, warn: Callable[[str, str], None]) -> None:
+        self.atoms, self.limits, self.warn = dict(atoms), limits, warn  # those that are there after the tables so far
+        self.tables: list[dict[str, Rule]] = []
+        self.files: list[TableFile] = []
+        self.masters: set[str] = set()
+        self.on_the_right: set[str] = set()
+        self.has_changed_arguments = False
+
+    def through_files(self, path: str, files: list[TableFile]) -> None:
+        """Those of one table."""
+        wanted = self._wanted()
+        self._through(rule for file in files for rule in file.rules(wanted))
+        self.files += files
+        if not any(file.has_rules for file in files):
+            raise UsageError(f"--table: {path} holds no rules; give a table with left sides, such as G[2,1] -> ...")
+        for place, pattern in (pattern for file in files for pattern in file.patterns):
+            if key := next((key for key in wanted.keys if key not in self.tables[-1] and pattern.fullmatch(key)), None):
+                raise InputError(
+                    f"{place} may apply to {key}, but has patterns or conditions; write the rule out for that integral"
+                )
+
+    def through_rules(self, rules: Iterable[Rule]) -> None:
+        wanted, keyed = self._wanted(), []
+        for rule in rules:
+            left = self._parsed(rule, rule.left)
+            if not left.program.kind(left.root) & (Kind.NAME | Kind.CALL):
+                raise UsageError(f"the left side {quoted(rule.left)} of a rule must be one name or call")
+            keyed.append((key_of(left.speller, left.root), rule))
+        self._through((key, rule) for key, rule in keyed if wanted.has(key))
+
+    def finish(self, substituted: Iterable[str]) -> RulesInUse:
+        integrals = self._integrals_left()
+        unknown = {key for key in integrals if key not in self.on_the_right}
+        for file in self.files:
+            unknown -= file.mentioned(unknown) if unknown else set()
+        if unknown:
+            labels = [self.atoms[key].label for key in sorted(unknown)]
+            more = f" and {len(labels) - MOST_NAMED:,} more" if len(labels) > MOST_NAMED else ""
+            named = ", ".join(labels[:MOST_NAMED]) + more
+            self.warn("unknown", f"no table has {named} on either side; what has no rule stays, like a master")
+        self._compare_dimensions(set(substituted))
+        return RulesInUse(self.tables, (self.masters | integrals) & self.atoms.keys())
+
+    def _wanted(self) -> Wanted:
+        heads = {key.partition("[")[0] for key, atom in self.atoms.items() if atom.has_symbols}
+        return Wanted(frozenset(self.atoms), heads, self.has_changed_arguments)
+
+    def _through(self, rules: Iterable[tuple[str, Rule]]) -> None:
+        table: dict[str, Rule] = {}
+        for key, rule in rules:
+            if not self._agree(table.setdefault(key, rule), rule):
+                raise InputError(
+                    f"{rule.place}: this rule for {quoted(rule.left)} disagrees with the one at {table[key].place}; "
+                    "remove one, or give each file a --table of its own"
+                )
+        self.atoms = {key: atom for key, atom in self.atoms.items() if key not in table}
+        reduced = set()
+        for key, rule in table.items():
+            parsed = self._parsed(rule, rule.right)
+            found = sightings(parsed, parsed.root, rule.file)
+            masters = masters_of(parsed.speller, parsed.parser.expression(rule.left), parsed.root)
+            self.masters.update(key_of(parsed.speller, master) for master in masters)
+            self.on_the_right.update(found)
+            self.atoms |= {own: atom for own, atom in found.items() if own not in self.atoms}
+            self.has_changed_arguments |= "[" not in key
+            reduced |= {key} if key not in found and "[" in key else set()
+        if again := sorted(reduced & self.atoms.keys()):
+            self.warn(
+                "again",
+                f"{table[again[0]].place}: {self.atoms[again[0]].label} has this rule, and also stands on a right side "
+                "of the same table; a table is applied once, so name it twice to go on",
+            )
+        self.tables.append(table)
+
+    def _parsed(self, rule: Rule, text: str) -> Parsed:
+        try:
+            parsed = Parsed(text, rule.dialect, rule.dialect, self.limits)
+            parsed.require_scalars()
+            if parsed.program.kind(parsed.root) & (Kind.LIST | Kind.STRING):
+                raise Refused("a list or a string is no value of an integral; write it as an expression")
+            return parsed
+        except (ParseError, Refused) as error:
+            line, column = position(text[: getattr(error, "offset", 0)], rule.line, rule.column)
+            raise InputError(
+                f"{rule.file}:{line}:{column}: the rule for {quoted(rule.left)} is needed, but cannot be read: {error}"
+            ) from None
+
+    def _agree(self, first: Rule, second: Rule) -> bool:
+        if (first.right, first.dialect) == (second.right, second.dialect):
+            return True
+        ours, theirs = self._parsed(first, first.right), self._parsed(second, second.right)
+        roots = ours.root, Importer(ours).copy(theirs, theirs.root)
+        plain = in_one_notation(ours.program, symbols_in(ours.program, roots), ours.dialect.call)
+        left, right = (ours.expression()._replace(root=Replacing(ours.speller, plain.get).of(root)) for root in roots)
+        try:
+            return value.equal(left, right, points=1, seed=0)
+        except DivisionByZero:
+            return False
+
+    def _integrals_left(self) -> set[str]:
+        """A call such as s[1,2] is none, unless a table has its name or its number of indices."""
+        known = [key for table in self.tables for key in table if "[" in key] + sorted(self.masters)
+        names, counts = {key.partition("[")[0] for key in known}, {key.count(",") + 1 for key in known}
+        return {
+            key
+            for key, atom in self.atoms.items()
+            if atom.indices
+            and (
+                atom.has_family
+                or key.partition("[")[0] in names
+                or not known
+                or (atom.indices >= LEAST_INDICES and atom.indices in counts)
+            )
+        }
+
+    def _compare_dimensions(self, substituted: set[str]) -> None:
+        found = [self.atoms[name] for name in DIMENSIONS if name in self.atoms and name not in substituted]
+        for first, second in zip(found, found[1:]):
+            if first.file != second.file:
+                self.warn(
+                    "dimension",
+                    f"{first.file} has {first.label}, and {second.file} has {second.label}; they are two symbols, "
+                    "unless --set writes one through the other, as in --set D=d or --set 'd=4-2*eps'",
+                )

@@ -1,0 +1,75 @@
+"""Find out whether a coefficient depends on an order that a truncated series leaves open.
+
+Each such order is a symbol of its own. A coefficient depends on one if its value at a random point does.
+"""
+
+from flint import fmpq
+
+from ..errors import Refused
+from ..syntax.nodes import Kind
+from ..syntax.parsed import Parsed
+from ..verify.modular import Values
+from ..verify.points import point_of
+from .order_terms import TAIL, OrderTerms, tails_in
+from .replacing import Replacing
+from .streams import LaurentStream
+
+
+class UnknownOrders:
+    def __init__(self, cell: Parsed, order_terms: OrderTerms, variable: int) -> None:
+        self.cell, self.program, self.order_terms = cell, cell.program, order_terms
+        self.variable, self.zero = cell.speller.label(variable), cell.program.integer(0)
+        self.symbols: dict[int, tuple[int, int]] = {}  # the tail of each, and its order in its series
+        self.without = Replacing(cell.speller, lambda index: self.zero if index in self.symbols else None)
+        self.value = self._values().of
+        self.supposed: dict[int, int] = {}  # the tails of bare polynomials that count, with their highest such order
+
+    def series_of(self, tail: int) -> LaurentStream:
+        program = self.program
+        number, first = program.arguments(tail)
+
+        def symbol(step: int) -> int:
+            order = program.datum(first) + step
+            index = program.add(Kind.CALL, (number, first, program.number(fmpq(order))), (TAIL, self.cell.dialect.call))
+            self.symbols[index] = tail, int(order.p)
+            return index
+
+        return LaurentStream(self.zero, 0, symbol)
+
+    def settled(self, node: int) -> int:
+        """Without the unknown orders. Raises Refused if one counts that follows an order term."""
+        symbols = tails_in(self.program, [node])
+        if not symbols:
+            return node
+        known = self.without.of(node)
+        if self.value(known) != self.value(node):
+            self._blame(node, symbols)
+        return known
+
+    def vanishes(self, node: int) -> bool:
+        return not self.value(self.settled(node))
+
+    def warnings(self) -> list[tuple[str, str]]:
+        """For each bare polynomial of which a higher order would count: whose value it is, and what it lacks."""
+        return [(self.order_terms.owners[tail], self._shortfall(tail, order)) for tail, order in self.supposed.items()]
+
+    def _blame(self, node: int, symbols: list[int]) -> None:
+        needed: dict[int, int] = {}
+        for symbol in sorted(symbols, key=lambda symbol: -self.symbols[symbol][1]):
+            tail, order = self.symbols[symbol]
+            if tail not in needed and order > self.supposed.get(tail, order - 1):
+                values = self._values()
+                values.assign(symbol, self.value(symbol) + 1)
+                if values.of(node) != self.value(node):
+                    needed[tail] = order
+        if short := [self._shortfall(*item) for item in needed.items() if item[0] not in self.order_terms.supposed]:
+            raise Refused(f"{'; '.join(sorted(set(short)))}; give more orders, or ask --series for fewer")
+        self.supposed |= needed
+
+    def _shortfall(self, tail: int, order: int) -> str:
+        owner, first = self.order_terms.owners.get(tail, "a series of the input"), self.program.arguments(tail)[1]
+        name, last = self.variable, self.program.datum(first) - 1
+        return f"{owner} is needed through order {name}^{order}, but is given only through {name}^{last}"
+
+    def _values(self) -> Values:
+        return Values(self.program, self.cell.expression().identity, point_of("unknown orders"))

@@ -1,0 +1,87 @@
+"""Laurent series with numbers as coefficients, of which only so many are known. They serve the verification alone."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from flint import acb, acb_series, ctx
+
+from ..errors import DivisionByZero
+
+Scalar = Any  # a residue, or a complex ball
+
+
+class TooFewTerms(Exception):
+    """Cancellations have used up the orders that were kept."""
+
+
+class Truncated(NamedTuple):
+    """The coefficients of the orders from `low` on. What follows them is not known.
+
+    >>> from flint import fmpq
+    >>> Truncated(0, [fmpq(0), fmpq(1), fmpq(1), fmpq(0)]).power(-1)
+    Truncated(low=-1, terms=[1, -1, 1])
+    """
+
+    low: int
+    terms: list[Scalar]
+
+    @property
+    def end(self) -> int:
+        return self.low + len(self.terms)
+
+    def plus(self, other: "Truncated") -> "Truncated":
+        first, second = (self, other) if self.low <= other.low else (other, self)
+        terms = first.terms[: second.end - first.low]
+        for at, term in zip(range(second.low - first.low, len(terms)), second.terms):
+            terms[at] = terms[at] + term
+        return Truncated(first.low, terms)
+
+    def shifted(self, constant: Scalar) -> "Truncated":
+        """Plus a number."""
+        return self.plus(Truncated(0, [constant] + [0 * constant] * (self.end - 1))) if self.end > 0 else self
+
+    def scaled(self, constant: Scalar) -> "Truncated":
+        return Truncated(self.low, [constant * term for term in self.terms])
+
+    def times(self, other: "Truncated") -> "Truncated":
+        ours, theirs = self.terms, other.terms
+        terms = [sum(ours[i] * theirs[k - i] for i in range(k + 1)) for k in range(min(len(ours), len(theirs)))]
+        return Truncated(self.low + other.low, terms)
+
+    def power(self, exponent: int) -> "Truncated":
+        if exponent < 0:
+            return self._inverse().power(-exponent)
+        if exponent < 2:
+            return self if exponent else Truncated(0, [0 * term for term in self.terms]).shifted(0 * self.terms[0] + 1)
+        half = self.power(exponent // 2)
+        return half.times(half).times(self) if exponent % 2 else half.times(half)
+
+    def trimmed(self) -> "Truncated":
+        for at, term in enumerate(self.terms):
+            if not is_zero(term):
+                return Truncated(self.low + at, self.terms[at:])
+        raise TooFewTerms
+
+    def through(self, function: Callable[[acb_series], acb_series]) -> "Truncated":
+        """By Arb's own series of a function. Raises DivisionByZero if this has a pole."""
+        if self.end < 1:
+            raise TooFewTerms
+        if not all(map(is_zero, self.terms[: max(-self.low, 0)])):
+            raise DivisionByZero
+        cap, ctx.cap = ctx.cap, self.end
+        try:
+            terms = function(acb_series([0] * self.low + self.terms[max(-self.low, 0) :], prec=self.end)).coeffs()
+        finally:
+            ctx.cap = cap
+        return Truncated(0, terms + [acb(0)] * (self.end - len(terms)))
+
+    def _inverse(self) -> "Truncated":
+        low, terms = self.trimmed()
+        found = [1 / terms[0]]
+        for k in range(1, len(terms)):
+            found.append(-found[0] * sum(terms[i] * found[k - i] for i in range(1, k + 1)))
+        return Truncated(-low, found)
+
+
+def is_zero(term: Scalar) -> bool:
+    return bool(term.contains(0)) if isinstance(term, acb) else not term
