@@ -5,7 +5,8 @@
 """
 
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 Given = TypeVar("Given")
@@ -22,6 +23,7 @@ class Codec(Protocol):
 class Helping(Protocol):
     size: int  # the most cores that it may get
 
+    def idle(self) -> int: ...
     def spread(self, function: Callable[[Any], Any], items: Sequence[Any], codec: Codec) -> list[Any]: ...
 
 
@@ -35,6 +37,17 @@ def get_help_from(helping: Helping | None) -> None:
 
 def cores() -> int:
     return _helping.size if _helping else 1
+
+
+@contextmanager
+def alone_unless_idle() -> Iterator[None]:
+    """For one of many heavy things. Cutting it into shares repeats work, which pays only if a core has none."""
+    helping = _helping
+    get_help_from(helping if helping and helping.idle() else None)
+    try:
+        yield
+    finally:
+        get_help_from(helping)
 
 
 def spread(function: Callable[[Given], Made], items: Sequence[Given], codec: Codec = pickle) -> list[Made]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from math import lcm, prod
 
-from flint import fmpz, nmod, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
+from flint import fmpq_mpoly_ctx, fmpz, nmod, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 
 from .chance import drawn, drawn_primes
 from .fraction import Fraction
@@ -17,6 +17,9 @@ MOST_PRIMES = 20_000
 LONGEST_STEP = 2**45  # between primes; a longer one would leave too few of them
 LINE_BITS = 42  # of the numbers that give the line
 LONG_DIVISOR = re.compile(r"/([0-9]{19,})")  # one that a prime may divide
+# FLINT takes a polynomial modulo a prime only as text. Composing it exactly was five times quicker on the numerators of
+# a five-point amplitude, but its numbers grow with the degree. The two bounds are heuristics.
+LEAST_EXACT_TERMS, HIGHEST_EXACT_DEGREE = 100, 60
 OnLine = tuple[nmod_poly, nmod_poly]  # a numerator and a denominator
 
 
@@ -53,6 +56,20 @@ class Line:
         if len(poly) == 1:
             number = self.one * (nmod(lead.p, self.prime) / nmod(lead.q, self.prime))
             return prod([self.generators[i] ** int(e) for i, e in enumerate(poly.degrees()) if e], start=number)
+        is_low = len(poly) >= LEAST_EXACT_TERMS and poly.total_degree() <= HIGHEST_EXACT_DEGREE
+        return self._through_rationals(poly) if is_low else self._through_text(poly)
+
+    def _through_rationals(self, poly: Poly) -> nmod_poly:
+        """Composing pays for each term, so the generators that stand still are put in first."""
+        line = fmpq_mpoly_ctx.get(("t",), "lex")
+        fixed = {i: int(image[0]) for i, image in enumerate(self.generators) if image.degree() < 1}
+        images = [line.from_dict({(k,): int(c) for k, c in enumerate(image.coeffs())}) for image in self.generators]
+        restricted = self.one * 0
+        for (power,), number in poly.subs(fixed).compose(*images, ctx=line).terms():
+            restricted[int(power)] = nmod(number.p, self.prime) / nmod(number.q, self.prime)
+        return restricted
+
+    def _through_text(self, poly: Poly) -> nmod_poly:
         text = str(poly)
         if any(int(fmpz(digits) % self.prime) == 0 for digits in LONG_DIVISOR.findall(text)):
             raise ZeroDivisionError  # FLINT's parser would abort

@@ -14,7 +14,7 @@ from ..errors import CheckFailed, DivisionByZero, ParseError, Refused
 from ..formats.pieces import WHOLE_NUMBER, Cell, decoded, encoded
 from ..printing.shortest import without_spaces
 from ..printing.whole import PrintedSum, signed, whole_text
-from ..sharing import spread
+from ..sharing import alone_unless_idle, spread
 from ..syntax.dialects import RAT, Dialect
 from ..syntax.nodes import Kind
 from ..syntax.parsed import Parsed
@@ -95,7 +95,8 @@ class Amplitude:
 
     def _expanded(self, coefficients: list[int]) -> list[tuple[dict[int, str], list[Note]]]:
         """The texts of the orders of each."""
-        inserting, label, series = self.inserting, self.parsed.speller.label, self.insertion.series
+        inserting, series = self.inserting, self.insertion.series
+        label = Speller(self.parsed.program, self.parsed.dialect, self.dialect, sorts=False).label
         if not series or inserting.variable is None:
             return [({0: label(node)}, []) for node in coefficients]
         variable = inserting.variable
@@ -216,7 +217,7 @@ def solve_summand(coefficient: Cell, settings: Settings) -> Outcome:
     if WHOLE_NUMBER.fullmatch(coefficient.text):
         return Outcome(DONE, encoded(coefficient.text), int(coefficient.text != "0"))
     assert settings.insertion is not None
-    with landing_on_pole(settings.insertion):
+    with landing_on_pole(settings.insertion), alone_unless_idle():
         return solve(coefficient, _inner(settings))
 
 
@@ -258,7 +259,8 @@ def landing_on_pole(insertion: Insertion) -> Iterator[None]:
 
 def _inner(settings: Settings) -> Settings:
     """For the summands. A target that cannot be read back gets the verified text in a last step."""
-    inner = settings._replace(insertion=None, verify=False)
+    has_tables = bool(settings.insertion and settings.insertion.sources)
+    inner = settings._replace(insertion=None, verify=False, in_squares=has_tables)
     is_plain = settings.to.readable and settings.to.writes_expressions
     return inner if is_plain else inner._replace(target=None, abbreviate=False)
 

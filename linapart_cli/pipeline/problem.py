@@ -127,7 +127,7 @@ def problem_of(parsed: Parsed, settings: Settings, budget: Budget | None = None)
     # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
     poles = {pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order}
     used = variables_of([*poles, *(problem.options.order if adopted else ())])
-    squared = squares(poles)[0] if settings.shrink else set()
+    squared = squares(poles)[0] if settings.shrink or settings.in_squares else set()
     if len(used) == problem.ring.n and not squared:
         return problem
     variables = {problem.ring.generators[i].key: 2 if i in squared else 1 for i in used}

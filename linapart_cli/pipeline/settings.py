@@ -45,6 +45,7 @@ class Settings(NamedTuple):
     scalar_products: Definitions = ()  # what dot products stand for where there are families
     rules: bool = False  # whether FIRE's tables are written as rules
     insertion: Insertion | None = None  # tables, substitutions, a series, a sum
+    in_squares: bool = False  # whether m^2 is the default variable where the denominators have only even powers of m
 
     @property
     def algorithm(self) -> Method:
@@ -117,6 +118,7 @@ LATER = {
     "scalar_products": "the kinematics of --families",
     "rules": "--rules",
     "insertion": "--table, --set, --series or --sum",
+    "in_squares": "--table",
 }
 # These do not change the bytes of a finished cell, so a resumed run may change them.
 FREE = ("verify", "engine", "limits", "points", "seed", "definitions")

@@ -7,6 +7,7 @@ from ..formats.pieces import Cell
 from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.nodes import Kind
 from ..syntax.parsed import Parsed
+from ..syntax.spelling import Speller
 from ..tables.importing import Importer
 from ..tables.insertion import collected
 from ..tables.masters import free_calls
@@ -35,7 +36,9 @@ def term_of_sum(parsed: Parsed, place: str, dialect: Dialect, settings: Settings
     else:
         root = Importer(own).copy(parsed, root)
     root = OrderTerms(own).made_explicit(root, "", place)
-    text = own.speller.label(collected(own, root, free_calls(own.speller, root)))
+    text = Speller(own.program, dialect, dialect, sorts=False).label(
+        collected(own, root, free_calls(own.speller, root))
+    )
     again = Parsed(text, dialect, dialect, settings.limits.of_results())
     if not value.equal(own.expression()._replace(root=root), again.expression(), settings.points, settings.seed):
         raise CheckFailed("collecting it has changed its value")

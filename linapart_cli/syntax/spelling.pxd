@@ -15,6 +15,7 @@ cdef class Speller:
     cdef readonly Program program
     cdef readonly object source, target
     cdef readonly dict names, _labels, _keys
+    cdef readonly bint sorts
 
     cpdef str label(self, int index)
     cpdef str key(self, int index)

@@ -35,8 +35,9 @@ class Text:
 class Speller:
     """Spells the nodes of `program`, which were read in `source`, for `target`."""
 
-    def __init__(self, program: Program, source: Dialect, target: Dialect) -> None:
-        self.program, self.source, self.target = program, source, target
+    def __init__(self, program: Program, source: Dialect, target: Dialect, sorts: bool = True) -> None:
+        """Sorting takes most of the time, and a text that is only read again can do without."""
+        self.program, self.source, self.target, self.sorts = program, source, target, sorts
         self.names: dict[str, str] = {}  # every name that was spelled, and what it became
         self._labels: dict[int, Text] = {}
         self._keys: dict[int, Text] = {}
@@ -126,16 +127,17 @@ class Speller:
         if kind == Kind.RAISE and program.kind(args[1]) == Kind.NUMBER:
             return _root(self._operand(args[0], texts, dialect), program.datum(args[1]), dialect)
         if kind == Kind.PRODUCT and program.kind(args[0]) == Kind.NUMBER:
-            return _product(program.datum(args[0]), [self._operand(arg, texts, dialect) for arg in args[1:]], dialect)
+            parts = [self._operand(arg, texts, dialect) for arg in args[1:]]
+            return _product(program.datum(args[0]), parts, dialect, self.sorts)
         parts = [self._operand(arg, texts, dialect) for arg in args]
         if kind == Kind.PRODUCT:
-            return _product(fmpq(1), parts, dialect)
+            return _product(fmpq(1), parts, dialect, self.sorts)
         if kind == Kind.CALL:
             return self._dot_product(args, parts, dialect) if data == DOT else self._call(data, parts, dialect)
         if kind == Kind.LIST:
             return self._list(data, parts, dialect)
         if kind == Kind.SUM:
-            return _sum(parts)
+            return _sum(parts, self.sorts)
         if kind == Kind.POWER:
             return _power(parts[0], data, dialect)
         if kind == Kind.RAISE:
@@ -182,15 +184,20 @@ def _bracketed(head: str, bracket: str, parts: list[Text]) -> Text:
     return Text(f"{head}{bracket}{','.join([part.text for part in parts])}{CLOSING[bracket]}")
 
 
-def _sum(parts: list[Text]) -> Text:
-    terms = sorted([part.text for part in parts], key=lambda text: (natural_key(text.lstrip("-")), text))
+def _sum(parts: list[Text], sorts: bool) -> Text:
+    terms = [part.text for part in parts]
+    if sorts:
+        terms.sort(key=lambda text: (natural_key(text.lstrip("-")), text))
     text = "+".join(terms)
     return Text(text if '"' in text else text.replace("+-", "-"), SUM)
 
 
-def _product(number: fmpq, parts: list[Text], dialect: Dialect) -> Text:
-    above = sorted((part.within(POWER) for part in parts if part.inverse is None), key=natural_key)
-    below = sorted((part.inverse.within(POWER) for part in parts if part.inverse is not None), key=natural_key)
+def _product(number: fmpq, parts: list[Text], dialect: Dialect, sorts: bool) -> Text:
+    above = [part.within(POWER) for part in parts if part.inverse is None]
+    below = [part.inverse.within(POWER) for part in parts if part.inverse is not None]
+    if sorts:
+        above.sort(key=natural_key)
+        below.sort(key=natural_key)
     text = chained_quotient(str(abs(number.p)), str(number.q) if number.q != 1 else "", above, below, dialect)
     return Text(f"-{text}", SUM) if number < 0 else Text(text, PRODUCT)
 

@@ -48,7 +48,8 @@ class MultipliedOut:
         self.factors |= {factor: self.polynomial(factor.poly) for factor in factors if factor not in self.factors}
         parts = [program.power(self.factors[factor], power) for factor, power in factors.items()]
         parts += [program.power(self.parser.expression(label), power) for label, power in functions]
-        return program.product([self.polynomial(top), *parts])
+        common = top.term_content()  # couplings and colour factors would stand in each of its terms
+        return program.product([self.polynomial(common), self.polynomial(top / common), *parts])
 
     def polynomial(self, poly: Poly) -> int:
         return self.parser.expression(self.ring.text(poly, self.cell.speller.target.power))

@@ -54,6 +54,9 @@ class Crew:
     def __init__(self, board: Board, seat: int) -> None:
         self.board, self.seat, self.size = board, seat, board.size
 
+    def idle(self) -> int:
+        return self.board.idle()
+
     def spread(self, function: Callable[[Any], Any], items: Sequence[Any], codec: Codec) -> list[Any]:
         """All take turns from one queue. What a helper has not delivered, for whatever reason, is done here."""
         turns = min(len(items), MOST_TURNS)
