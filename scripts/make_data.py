@@ -64,6 +64,31 @@ int main() {
     std::printf("%.12Lf\\n", out[0]);
 }
 """
+FORM_FACTOR = {
+    "diagrams/vertex.m": """\
+(* The one-loop vertex correction of a massless quark, without its colour factor and coupling. *)
+vertex = 2 Q2 tri[1,1,1] + (d-7) tri[0,1,1];
+""",
+    "diagrams/legs.m": """(* The self-energies of the two legs. *)
+legs = (2-d)/2 (tri[1,1,0] + tri[1,0,1]);
+""",
+    "reduction.h": """\
+* The family tri has the propagators k^2, (k+p1)^2 and (k-p2)^2, with Q2 = -(p1+p2)^2.
+id tri(1,1,1) = tri(0,1,1)*2*(d-3)*den(d-4)*den(Q2);
+id tri(1,1,0) = 0;
+id tri(1,0,1) = 0;
+""",
+    "masters.m": """{tri[0,1,1] -> Exp[eps EulerGamma] Gamma[eps] Gamma[1-eps]^2/Gamma[2-2 eps] Q2^(-eps)}
+""",
+    "form_factor.c": """#include <stdio.h>
+void form_factor(const double *in, double *out);
+int main(void) {
+    double in[] = {2, 0.5}, out[1];
+    form_factor(in, out);
+    printf("%.9f\\n", out[0]);
+}
+""",
+}
 
 
 def samples() -> dict[str, str]:
@@ -96,10 +121,12 @@ def samples() -> dict[str, str]:
         + matrix(rows),
         "rules.h": "* Generated reduction rules in eps, s and t.\n" + "".join(rules),
         "paper_examples.m": PAPER,
+        **FORM_FACTOR,
     }
 
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1] if sys.argv[1:] else Path(__file__).parent.parent / "data")
     for name, text in samples().items():
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(text)

@@ -22,7 +22,9 @@ def blocks(page, language):
 def test_commands(page, tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console"))):
-        if command.startswith(("g++", "form")) and not shutil.which(command.split()[0], path=ENVIRONMENT["PATH"]):
+        if command.startswith(("g++", "gcc", "form")) and not shutil.which(
+            command.split()[0], path=ENVIRONMENT["PATH"]
+        ):
             pytest.skip(f"{command.split()[0]} is not installed")
         done = subprocess.run(command, shell=True, capture_output=True, text=True, env=ENVIRONMENT)
         assert (done.returncode, done.stdout) == (0, expected), command
@@ -62,6 +64,5 @@ def test_links_lead_somewhere():
 
 def test_the_samples_are_what_the_script_writes(tmp_path):
     subprocess.run([sys.executable, ROOT / "scripts" / "make_data.py", tmp_path], check=True)
-    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {
-        p.name: p.read_text() for p in (ROOT / "data").iterdir()
-    }
+    written, kept = ({p.relative_to(f): p.read_text() for p in f.rglob("*.*")} for f in (tmp_path, ROOT / "data"))
+    assert written == kept

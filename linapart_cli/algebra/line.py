@@ -62,7 +62,9 @@ class Line:
     def _through_rationals(self, poly: Poly) -> nmod_poly:
         """Composing pays for each term, so the generators that stand still are put in first."""
         line = fmpq_mpoly_ctx.get(("t",), "lex")
-        fixed = {i: int(image[0]) for i, image in enumerate(self.generators) if image.degree() < 1}
+        fixed: dict[str | int, int] = {
+            i: int(image[0]) for i, image in enumerate(self.generators) if image.degree() < 1
+        }
         images = [line.from_dict({(k,): int(c) for k, c in enumerate(image.coeffs())}) for image in self.generators]
         restricted = self.one * 0
         for (power,), number in poly.subs(fixed).compose(*images, ctx=line).terms():

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-Summand = TypeVar("Summand")
+Addend = TypeVar("Addend")
 
 
-def in_pairs(summands: Sequence[Summand], add: Callable[[Summand, Summand], Summand]) -> Summand:
+def in_pairs(summands: Sequence[Addend], add: Callable[[Addend, Addend], Addend]) -> Addend:
     """The sum of one or more summands. Neighbours are added first."""
     level = list(summands)
     while len(level) > 1:

@@ -30,6 +30,7 @@ class Gathered:
     def __init__(self) -> None:
         self.atoms: dict[str, Sighting] = {}
         self.assigned: dict[str, str] = {}  # the key of each name that the input defines, and where
+        self.first_rule = ""  # the place of the first right side of one
         self.terms: list[str] = []  # of the sum
         self.heard = Heard()
         self.dialect = PLAIN  # of the sum
@@ -38,6 +39,7 @@ class Gathered:
     def add_following(self, other: "Gathered") -> None:
         self.atoms |= {key: atom for key, atom in other.atoms.items() if key not in self.atoms}
         self.assigned |= other.assigned
+        self.first_rule = self.first_rule or other.first_rule
         self.terms += other.terms
 
     def total(self) -> Cell:
@@ -91,8 +93,7 @@ class Gathering:
 
     def add(self, cell: Cell) -> int:
         try:
-            if cell.text != "0":
-                self._gather(cell)
+            self._gather(cell)
         except (ParseError, Refused) as error:
             if self.job.dialect and not (cell.optional and status_of(cell, error) == TEXT):
                 self._fail(cell, str(error), getattr(error, "offset", 0))
@@ -109,12 +110,14 @@ class Gathering:
         text, notes = in_families(cell, settings)
         parsed = Parsed(text, cell.dialect, cell.dialect, settings.limits)
         found.atoms = sightings(parsed, parsed.root, self.job.file) | found.atoms
-        if self.job.dialect:
+        if self.job.dialect and text != "0":
             found.heard.take([*notes, *reading_notes(parsed, settings._replace(target=None))], self.job.file, cell)
             found.terms.append(
                 term_of_sum(parsed, f"{self.job.number}:{cell.line}:{cell.column}", self.job.dialect, settings)
             )
-        if cell.left and not cell.left.rule:
+        if cell.left and cell.left.rule:
+            found.first_rule = found.first_rule or where
+        elif cell.left:
             with suppress(ParseError, Refused):
                 found.assigned[key_of(parsed.speller, parsed.parser.expression(without_type(cell.left.text)))] = where
 

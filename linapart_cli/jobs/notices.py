@@ -152,7 +152,9 @@ class Notices:
             elif kind == "new den":
                 self.console.warn(
                     f"{where}this cell had no {text}, and needs it to keep its fractions apart; see that the program "
-                    f"treats {text} after it, or use linapart shrink, which adds none"
+                    f"treats {text} after it"
+                    + ", or use linapart shrink, which adds none"
+                    * (not self.settings.insertion)
                 )
             elif kind in STANDS_FOR:
                 self.console.warn(

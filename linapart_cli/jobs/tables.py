@@ -29,11 +29,15 @@ def prepared(
     if not (insertion.sources or insertion.series or insertion.total):
         return settings, Gathered()
     found = gathered(inputs, reading, Scheduler(executor, settings, resources), notices)
-    if insertion.series and (used := sorted(found.assigned.keys() & found.atoms.keys())):
+    remedy = "move such definitions into a file for --table"
+    if (insertion.series or insertion.total) and (used := sorted(found.assigned.keys() & found.atoms.keys())):
+        name, flag = found.atoms[used[0]].label, "--series" if insertion.series else "--sum"
         raise InputError(
-            f"{found.assigned[used[0]]}: a cell uses {found.atoms[used[0]].label}, which is defined here, and --series "
-            "would take it for a constant; move such definitions into a file for --table"
+            f"{found.assigned[used[0]]}: a cell uses {name}, which is defined here, and {flag} would take it for a "
+            f"mere symbol; {remedy}"
         )
+    if insertion.total and found.assigned and found.first_rule:
+        raise InputError(f"{found.first_rule}: --sum would add this rule to the expressions beside it; {remedy}")
     settings = _with_rules(settings, found.atoms, reading, notices)
     executor.use(settings)
     return settings, found

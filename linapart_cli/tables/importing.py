@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from flint import fmpq
 
 from ..errors import Refused
-from ..families.notation import REDUZE_NUMBERS, numbers_of_reduze
+from ..families.notation import REDUZE_NUMBERS, Written, numbers_of_reduze
 from ..syntax import calls, names, vocabulary
 from ..syntax.dialects import Dialect
 from ..syntax.nodes import DOT, Kind
@@ -78,9 +78,21 @@ class Importer:
             labels, numbers = self._numbers(numbers[: len(labels)]), numbers[len(labels) :]
         if model.family and head == "INT" and len(labels) > REDUZE_NUMBERS:
             labels[1 : 1 + REDUZE_NUMBERS] = self._numbers(numbers_of_reduze(numbers))
-        args = self._numbers(numbers)
-        args = [program.add(model.holder[0], args, model.holder[1])] if model.holder else args
-        return program.add(Kind.CALL, [*labels, *args], (head, model.bracket))
+        return self._with_indices(model, head, labels, numbers)
+
+    def labelled(self, call: Written, other: Parsed, like: Written) -> int:
+        """The same for a head of one's own."""
+        program, name = self.program, other.program.datum(call.labels[0]).strip('"')
+        if program.kind(like.labels[0]) == Kind.STRING:
+            label = program.add(Kind.STRING, (), f'"{name}"')
+        else:
+            label = program.name(self._ordinary(name, CONSTANT, other.dialect))
+        return self._with_indices(like, like.head, [label], call.indices or ())
+
+    def _with_indices(self, like: Written, head: str, labels: list[int], indices: Sequence[int]) -> int:
+        args = self._numbers(indices)
+        args = [self.program.add(like.holder[0], args, like.holder[1])] if like.holder else args
+        return self.program.add(Kind.CALL, [*labels, *args], (head, like.bracket))
 
     def _numbers(self, numbers: Sequence[int]) -> list[int]:
         return [self.program.number(fmpq(number)) for number in numbers]

@@ -5,12 +5,13 @@ from ..formats.detect.document import dialect_of
 from ..limits import Limits
 from ..methods.budget import Budget, OverBudget
 from ..syntax.dialects import MATHEMATICA, PLAIN, Dialect
+from ..syntax.names import stripped
 from ..syntax.nodes import ARITHMETIC, ATOMS, Kind
 from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable, substituted
 from .fractions import MultipliedOut
 from .importing import Importer
-from .keys import in_one_notation, indexed, key_of, parts_of, symbols_in
+from .keys import in_one_notation, indexed, key_of, labelled, parts_of, symbols_in
 from .masters import Sorted, are_alike, by_masters, masters_of, put_together
 from .order_terms import OrderTerms
 from .replacing import Replacing
@@ -62,7 +63,9 @@ class Inserting:
         self.variable = self._typed(insertion.series.variable) if insertion.series else None
         self.keys = {name: key_of(cell.speller, self._typed(name)) for name, _ in insertion.substitutions}
         self.values = {self.keys[name]: self._typed(text) for name, text in insertion.substitutions}
-        self.original = self.order_terms.made_explicit(cell.root, "the cell", None) if insertion.series else cell.root
+        self.original = (
+            self.order_terms.made_explicit(cell.root, "a series in the cell", None) if insertion.series else cell.root
+        )
         self.steps: list[Replacements] = []
         self.tables = [self._replacing(table) for table in insertion.rules.tables]
         self.setting = Replacing(cell.speller, lambda index: self.values.get(key_of(cell.speller, index)))
@@ -127,12 +130,14 @@ class Inserting:
         source = Parsed(rule.right, rule.dialect, rule.dialect, self.program.limits)
         left = source.parser.expression(rule.left)
         ours, theirs = indexed(self.program, atom), indexed(source.program, left)
+        model = labelled(self.program, atom)
 
         def respelled(index: int) -> int | None:
-            integral = indexed(source.program, index)
-            if not (integral and ours and theirs and are_alike(theirs, integral)):
-                return None
-            return self.importer.integral(integral, source.dialect, ours)
+            if ours and theirs and (integral := indexed(source.program, index)) and are_alike(theirs, integral):
+                return self.importer.integral(integral, source.dialect, ours)
+            if model and (call := labelled(source.program, index)) and stripped(call.head) == stripped(model.head):
+                return self.importer.labelled(call, source, model)
+            return None
 
         owner = self.cell.speller.label(atom)
         value = self.importer.copy(source, source.root, respelled)

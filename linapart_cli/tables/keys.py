@@ -45,13 +45,22 @@ def indexed(program: Program, index: int) -> Indexed | None:
     return None if labels is None else Indexed(call.name, (*labels, *call.indices), call)
 
 
+def labelled(program: Program, index: int) -> Written | None:
+    """For F[top,{1,0}] or F(top,1,0), with a head of one's own. The label may be a variable, as in G[x,{1,0}]."""
+    call, args = written(program, index), program.arguments(index)
+    if call is None or call.family or not program.kind(args[0]) & (Kind.NAME | Kind.STRING):
+        return None
+    if not call.holder:
+        call = call._replace(labels=args[:1], indices=whole_numbers(program, args[1:]))
+    return call if call.indices and len(call.labels) == 1 else None
+
+
 def key_of(speller: Speller, index: int) -> str:
     program = speller.program
     if integral := indexed(program, index):
         return integral.key
-    call = written(program, index)
-    if call and call.indices:  # FORM has no lists, so F[top,{1,0}] is its F(top,1,0)
-        return key_from(call.head, [*map(speller.key, call.labels), *call.indices])
+    if call := labelled(program, index):
+        return key_from(call.head, [stripped(speller.key(call.labels[0])), *(call.indices or ())])
     return speller.key(index)
 
 

@@ -7,11 +7,12 @@ from ..errors import DivisionByZero, InputError, ParseError, Refused, UsageError
 from ..formats.pieces import quoted
 from ..formats.source import position
 from ..limits import Limits
+from ..syntax.definitions import WORD
 from ..syntax.nodes import Kind
 from ..syntax.parsed import Parsed
 from ..verify import value
 from .importing import Importer
-from .keys import in_one_notation, indexed, key_of, symbols_in
+from .keys import in_one_notation, indexed, key_of, labelled, symbols_in
 from .masters import free_calls, masters_of
 from .reading import TableFile, Wanted
 from .replacing import Replacing
@@ -38,7 +39,9 @@ def sightings(parsed: Parsed, root: int, file: str) -> dict[str, Sighting]:
     free = set(free_calls(speller, root))
     for index in symbols_in(program, [root]):
         integral, label = indexed(program, index), speller.label(index)
-        if integral is None:
+        if call := labelled(program, index):
+            found[key_of(speller, index)] = Sighting(label, file, 1 + len(call.indices or ()) if index in free else 0)
+        elif integral is None:
             found[key_of(speller, index)] = Sighting(label, file, has_symbols=program.kind(index) == Kind.CALL)
         else:
             indices = len(integral.numbers) if index in free else 0
@@ -52,8 +55,9 @@ class Lookup:
         self.tables: list[dict[str, Rule]] = []
         self.files: list[TableFile] = []
         self.masters: set[str] = set()
+        self.symbols = {key for key in atoms if "[" not in key}  # names that occur otherwise than as a whole right side
         self.on_the_right: set[str] = set()
-        self.has_changed_arguments = False
+        self.changed: set[str] = set()  # the heads of calls in whose arguments something has been replaced
 
     def through_files(self, path: str, files: list[TableFile]) -> None:
         """Those of one table."""
@@ -88,11 +92,11 @@ class Lookup:
             named = ", ".join(labels[:MOST_NAMED]) + more
             self.warn("unknown", f"no table has {named} on either side; what has no rule stays, like a master")
         self._compare_dimensions(set(substituted))
-        return RulesInUse(self.tables, (self.masters | integrals) & self.atoms.keys())
+        return RulesInUse(self.tables, (self.masters - self.symbols | integrals) & self.atoms.keys())
 
     def _wanted(self) -> Wanted:
         heads = {key.partition("[")[0] for key, atom in self.atoms.items() if atom.has_symbols}
-        return Wanted(frozenset(self.atoms), heads, self.has_changed_arguments)
+        return Wanted(frozenset(self.atoms), heads, self.changed)
 
     def _through(self, rules: Iterable[tuple[str, Rule]]) -> None:
         table: dict[str, Rule] = {}
@@ -103,6 +107,8 @@ class Lookup:
                     "remove one, or give each file a --table of its own"
                 )
         self.atoms = {key: atom for key, atom in self.atoms.items() if key not in table}
+        replaced, calls = {key.partition("[")[0] for key in table}, (key.partition("[") for key in self.atoms)
+        self.changed.update(head for head, _, inside in calls if not replaced.isdisjoint(WORD.findall(inside)))
         reduced = set()
         for key, rule in table.items():
             parsed = self._parsed(rule, rule.right)
@@ -110,8 +116,8 @@ class Lookup:
             masters = masters_of(parsed.speller, parsed.parser.expression(rule.left), parsed.root)
             self.masters.update(key_of(parsed.speller, master) for master in masters)
             self.on_the_right.update(found)
+            self.symbols.update(own for own in found if "[" not in own and masters != [parsed.root])
             self.atoms |= {own: atom for own, atom in found.items() if own not in self.atoms}
-            self.has_changed_arguments |= "[" not in key
             reduced |= {key} if key not in found and "[" in key else set()
         if again := sorted(reduced & self.atoms.keys()):
             self.warn(

@@ -21,7 +21,7 @@ from .keys import key_from, key_of, symbols_in
 from .rules import Rule
 from .skimming import Sieve, items_where, keys_of, mentioned
 
-PLAIN_INTEGRAL = re.compile(r"[A-Za-z]\w*\[(?:-?[1-9]\d*|0)(?:,(?:-?[1-9]\d*|0))*\]")
+PLAIN_INTEGRAL = re.compile(r"[A-Za-z]\w*\[(?:[A-Za-z]\w*,)?(?:-?[1-9]\d*|0)(?:,(?:-?[1-9]\d*|0))*\]")
 FORM_RULE = re.compile(
     r"(?is)\s*(?:id|identify|al|also|fill)[\s,]+(?:(?:once|only|many|multi|all|select)[\s,]+)*([^=]*)="
 )
@@ -31,12 +31,11 @@ LONGEST_CALL = 1000  # characters by which the pieces of a file overlap when it 
 
 class Wanted(NamedTuple):
     keys: Collection[str]
-    heads: Collection[str]  # of the calls that have more than whole numbers as arguments
-    by_head: bool = False  # whether all rules for those are wanted, since an earlier table has changed arguments
+    heads: Collection[str]  # of the calls that have expressions as arguments
+    changed: Collection[str]  # the heads of calls in whose arguments an earlier table has replaced something
 
     def has(self, key: str) -> bool:
-        is_call = "[" in key and not PLAIN_INTEGRAL.fullmatch(key)
-        return key in self.keys or (self.by_head and is_call and key.partition("[")[0] in self.heads)
+        return key in self.keys or ("[" in key and key.partition("[")[0] in self.changed)
 
 
 class TableFile:
@@ -49,7 +48,7 @@ class TableFile:
 
     def rules(self, wanted: Wanted) -> Iterator[tuple[str, Rule]]:
         """Each with its key. Raises InputError for one that is wanted and has no right side that could be read."""
-        document, sieve = self._open(), Sieve(wanted.keys, wanted.heads)
+        document, sieve = self._open(), Sieve(wanted.keys, [*wanted.heads, *wanted.changed])
         self.format, self.name, self.has_rules = document.format, document.name, document.empty
         if document.format == "fire":
             yield from self._of_fire(document, wanted)
@@ -123,7 +122,7 @@ class TableFile:
     def _wanted_key(self, left: str, dialect: Dialect, line: int, wanted: Wanted) -> str | None:
         self.has_rules = True
         key = keys_of([left])[0]
-        if not PLAIN_INTEGRAL.fullmatch(key) or "_" in left or key in wanted.keys:
+        if not PLAIN_INTEGRAL.fullmatch(key) or "_" in left or wanted.has(key) or key.partition("[")[0] in wanted.heads:
             try:
                 parsed = Parsed(left, dialect, dialect, self.limits)
             except (ParseError, Refused):

@@ -177,7 +177,7 @@ class Expanding:
     def _start(self, call: int, argument: LaurentStream) -> int:
         """The value of an argument at the origin."""
         if not all(self.unknown.vanishes(argument[order]) for order in range(argument.low, 0)):
-            raise self._refusal(call, "it has no Laurent series, since its argument has a pole")
+            raise self._refusal(call, "an argument has a pole; take that out as a factor")
         return (
             self.streams.zero if self.unknown.vanishes(argument[0]) else self._tidy(self.unknown.settled(argument[0]))
         )

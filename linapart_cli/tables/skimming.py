@@ -11,7 +11,7 @@ from ..families.declared import NAMING_HEADS
 from ..formats.detect.document import Document
 from ..formats.pieces import Item
 from ..formats.read.stretches import Stretch
-from ..syntax.names import SUFFIX
+from ..syntax.names import SUFFIX, stripped
 
 STRETCH_LENGTH = 1 << 14  # characters; a heuristic
 REVERSED_LEFT = re.compile(r'(?:>[-:]|==?:?)\s*([])][-\w,\s{}"]*[\[(]\s*\w+)?')
@@ -50,7 +50,7 @@ class Sieve:
     """For the keys that are needed. `heads` are those of the calls among them that have more than numbers."""
 
     def __init__(self, keys: Collection[str], heads: Collection[str]) -> None:
-        self.keys, self.heads = frozenset(keys), re.compile("|".join(map(re.escape, heads)) or "(?!)")
+        self.keys, self.heads = frozenset(keys), set(map(stripped, heads))
         self.has_seen_rules = False
 
     def has_rule(self, text: str) -> bool:
@@ -60,7 +60,9 @@ class Sieve:
             return True
         joined = ";".join(lefts)[::-1]
         has_pattern = "_" in joined and re.search(r"_\w*\s*[]},]", joined)
-        return bool(has_pattern or self.heads.search(joined)) or not self.keys.isdisjoint(keys_of([joined]))
+        keys = keys_of([joined])
+        has_head = self.heads and any(key.partition("[")[0] in self.heads for key in keys)
+        return bool(has_pattern or has_head) or not self.keys.isdisjoint(keys)
 
     def has_equation(self, text: str, format: str) -> bool:
         if format == "reduze":
