@@ -1,7 +1,7 @@
 """The order of letters, and their separate groups of variables."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from .fraction import Powers
 from .matrix import null_relations
@@ -57,3 +57,16 @@ def squares(poles: Iterable[Factor]) -> tuple[set[int], set[int]]:
             else:
                 odd.add(i)
     return even - odd, odd
+
+
+def masses(poles: Collection[Factor]) -> set[int]:
+    """Those of the squares that some denominator has as a square by itself, as s - 4 m^2 does.
+
+    So (x-y) (x+y) is still split. So is (1-x) (1+x), even beside 1 + x^2.
+    """
+    found, sums = set(), [pole for pole in poles if len(pole.poly) > 1 and not pole.opaque]
+    for i in squares(sums)[0]:
+        own = [(pole, any(monomial[i] % 2 for monomial in pole.poly.monoms())) for pole in sums if i in pole.variables]
+        if not all(is_odd for _, is_odd in own) and not any(is_odd and pole.variables == (i,) for pole, is_odd in own):
+            found.add(i)
+    return found

@@ -14,8 +14,9 @@ from ..jobs.running import configuration_in, random_seed
 from ..jobs.tables import prepared_in_place
 from ..limits import Limits
 from ..methods import LARGEST_BASIS
+from ..pipeline.amplitude import after_families
 from ..pipeline.comparing import difference_of_cell
-from ..pipeline.inserting import after_families, solve_inserted
+from ..pipeline.inserting import solve_inserted
 from ..pipeline.outcome import DONE
 from ..pipeline.reading import parsed_result, parsed_with
 from ..pipeline.settings import Settings

@@ -8,7 +8,7 @@ from ..errors import InputError, LinapartError, ParseError, Refused
 from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell, Piece, Role, quoted
 from ..pipeline import cost
-from ..pipeline.inserting import in_families
+from ..pipeline.amplitude import in_families
 from ..pipeline.outcome import TEXT
 from ..pipeline.reading import without_type
 from ..pipeline.recognition import items_of, status_of

@@ -8,7 +8,7 @@ from ..errors import InputError, LimitExceeded, Refused, SumFailsCheck
 from ..formats.detect.document import Document
 from ..formats.pieces import Cell, Left, Piece, Role, encoded
 from ..formats.write.convert import converted
-from ..pipeline.inserting import Summand, Summands
+from ..pipeline.amplitude import Summand, Summands
 from ..pipeline.outcome import FAILED, Outcome
 from ..pipeline.summing import CutSum, JoinSum, SolveSummand
 from ..store import journal

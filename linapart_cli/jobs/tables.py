@@ -6,12 +6,12 @@ from ..errors import InputError
 from ..formats.detect.document import Reading
 from ..formats.pieces import Cell
 from ..formats.pipes import readable_twice
-from ..pipeline.inserting import after_families
+from ..pipeline.amplitude import after_families
 from ..pipeline.settings import Settings
 from ..pipeline.summing import dialect_of_sum
 from ..syntax.dialects import PLAIN
 from ..tables.lookup import Lookup, Sighting
-from ..tables.reading import TableFile
+from ..tables.read.table_file import TableFile
 from ..workers.schedule import Scheduler
 from ..workers.tasks import Executor, Resources
 from .gathering import GatherBlock, Gathered, gathered

@@ -70,18 +70,12 @@ class Abbreviate(NamedTuple):
         cells = self._read(printer, settings)
         if not cells:
             return Abbreviated({}, "")
-        # Sums that have turned out equal may now be shared by more terms, so all are nested again.
-        inputs = "".join(read.text + self.cells[read.position].cell.text for read in cells)
-        walk = LeavesUp(graph, None, budgets.for_parts(inputs))
-        shrunk = [walk.shortened(read.root) for read in cells]
-        as_written = [walk.shortened(self._as_written(printer, read, settings)) for read in cells]
-        # A basis could not be named where it holds a name that the file binds.
-        texts = ["0" if self.pinned.intersection(WORD.findall(read.text)) else read.text for read in cells]
-        related, rank = shrunk, Rank()
-        with suppress(LimitExceeded):
-            related, rank = through_basis(graph, texts, shrunk, settings)
-        ways = dict.fromkeys(map(tuple, [shrunk, as_written, related]))
-        variants = spread(lambda roots: self._variant(graph.copy(), cells, list(roots), settings), list(ways))
+        if settings.insertion and (settings.insertion.sources or settings.insertion.series):
+            ways, rank = [[read.root for read in cells]], Rank()  # each master and order keeps its one coefficient
+        else:
+            ways, rank = self._rearranged(printer, cells, settings)
+        distinct = list(dict.fromkeys(map(tuple, ways)))
+        variants = spread(lambda roots: self._variant(graph.copy(), cells, list(roots), settings), distinct)
         plain = _Variant({cell.position: self.cells[cell.position].output for cell in cells}, ())
         short = [variant for variant in variants if variant and _size(variant, graph, len) < _size(plain, graph, len)]
         best = min([plain, *short], key=lambda variant: _size(variant, graph, bytes_of))
@@ -90,6 +84,20 @@ class Abbreviate(NamedTuple):
         if faults := list(filter(None, spread(lambda cell: self._fault(cell, best, settings), cells))):
             return Abbreviated({}, "", fault=str(CheckFailed(faults[0])))
         return Abbreviated(best.outputs, _definitions(best, graph), len(best.definitions), rank)
+
+    def _rearranged(self, printer: Texts, cells: list[_ReadCell], settings: Settings) -> tuple[list[list[int]], Rank]:
+        """Three ways to write all cells, and the rank of their coefficients."""
+        # Sums that have turned out equal may now be shared by more terms, so all are nested again.
+        inputs = "".join(read.text + self.cells[read.position].cell.text for read in cells)
+        walk = LeavesUp(printer.graph, None, budgets.for_parts(inputs))
+        shrunk = [walk.shortened(read.root) for read in cells]
+        as_written = [walk.shortened(self._as_written(printer, read, settings)) for read in cells]
+        # A basis could not be named where it holds a name that the file binds.
+        texts = ["0" if self.pinned.intersection(WORD.findall(read.text)) else read.text for read in cells]
+        related, rank = shrunk, Rank()
+        with suppress(LimitExceeded):
+            related, rank = through_basis(printer.graph, texts, shrunk, settings)
+        return [shrunk, as_written, related], rank
 
     def _main_dialect(self, settings: Settings) -> Dialect:
         """That of the most bytes, in which the definitions are written."""

@@ -101,7 +101,7 @@ class Compare(NamedTuple):
 def difference_of_cell(cell: Cell, original: Parsed, result: Parsed, settings: Settings) -> str | None:
     """For `check`: with whatever is to be inserted, and with the form if there are variables."""
     if settings.insertion and not cell.inert:
-        from .inserting import Amplitude
+        from .amplitude import Amplitude
 
         amplitude = Amplitude.of(cell._replace(dialect=original.dialect), settings)
         if not amplitude.is_untouched:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..algebra import work
 from ..algebra.fraction import Fraction
-from ..algebra.letters import squares, variables_of
+from ..algebra.letters import masses, squares, variables_of
 from ..algebra.poles import FixedSum, true_poles
 from ..algebra.result import Result, Unfinished, terms_of
 from ..algebra.ring import Factor, Ring
@@ -127,7 +127,7 @@ def problem_of(parsed: Parsed, settings: Settings, budget: Budget | None = None)
     # A symbol whose denominators all cancel must not count, or the result would depend on the spelling.
     poles = {pole for _, terms in problem.products for pole, order in true_poles(terms).items() if order}
     used = variables_of([*poles, *(problem.options.order if adopted else ())])
-    squared = squares(poles)[0] if settings.shrink or settings.in_squares else set()
+    squared = squares(poles)[0] if settings.shrink else masses(poles) if settings.in_squares else set()
     if len(used) == problem.ring.n and not squared:
         return problem
     variables = {problem.ring.generators[i].key: 2 if i in squared else 1 for i in used}

@@ -45,7 +45,7 @@ class Settings(NamedTuple):
     scalar_products: Definitions = ()  # what dot products stand for where there are families
     rules: bool = False  # whether FIRE's tables are written as rules
     insertion: Insertion | None = None  # tables, substitutions, a series, a sum
-    in_squares: bool = False  # whether m^2 is the default variable where the denominators have only even powers of m
+    in_squares: bool = False  # whether m^2 is the default variable where m looks like a mass (`letters.masses`)
 
     @property
     def algorithm(self) -> Method:

@@ -13,7 +13,8 @@ from ..tables.insertion import collected
 from ..tables.masters import free_calls
 from ..tables.order_terms import OrderTerms
 from ..verify import value
-from .inserting import Amplitude, Summands, as_it_is, solve_summand, with_den
+from .amplitude import Amplitude, Summands, with_den
+from .inserting import as_it_is, joined, solve_summand
 from .outcome import FAILED, Outcome
 from .settings import Settings
 
@@ -80,7 +81,7 @@ class JoinSum(NamedTuple):
         try:
             items = zip(self.summands.items, self.outcomes)
             outcomes = [outcome or as_it_is(item.coefficient, settings) for item, outcome in items]
-            return Amplitude(self.cell, settings).joined(self.summands, outcomes)
+            return joined(Amplitude(self.cell, settings), self.summands, outcomes)
         except CheckFailed as error:
             return Outcome(FAILED, message=str(error), checked=False)
         except Refused as error:

@@ -14,7 +14,8 @@ from ..verify import value
 from .importing import Importer
 from .keys import in_one_notation, indexed, key_of, labelled, symbols_in
 from .masters import free_calls, masters_of
-from .reading import TableFile, Wanted
+from .read.table_file import TableFile
+from .read.wanted import Wanted
 from .replacing import Replacing
 from .rules import Rule, RulesInUse
 

@@ -14,6 +14,7 @@ from ..algebra.ring import Factor, Poly
 from ..errors import DivisionByZero, LimitExceeded, Refused
 from ..formats.pieces import quoted
 from ..syntax.nodes import ARITHMETIC, Kind
+from ..syntax.parsed import Parsed
 from .fractions import MultipliedOut
 from .importing import Importer
 from .keys import indexed, parts_of
@@ -26,10 +27,8 @@ LARGEST_SHIFT = 1000  # of the argument of Gamma; each unit is one more factor
 
 
 class Expanding:
-    """One serves for all the coefficients of a cell, which have parts in common."""
-
-    def __init__(self, importer: Importer, order_terms: OrderTerms, variable: int) -> None:
-        self.cell, self.program, self.known, self.variable = importer.cell, importer.program, importer.known, variable
+    def __init__(self, cell: Parsed, order_terms: OrderTerms, variable: int) -> None:
+        self.cell, self.program, self.known, self.variable = cell, cell.program, Importer(cell).known, variable
         self.streams, self.unknown = Streams(self.program), UnknownOrders(self.cell, order_terms, variable)
         self.rational: set[int] = {variable}  # the nodes that are rational functions of the variable, and not constant
         self.others: dict[int, LaurentStream] = {}  # the series of those that are neither

@@ -7,11 +7,11 @@ is found far sooner than the start of a name.
 import re
 from collections.abc import Callable, Collection, Iterator
 
-from ..families.declared import NAMING_HEADS
-from ..formats.detect.document import Document
-from ..formats.pieces import Item
-from ..formats.read.stretches import Stretch
-from ..syntax.names import SUFFIX, stripped
+from ...families.declared import NAMING_HEADS
+from ...formats.detect.document import Document
+from ...formats.pieces import Item
+from ...formats.read.stretches import Stretch
+from ...syntax.names import SUFFIX, stripped
 
 STRETCH_LENGTH = 1 << 14  # characters; a heuristic
 REVERSED_LEFT = re.compile(r'(?:>[-:]|==?:?)\s*([])][-\w,\s{}"]*[\[(]\s*\w+)?')
@@ -69,7 +69,6 @@ class Sieve:
             firsts = [f"{name}[{','.join(indices.split())}]" for name, indices in FIRST_OF_REDUZE.findall(text)]
         else:
             firsts = FIRST_OF_KIRA.findall(text)
-        self.has_seen_rules |= bool(firsts)
         return not text.isascii() or not self.keys.isdisjoint(keys_of(firsts))
 
 
