@@ -2,7 +2,8 @@
 
     bench.py [SECTION]...
 
-The sections are: speed files large cliffs methods size shrink names families code workers blocks spectators memory.
+The sections are: speed files large cliffs methods size shrink names families tables code workers blocks spectators
+memory.
 """
 
 import compileall
@@ -15,6 +16,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import amplitudes
 import generated_code
 import inputs
 import serial_part
@@ -207,6 +209,29 @@ def families() -> None:
         row(label, f"{seconds:.1f}", f"{OUT.read_text().count('dbox'):,}", f"{checking:.1f}")
 
 
+def tables() -> None:
+    table("amplitude", "by", "seconds", "of Singular's on the double pentagon", "peak MB", "bytes")
+    for reduction in amplitudes.reductions():
+        for command in ("decompose", "--compact"), ("shrink",):
+            seconds, megabytes, size = amplitudes.ours(reduction, *command)
+            share = seconds / peer(DEGREE5)[0]
+            row(
+                f"`{reduction.name}`",
+                f"`{' '.join(command)}`",
+                f"{seconds:.1f}",
+                f"{share:.2f}",
+                f"{megabytes:.0f}",
+                f"{size:,}",
+            )
+        if form := amplitudes.by_form(reduction):
+            seconds, result = form
+            size_text = result if isinstance(result, str) else f"{result:,}"
+            row(f"`{reduction.name}`", "FORM", f"{seconds:.1f}", f"{seconds / peer(DEGREE5)[0]:.2f}", "", size_text)
+    table("rules in a table of 300 MB", "seconds to insert 20", "peak MB", "times as long as `grep`")
+    count, seconds, megabytes, of_grep = amplitudes.long_table()
+    row(f"{count:,}", f"{seconds:.1f}", f"{megabytes:.0f}", f"{seconds / of_grep:.0f}")
+
+
 def code() -> None:
     table("input", "code by", "operations", "microseconds", "digits lost, median", "at worst")
     folder = Path(SCRATCH.name)
@@ -274,7 +299,7 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    in_order = speed, files, large, cliffs, methods, size, shrink, names, families, code
+    in_order = speed, files, large, cliffs, methods, size, shrink, names, families, tables, code
     in_order += workers, blocks, spectators, memory
     sections = {section.__name__: section for section in in_order}
     if not set(sys.argv[1:]) <= set(sections):

@@ -1,5 +1,6 @@
 """A cell with tables, substitutions or a series: cut it into summands, and compare a result with it."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -22,6 +23,8 @@ from .comparing import are_renamed, difference_of_form
 from .outcome import Note
 from .settings import Settings
 from .solve import reading_notes, solve
+
+LARGE_PROGRAM = 20_000  # nodes; a heuristic
 
 
 class Summand(NamedTuple):
@@ -91,6 +94,8 @@ class Amplitude:
         series, variable, cell = self.insertion.series, self.inserting.variable, self.parsed
         nodes, warnings = {0: coefficient}, []
         if series and variable is not None:
+            if len(cell.program) > LARGE_PROGRAM:
+                gc.collect()  # series refer to themselves, and so keep the copy for the last master alive
             cell = Parsed("0", cell.dialect, self.dialect, self.settings.limits, base=cell)
             expanding = Expanding(cell, self.inserting.order_terms, variable)
             nodes, warnings = expanding.coefficients(coefficient, series.order), expanding.unknown.warnings()

@@ -69,7 +69,7 @@ def through_basis(graph: TidyGraph, texts: list[str], roots: list[int], settings
     nodes = list(map(graph.read, shortest))
     lengths = [graph.length(graph.node((fmpq(1), graph.factored(node)[1]))) for node in nodes]
     order = sorted(range(len(nodes)), key=lambda position: (lengths[position], len(shortest[position])))
-    dependent = relations_of(samples, order, [length // NAME_BYTES + 1 for length in lengths]).dependent
+    dependent = relations_of(samples, rank.rank, order, [length // NAME_BYTES + 1 for length in lengths])
     relations = [_shorter(dependent.get(i), i, len(text)) for i, text in enumerate(shortest)]
     positions = {text: position for position, text in enumerate(coefficients)}
     terms = [[(graph.read(functions), relations[positions[text]]) for functions, text in cell] for cell in cells]

@@ -5,7 +5,6 @@ A relation that holds at these points by chance is caught when the result is ver
 
 from collections.abc import Sequence
 from math import gcd, isqrt
-from typing import NamedTuple
 
 from flint import fmpq, nmod_mat
 
@@ -20,12 +19,6 @@ FEWEST_POINTS, SPARE_POINTS = 16, 2  # a relation must hold at so many more poin
 MOST_VALUES, MOST_STEPS = 4_000_000, 400_000_000  # of functions at points, and of nodes at points
 MOST_PRIME_PAIRS = 5  # each gives a numerator and a denominator 62 more bits
 SPARE_BITS = 10  # by which those must be shorter than they could be
-
-
-class Relations(NamedTuple):
-    rank: int
-    is_whole_rank: bool  # or else there were too many functions, and the rank is at least that
-    dependent: dict[int, Dependence]
 
 
 class Samples:
@@ -47,7 +40,7 @@ class Samples:
 
 
 def rank_of(samples: Samples) -> tuple[int, bool]:
-    """With whether that is all of it. The points are doubled until they show it."""
+    """With whether that is all of it, or there were too many functions. The points are doubled until they show it."""
     count = len(samples.nodes)
     most = max(FEWEST_POINTS, min(MOST_VALUES // count, MOST_STEPS // len(samples.graph.program)))
     points = FEWEST_POINTS
@@ -56,17 +49,16 @@ def rank_of(samples: Samples) -> tuple[int, bool]:
     return min(rank, points - SPARE_POINTS), rank <= points - SPARE_POINTS
 
 
-def relations_of(samples: Samples, order: Sequence[int], most_terms: Sequence[int]) -> Relations:
+def relations_of(samples: Samples, rank: int, order: Sequence[int], most_terms: Sequence[int]) -> dict[int, Dependence]:
     """The basis has the functions that come first in `order`. A relation with more than its `most_terms` is left out.
 
     >>> from ..limits import Limits
     >>> from ..syntax.dialects import PLAIN
     >>> graph = TidyGraph(PLAIN, Limits())
     >>> nodes = [graph.read(text) for text in ("1/x", "1/(x+1)", "1/(x^2+x)/3", "x")]
-    >>> relations_of(Samples(graph, nodes), range(4), [9] * 4)
-    Relations(rank=3, is_whole_rank=True, dependent={2: {0: 1/3, 1: -1/3}})
+    >>> relations_of(Samples(graph, nodes), 3, range(4), [9] * 4)
+    {2: {0: 1/3, 1: -1/3}}
     """
-    rank, is_whole = rank_of(samples)
     points = rank + SPARE_POINTS
     matrices = samples.reduced(points, order)
     pivots = _pivots(matrices[0])[:rank]
@@ -90,7 +82,7 @@ def relations_of(samples: Samples, order: Sequence[int], most_terms: Sequence[in
             new = _column(more.point, matrices, column)
             own[:] = [old + (other - old) * lift % more.point.modulus * modulus for old, other in zip(own, new)]
         modulus *= more.point.modulus
-    return Relations(rank, is_whole, dependent)
+    return dependent
 
 
 def _pivots(matrix: nmod_mat) -> list[int]:

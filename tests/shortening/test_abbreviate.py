@@ -65,19 +65,17 @@ def test_coefficients_are_written_through_a_basis():
 def test_long_numbers_in_a_relation_take_more_primes():
     graph = TidyGraph(PLAIN, Limits())
     nodes = [graph.read(text) for text in ("1/x", "1/y", f"{3**90}/x+1/({7**50}*y)")]
-    found = relations.relations_of(relations.Samples(graph, nodes), range(3), [9] * 3)
-    assert [str(number) for number in found.dependent[2].values()] == [str(3**90), f"1/{7**50}"]
+    found = relations.relations_of(relations.Samples(graph, nodes), 2, range(3), [9] * 3)
+    assert [str(number) for number in found[2].values()] == [str(3**90), f"1/{7**50}"]
 
 
 def test_too_many_functions_give_a_bound_and_no_false_relation(monkeypatch):
     monkeypatch.setattr(relations, "MOST_VALUES", 0)
     graph = TidyGraph(PLAIN, Limits())
     nodes = [graph.read(f"1/(x+{i})") for i in range(30)] + [graph.read("1/(x^2+x)")]
-    assert relations.relations_of(relations.Samples(graph, nodes), range(31), [99] * 31) == (
-        14,
-        False,
-        {30: {0: 1, 1: -1}},
-    )
+    samples = relations.Samples(graph, nodes)
+    assert relations.rank_of(samples) == (14, False)
+    assert relations.relations_of(samples, 14, range(31), [99] * 31) == {30: {0: 1, 1: -1}}
 
 
 @pytest.mark.parametrize("integral", ['GLI["topology",{1,1,0,2}]', "j[family,1,1,0,-2]", "B0[psquared,mass1,mass2]"])
