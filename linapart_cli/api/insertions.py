@@ -1,6 +1,7 @@
 """The keywords `tables`, `substitutions`, `series` and `sum`."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
@@ -47,4 +48,4 @@ def _substitution(pair: Any, objects: Objects) -> str:
 
 
 def _text(value: Any, objects: Objects) -> str:
-    return value if isinstance(value, str) else objects.text(value)
+    return str(value) if isinstance(value, str | Fraction) else objects.text(value)

@@ -39,10 +39,11 @@ class Objects:
         """In plain syntax."""
         try:
             expression = value if is_sympy(value) else symengine.sympify(value)
-            if hasattr(expression, "shape") or not hasattr(expression, "is_Add"):
+            is_array = not getattr(expression, "is_Indexed", False) and hasattr(expression, "shape")
+            if is_array or not hasattr(expression, "is_Add"):
                 raise symengine.SympifyError
             return self._text(expression)
-        except (symengine.SympifyError, RecursionError):
+        except (symengine.SympifyError, RecursionError, TypeError):
             raise LinapartError(f"cannot read this {type(value).__name__}; give a string or an expression") from None
 
     def adopt(self, other: "Objects") -> bool:
@@ -62,7 +63,7 @@ class Objects:
         """Refuse an object that stays whole, such as a derivative, if a symbol in it is to be replaced or expanded."""
         for atom in list(self.stand_ins):
             for symbol in atom.free_symbols if atom.args else ():
-                if is_replaced(self.text(symbol)):
+                if not symbol.args and is_replaced(self.text(symbol)):
                     raise LinapartError(f"{symbol} cannot be replaced or expanded inside {atom}; evaluate that first")
 
     def has_sympy(self) -> bool:

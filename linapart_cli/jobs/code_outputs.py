@@ -43,15 +43,19 @@ class Output(NamedTuple):
 def outputs_of(document: Document, notices: Notices, by_masters: bool) -> list[Output]:
     if document.format == "fire":
         return _of_fire(document)
-    cells = list(_values(items_of(document)))
-    if document.format == "json":
-        cells = _of_json(cells, document, notices)
-    elif document.format == "matrix":
-        cells = _without_headings(cells, document, notices)
+    cells = values_of(document, notices)
     if document.format in ("kira", "reduze"):
         return list(_of_equations(cells, by_masters))
     outputs = _with_listed_masters(cells) if by_masters else []
     return outputs or [Output(cell, shortened(cell.name)) for cell in cells]
+
+
+def values_of(document: Document, notices: Notices) -> list[Cell]:
+    """Also those that are not worth decomposing, but no labels."""
+    cells = list(_values(items_of(document)))
+    if document.format == "json":
+        return _of_json(cells, document, notices)
+    return _without_headings(cells, document, notices) if document.format == "matrix" else cells
 
 
 def _values(items: Iterable[Item]) -> Iterator[Cell]:
@@ -96,7 +100,7 @@ def _of_json(cells: list[Cell], document: Document, notices: Notices) -> list[Ce
     places = {(), *(kind_of_place(cell) for cell in cells if is_plain(cell))}
     for cell in cells:
         if kind_of_place(cell) not in places and _is_formula(cell.text):
-            message = f"{place(document.name, cell)}: {shortened(cell.text)!r} may be no expression, and has no output"
+            message = f"{place(document.name, cell)}: {shortened(cell.text)!r} may be no expression, and is left out"
             notices.once("no output", f"{message}; if it is one, name its key with --key")
     return [cell for cell in cells if kind_of_place(cell) in places]
 
@@ -112,9 +116,7 @@ def _without_headings(cells: list[Cell], document: Document, notices: Notices) -
         edge, rest = ([cell for cell in cells if (cell.path[axis] == first) == wanted] for wanted in (True, False))
         names = {name for cell in rest for name in re.findall(r"\w+", cell.text)}
         if rest and all(cell.inert and WORD.fullmatch(cell.text) and cell.text not in names for cell in edge):
-            notices.once(
-                kind, f"{place(document.name, edge[0])}: this {kind} is taken for headings, and has no outputs"
-            )
+            notices.once(kind, f"{place(document.name, edge[0])}: this {kind} is taken for headings, and is left out")
             cells = rest
     return cells
 

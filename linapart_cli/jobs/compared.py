@@ -92,6 +92,7 @@ class Comparing:
                 elif changed := change_between(before, now, converted):
                     yield CellPair(last, last, False, f"after it, {changed}")
                 return
+            original = self.settings.awakened(original)
             last, counts = original, not original.inert
             converted |= original.quoted and original.path != decomposed.path
             if changed := change_between(before, now, converted):

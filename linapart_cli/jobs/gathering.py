@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..errors import InputError, LinapartError, ParseError, Refused
+from ..errors import InputError, LinapartError, ParseError, Refused, UsageError
 from ..formats.detect.document import Document, Reading
 from ..formats.pieces import Cell, Piece, Role, quoted
 from ..pipeline import cost
 from ..pipeline.amplitude import in_families
-from ..pipeline.outcome import TEXT
 from ..pipeline.reading import without_type
-from ..pipeline.recognition import items_of, status_of
+from ..pipeline.recognition import items_of
 from ..pipeline.settings import Settings
 from ..pipeline.solve import reading_notes
 from ..pipeline.summing import dialect_of_sum, term_of_sum
@@ -19,10 +18,12 @@ from ..syntax.dialects import PLAIN, Dialect
 from ..syntax.parsed import Parsed
 from ..tables.keys import key_of
 from ..tables.lookup import Sighting, sightings
+from ..tables.rules import Insertion
 from ..workers.runs import Portion, Run
 from ..workers.schedule import Scheduler
 from ..workers.tasks import Fault
 from .blocks import Cuts, Part, blocks_of, is_one_cell, length_of, opened, skimmed
+from .code_outputs import values_of
 from .notices import Heard, Notices, place
 
 
@@ -55,7 +56,11 @@ class GatherBlock(NamedTuple):
     def ledger(self, settings: Settings) -> "Gathering":
         return Gathering(self, settings)
 
-    def parts_of(self, document: Document, cuts: Cuts) -> Iterator[Part]:
+    def parts_of(self, document: Document, cuts: Cuts, notices: Notices) -> Iterator[Part]:
+        if document.format in ("fire", "reduze", "kira") and notices.settings.insertion:
+            _refuse_coefficients(document, notices.settings.insertion)
+        if self.dialect and document.format in ("json", "matrix"):  # which of these are labels shows only in the whole
+            yield from values_of(document, notices)
         for item in skimmed(document, cuts):
             if isinstance(item, Piece):
                 self.refuse_code(item)
@@ -63,7 +68,8 @@ class GatherBlock(NamedTuple):
                 yield item
 
     def refuse_code(self, piece: Piece) -> None:
-        if self.dialect and piece.role == Role.CODE:
+        is_no_list = piece.role == Role.OPEN and piece.content in ("SparseArray", "Function", "table")
+        if self.dialect and (piece.role == Role.CODE or is_no_list):
             raise InputError(
                 f"{self.file}:{piece.line or 1}:1: {quoted(piece.text)!r} is code, which --sum would leave out; save "
                 "the expressions that it computes instead"
@@ -80,7 +86,7 @@ class Gathering:
         cells: list[Cell] = []
         try:
             for item in opened(block, self.job.file, self.found.heard.warn):
-                if isinstance(item, Cell) and not item.inert:
+                if isinstance(item, Cell):
                     cells.append(item)
                 elif isinstance(item, Piece):
                     self.job.refuse_code(item)
@@ -95,7 +101,7 @@ class Gathering:
         try:
             self._gather(cell)
         except (ParseError, Refused) as error:
-            if self.job.dialect and not (cell.optional and status_of(cell, error) == TEXT):
+            if self.job.dialect:
                 self._fail(cell, str(error), getattr(error, "offset", 0))
         return 0
 
@@ -112,12 +118,13 @@ class Gathering:
         found.atoms = sightings(parsed, parsed.root, self.job.file) | found.atoms
         if self.job.dialect and text != "0":
             found.heard.take([*notes, *reading_notes(parsed, settings._replace(target=None))], self.job.file, cell)
-            found.terms.append(
-                term_of_sum(parsed, f"{self.job.number}:{cell.line}:{cell.column}", self.job.dialect, settings)
-            )
-        if cell.left and cell.left.rule:
+            identity = f"{self.job.number}:{cell.line}:{cell.column}"
+            term, renamed = term_of_sum(parsed, identity, self.job.dialect, settings)
+            found.heard.take(renamed, self.job.file, cell)
+            found.terms.append(term)
+        if cell.left and cell.left.rule and not cell.inert:
             found.first_rule = found.first_rule or where
-        elif cell.left:
+        elif cell.left and not cell.left.rule:
             with suppress(ParseError, Refused):
                 found.assigned[key_of(parsed.speller, parsed.parser.expression(without_type(cell.left.text)))] = where
 
@@ -136,7 +143,7 @@ def gathered(inputs: list[str], reading: Reading, scheduler: Scheduler, notices:
         for number, path in enumerate(inputs):
             document, cuts = Document(path, reading, notices.once), Cuts()
             job = GatherBlock(document.name, number, whole.dialect if is_summed else None)
-            for block in blocks_of(job.parts_of(document, cuts), cuts):
+            for block in blocks_of(job.parts_of(document, cuts, notices), cuts):
                 parts: list[Part] = [part for part in block if not isinstance(part, str)]
                 portion = Portion(parts, sum(map(length_of, parts)), is_single=is_one_cell(parts))
                 run = Run(job, portion, scheduler.settings)
@@ -154,12 +161,21 @@ def gathered(inputs: list[str], reading: Reading, scheduler: Scheduler, notices:
     return whole
 
 
+def _refuse_coefficients(document: Document, insertion: Insertion) -> None:
+    if insertion.sources or insertion.total:
+        remedy = "convert it with --rules" if document.format == "fire" else "export its equations as rules"
+        raise UsageError(
+            f"{document.name} keeps its coefficients apart from its integrals, so it takes neither --table nor --sum; "
+            f"{remedy} first"
+        )
+
+
 def _first_dialect(inputs: list[str], reading: Reading) -> Dialect:
     """Raises InputError for a file without cells, which a sum would leave out."""
     dialects: list[Dialect] = []
     for path in inputs:
         document = Document(path, reading, lambda *_: None)
-        cell = next((item for item in items_of(document) if isinstance(item, Cell) and not item.inert), None)
+        cell = next((item for item in items_of(document) if isinstance(item, Cell)), None)
         if cell is None and not document.empty and "".join(document.head.split()) not in ("{}", "[]"):
             raise document.without_cells()
         dialects += [cell.dialect] if cell and not dialects else []

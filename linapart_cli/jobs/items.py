@@ -26,6 +26,7 @@ class Survey:
 
     def __init__(self, file: str, settings: Settings) -> None:
         self.file, self.converts, self.insertion = file, settings.to.converts, settings.insertion
+        self.keeps_numbers = settings.keeps_numbers
         self.taken = Abbreviations(settings.prefix).taken if settings.abbreviate and not settings.shrink else None
         self.bindings, self.notes_bindings = BoundNames(), settings.names_across_cells
         self.counts: Counter[str] = Counter()
@@ -37,6 +38,11 @@ class Survey:
         if isinstance(item, Piece):
             if item.role == Role.OPEN:
                 self.counts["lists"] += 1
+                if item.content == "SparseArray" and not self.keeps_numbers:
+                    raise UsageError(
+                        f"{self.file}:{item.line}:1: a negative order would make the sizes of this SparseArray zero; "
+                        "save it as a plain list"
+                    )
             elif item.role in (Role.COMMENT, Role.OTHER, Role.CODE):
                 self.counts["other"] += 1
                 self.first_code = self.first_code or (item if item.role == Role.CODE else None)
@@ -82,8 +88,10 @@ class Items:
         for item in skimmed(self.document, cuts):
             if isinstance(item, Piece):
                 yield self.survey.noted(item).text
+            elif isinstance(item, Cell) and self.settings.awakened(item).inert:
+                yield self.survey.noted(item).raw
             else:
-                yield self.survey.noted(item).raw if isinstance(item, Cell) and item.inert else item
+                yield item
 
     def _converted(self) -> Iterator[str | Cell]:
         from ..formats.write.convert import converted

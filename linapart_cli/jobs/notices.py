@@ -131,6 +131,10 @@ class Notices:
                 )
             elif kind == "cut off":
                 self._cut_off(where, text, becomes)
+            elif kind == "imported":
+                self.console.warn(
+                    f"{where}{text} comes from another language, and is {becomes} here; see that this is meant"
+                )
             elif kind == "dimension":
                 self.console.warn(
                     f"{where}--series takes {text} for a constant; if it is the dimension, add --set '{text}=4-2*"

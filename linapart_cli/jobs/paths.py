@@ -1,7 +1,7 @@
 """Plan which files a run reads and writes, and refuse before any work what would overwrite one by mistake."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ..errors import InputError, UsageError
@@ -12,6 +12,7 @@ from ..formats.write.abbreviations import are_definitions
 from ..pipeline.settings import Settings
 from ..store.output import SIDE_FILES
 from ..store.report import is_report
+from .notices import Listener
 
 EXTENSIONS = {".json": "json", ".tex": "latex", ".m": "mathematica", ".wl": "mathematica", ".h": "form", ".frm": "form"}
 CODE_EXTENSIONS = {".c": "c", ".cpp": "cpp", ".hpp": "cpp", ".cc": "cpp", ".f90": "fortran", ".py": "python"}
@@ -116,6 +117,13 @@ def in_folder(path: str) -> list[str]:
     if not files:
         raise UsageError(f"the folder {path} holds no files")
     return sorted(files)
+
+
+def warn_of_subfolders(paths: Iterable[str], console: Listener) -> None:
+    """For a sum or a table, of which nothing else would show that a part is missing."""
+    for path in filter(os.path.isdir, paths):
+        if inner := sorted(entry.path for entry in os.scandir(path) if entry.is_dir() and entry.name[0] != "."):
+            console.warn(f"folders inside {path}, such as {inner[0]}, are not read; name them too")
 
 
 def distinct(reads: list[str], writes: dict[str, str | None]) -> None:

@@ -70,6 +70,7 @@ class Rewriting:
         segments: list[Segment] = []
         try:
             for part in opened(block.parts, self.job.file, self.heard.warn):
+                part = self.settings.awakened(part) if isinstance(part, Cell) else part
                 if isinstance(part, Piece):
                     texts.append(self.survey.noted(part).text)
                 elif isinstance(part, str):

@@ -20,7 +20,7 @@ from .abbreviate import Abbreviating
 from .decompose import Decomposing
 from .entries import EndOfFile, OpenFile, Segments
 from .notices import shortened
-from .paths import misleading
+from .paths import misleading, warn_of_subfolders
 from .rewritten import NO_CELL, Rewrite, Segment
 
 
@@ -44,6 +44,7 @@ class Summing(Decomposing):
         assert self.settings.insertion and self.settings.insertion.total and self.gathered
         self.name, ((source, target),) = self.settings.insertion.total, self.paths
         cell = self.gathered.total()._replace(left=Left(self.name, False, True))
+        warn_of_subfolders(self.plan.inputs, self.console)
         document = Document(source, self.plan.reading, lambda *_: None)
         if warning := misleading(target, document, self.settings):
             self.console.warn(warning)

@@ -16,7 +16,7 @@ from ..workers.schedule import Scheduler
 from ..workers.tasks import Executor, Resources
 from .gathering import GatherBlock, Gathered, gathered
 from .notices import Notices
-from .paths import existing, in_folder
+from .paths import existing, in_folder, warn_of_subfolders
 
 
 def prepared(
@@ -69,11 +69,12 @@ def _with_rules(settings: Settings, atoms: dict[str, Sighting], reading: Reading
         for source in insertion.sources:
             if isinstance(source, str):
                 existing([source])
+                warn_of_subfolders([source], notices.console)
                 paths = [copies.enter_context(readable_twice(path)) for path in in_folder(source)]
                 lookup.through_files(
                     source, [TableFile(path, reading, settings.limits, notices.once) for path in paths]
                 )
             else:
                 lookup.through_rules(source)
-        rules = lookup.finish(name for name, _ in insertion.substitutions)
+        rules = lookup.finish(dict(insertion.substitutions), is_expanded=bool(insertion.series))
     return settings._replace(insertion=insertion._replace(rules=rules))

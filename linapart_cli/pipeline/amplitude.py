@@ -102,18 +102,26 @@ class Amplitude:
         speller = Speller(cell.program, cell.dialect, self.dialect, sorts=False)
         return {order: speller.label(node) for order, node in nodes.items()}, [Note("cut off", *w) for w in warnings]
 
-    def difference(self, result: Parsed, with_form: bool) -> str | None:
-        """Why it is not what this cell gives. A result may end in an order term."""
+    def difference(self, result: Parsed, is_ours: bool) -> str | None:
+        """Why it is not what this cell gives. A result may end in an order term.
+
+        Our own series use no identity that holds on a part of the plane only, and their form has been checked.
+        """
         program, loose = result.program, are_renamed(self.parsed, result)
-        root = OrderTerms(result).made_explicit(result.root, "", None) if self.insertion.series else result.root
+        root = (
+            OrderTerms(result).made_explicit(result.root, "", None, result.dialect)
+            if self.insertion.series
+            else result.root
+        )
         notation = in_one_notation(program, symbols_in(program, [root]), result.dialect.call)
         theirs = inserted.Recipe(
             result.expression(loose)._replace(root=root), [notation], frozenset(tails_in(program, [root]))
         )
         with landing_on_pole(self.insertion):
-            if not inserted.agree(self._recipe(loose), theirs, self.settings.points, self.settings.seed):
+            everywhere = not (is_ours and self.insertion.series)
+            if not inserted.agree(self._recipe(loose), theirs, self.settings.points, self.settings.seed, everywhere):
                 return "the values differ"
-        if not (with_form and self.settings.variables):
+        if is_ours or not self.settings.variables:
             return None
         # Only the denominators of this text count.
         texts = [f"({item.coefficient.text})*{item.power or 1}" for item in self.summands().items]
@@ -135,6 +143,7 @@ class Amplitude:
         inserting, speller = self.inserting, self.parsed.speller
         matched = {key_of(speller, atom) for atom in inserting.setting.matched}
         notes = [Note("set", name) for name, key in inserting.keys.items() if key in matched]
+        notes += [Note("imported", *names) for names in inserting.importer.renamed.items()]
         left = {speller.key(index): index for index in inserting.symbols_left}
         if self.insertion.series:
             notes += [Note("expanded")] if inserting.variable in left.values() else []

@@ -105,7 +105,7 @@ def difference_of_cell(cell: Cell, original: Parsed, result: Parsed, settings: S
 
         amplitude = Amplitude.of(cell._replace(dialect=original.dialect), settings)
         if not amplitude.is_untouched:
-            return amplitude.difference(result, with_form=True)
+            return amplitude.difference(result, is_ours=False)
     return difference(original, result, settings, with_form=True)
 
 

@@ -97,4 +97,4 @@ def _fault_of(amplitude: Amplitude, text: str, dialect: Dialect) -> str | None:
         result = Parsed(text, dialect, dialect, amplitude.settings.limits.of_results())
     except ParseError as error:
         return str(error)
-    return amplitude.difference(result, with_form=False)
+    return amplitude.difference(result, is_ours=True)

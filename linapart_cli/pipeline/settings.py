@@ -15,6 +15,7 @@ from ..tables.rules import Insertion
 if TYPE_CHECKING:
     from ..families.declared import Family
     from ..formats.detect.document import Reading
+    from ..formats.pieces import Cell
     from ..formats.write.target import Target
 
 
@@ -73,6 +74,11 @@ class Settings(NamedTuple):
     def keeps_numbers(self) -> bool:
         """Whether a whole number is its own result."""
         return not (self.insertion and self.insertion.series and self.insertion.series.order < 0)
+
+    def awakened(self, cell: "Cell") -> "Cell":
+        """A column or a string that does not divide is left alone, unless something is to be inserted into it."""
+        is_needed = cell.inert and self.insertion and self.insertion.concerns(cell.text)
+        return cell._replace(inert=False, optional=True) if is_needed else cell
 
     def reading(self, reading: "Reading") -> "Reading":
         """With cells that are as large as these settings need them."""

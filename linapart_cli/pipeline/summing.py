@@ -12,10 +12,10 @@ from ..tables.importing import Importer
 from ..tables.insertion import collected
 from ..tables.masters import free_calls
 from ..tables.order_terms import OrderTerms
-from ..verify import value
-from .amplitude import Amplitude, Summands, with_den
+from .amplitude import Amplitude, Summands, after_families, with_den
+from .comparing import difference
 from .inserting import as_it_is, joined, solve_summand
-from .outcome import FAILED, Outcome
+from .outcome import FAILED, Note, Outcome
 from .settings import Settings
 
 
@@ -25,25 +25,23 @@ def dialect_of_sum(first: Dialect) -> Dialect:
     return plain._replace(obstacle="", noncommuting=PLAIN.noncommuting, vectors=PLAIN.vectors)
 
 
-def term_of_sum(parsed: Parsed, place: str, dialect: Dialect, settings: Settings) -> str:
+def term_of_sum(parsed: Parsed, identity: str, dialect: Dialect, settings: Settings) -> tuple[str, list[Note]]:
     """A cell in the dialect of the sum, collected by its calls. Raises CheckFailed unless that has kept its value."""
     if parsed.program.kind(parsed.root) == Kind.STRING:
         raise Refused("a string is no expression; remove it")
     parsed.require_scalars()
     own = Parsed("0", dialect, dialect, settings.limits)
-    root = parsed.root
+    importer, root = Importer(own), parsed.root
     if parsed.dialect.language == dialect.language and parsed.dialect.is_from_form == dialect.is_from_form:
         own.program.adopt(parsed.program)
     else:
-        root = Importer(own).copy(parsed, root)
-    root = OrderTerms(own).made_explicit(root, "", place)
-    text = Speller(own.program, dialect, dialect, sorts=False).label(
-        collected(own, root, free_calls(own.speller, root))
-    )
-    again = Parsed(text, dialect, dialect, settings.limits.of_results())
-    if not value.equal(own.expression()._replace(root=root), again.expression(), settings.points, settings.seed):
+        root = importer.copy(parsed, root)
+    own.root = OrderTerms(own).made_explicit(root, "", identity, parsed.dialect)
+    tidy = collected(own, own.root, free_calls(own.speller, own.root))
+    text = Speller(own.program, dialect, dialect, sorts=False).label(tidy)
+    if difference(own, Parsed(text, dialect, dialect, settings.limits.of_results()), after_families(settings), False):
         raise CheckFailed("collecting it has changed its value")
-    return text
+    return text, [Note("imported", *names) for names in importer.renamed.items()]
 
 
 class CutSum(NamedTuple):

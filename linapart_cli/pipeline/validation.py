@@ -87,7 +87,9 @@ def insertion_from(
         raise UsageError(f"--set gives {max(names, key=names.count)} two values; keep one of them")
     if series is not None:
         if not (match := re.fullmatch(r"\s*([^\s:,]+)\s*[:,]\s*([-+]?\d{1,3})\s*", series)):
-            raise UsageError(f"--series: cannot read {series!r}; give a symbol and the last order, as in eps:0")
+            raise UsageError(
+                f"--series: cannot read {series!r}; give a symbol and the last order, below 1000, as in eps:0"
+            )
         _key("--series", match[1], Kind.NAME)
         insertion = insertion._replace(series=Expansion(match[1], int(match[2])))
     if total is not None and not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", total):

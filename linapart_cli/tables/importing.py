@@ -7,7 +7,7 @@ from flint import fmpq
 from ..errors import Refused
 from ..families.notation import REDUZE_NUMBERS, Written, numbers_of_reduze
 from ..syntax import calls, names, vocabulary
-from ..syntax.dialects import Dialect
+from ..syntax.dialects import DEN_NAMES, NEUTRAL, NUM_NAMES, RAT_NAMES, Dialect
 from ..syntax.nodes import DOT, Kind
 from ..syntax.parsed import Parsed
 from ..syntax.program import Program
@@ -31,6 +31,7 @@ class Importer:
     def __init__(self, cell: Parsed) -> None:
         self.cell, self.program, self.dialect = cell, cell.program, cell.dialect
         self.origins: dict[str, str] = {}  # the name that each translated one had
+        self.renamed: dict[str, str] = {}  # what a name has become, where a user may not expect that
 
     def copy(self, other: Parsed, root: int, special: Callable[[int], int | None] = lambda _: None) -> int:
         """`special` may give the node for a call."""
@@ -45,6 +46,8 @@ class Importer:
             elif kind == Kind.CALL:
                 own = special(index)
                 copies[index] = self._call(data, parts, source) if own is None else own
+            elif kind == Kind.STRING and self.dialect.name == "form":  # which has no strings
+                copies[index] = self.program.name(self._ordinary(data[1:-1], CONSTANT, NEUTRAL))
             else:
                 data = self.dialect.list if kind == Kind.LIST and source.name != self.dialect.name else data
                 copies[index] = rebuilt(self.program, kind, parts, data)
@@ -99,28 +102,40 @@ class Importer:
 
     def _symbol(self, name: str, source: Dialect) -> int:
         meaning = name not in source.own_names and names.meaning(name, CONSTANT, source.language)
-        return self.known(meaning) if meaning else self.program.name(self._ordinary(name, CONSTANT, source))
+        if not meaning:
+            return self.program.name(self._ordinary(name, CONSTANT, source))
+        node = self.known(meaning)
+        if name in self.program.names and not names.meaning(name, CONSTANT, self.dialect.language):
+            self.renamed[name] = self.cell.speller.label(node)  # the cell has a symbol of this name
+        return node
 
     def _call(self, label: tuple[str | None, str], args: list[int], source: Dialect) -> int:
+        """A function such as den means what it means in the cell."""
+        program, dialect = self.program, self.dialect
         if label == DOT:
-            return calls.dot_product(self.program, self.dialect, args)
-        name, bracket = label
-        count = vocabulary.arity(len(args), bracket, source.language)
-        if name and (meaning := names.meaning(name, count, source.language)):
+            return calls.dot_product(program, dialect, args)
+        name, bracket = label[0], label[1] if source.name == dialect.name else dialect.call
+        if name is None:
+            return program.add(Kind.CALL, args, (None, bracket))
+        count = vocabulary.arity(len(args), label[1], source.language)
+        if meaning := names.meaning(name, count, source.language):
             return self.known(meaning, *args)
-        head = name and self.program.spelling(self._ordinary(name, count, source))
-        return self.program.add(
-            Kind.CALL, args, (head, bracket if source.name == self.dialect.name else self.dialect.call)
-        )
+        is_of_form = dialect.name == "form" and name in (*DEN_NAMES, *NUM_NAMES, *RAT_NAMES)
+        head = name if is_of_form or calls.is_arithmetic(dialect, name) else self._ordinary(name, count, source)
+        return calls.call(program, dialect, head, bracket, args)
 
     def _ordinary(self, name: str, arguments: int, source: Dialect) -> str:
         """A conversion would avoid D in Mathematica, but FeynCalc's D is that of a table for FORM."""
         has_meaning = names.meaning(name, arguments, self.dialect.language)
-        if name in source.own_names:
-            return name + names.SUFFIX if has_meaning and name not in self.program.names else name
-        if not has_meaning and (name in self.program.names or (name in names.RESERVED and len(name) == 1)):
-            return name
-        new = names.translated(name, arguments, source, self.dialect)
+        is_the_cells = name in self.program.names and (name in source.own_names or not has_meaning)
+        if is_the_cells or (not has_meaning and name in names.RESERVED and len(name) == 1):
+            new = name
+        elif name in source.own_names:
+            new = name + names.SUFFIX if has_meaning else name
+        else:
+            new = names.translated(name, arguments, source, self.dialect)
         if names.spelled(self.origins.setdefault(new, name)) != names.spelled(name):
             raise Refused(f"{self.origins[new]} and {name} would both become {new} in this cell; rename one of them")
+        if new != name:
+            self.renamed[name] = new
         return new

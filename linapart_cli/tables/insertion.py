@@ -6,12 +6,12 @@ from ..limits import Limits
 from ..methods.budget import Budget, OverBudget
 from ..syntax.dialects import MATHEMATICA, PLAIN, Dialect
 from ..syntax.names import stripped
-from ..syntax.nodes import ARITHMETIC, ATOMS, Kind
+from ..syntax.nodes import ARITHMETIC, ATOMS, DOT, Kind
 from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable, substituted
 from .fractions import MultipliedOut
 from .importing import Importer
-from .keys import in_one_notation, indexed, key_of, labelled, parts_of, symbols_in
+from .keys import Indexed, in_one_notation, indexed, key_of, labelled, parts_of, symbols_in
 from .masters import Sorted, are_alike, by_masters, masters_of, put_together
 from .order_terms import OrderTerms
 from .replacing import Replacing
@@ -64,13 +64,16 @@ class Inserting:
         self.keys = {name: key_of(cell.speller, self._typed(name)) for name, _ in insertion.substitutions}
         self.values = {self.keys[name]: self._typed(text) for name, text in insertion.substitutions}
         self.original = (
-            self.order_terms.made_explicit(cell.root, "a series in the cell", None) if insertion.series else cell.root
+            self.order_terms.made_explicit(cell.root, "a series in the cell", None, cell.dialect)
+            if insertion.series
+            else cell.root
         )
         self.steps: list[Replacements] = []
         self.tables = [self._replacing(table) for table in insertion.rules.tables]
         self.setting = Replacing(cell.speller, lambda index: self.values.get(key_of(cell.speller, index)))
         self.masters: list[int] = []
         self._follow_atoms()
+        self._refuse_components()
 
     @property
     def changes_anything(self) -> bool:
@@ -110,6 +113,20 @@ class Inserting:
         self.symbols_left = symbols_in(program, results)
         self.steps.append(in_one_notation(program, self.symbols_left, self.cell.dialect.call))
 
+    def _refuse_components(self) -> None:
+        """In p(mu), the name of a vector is the head of a call, and would stay."""
+        program, calls = self.program, [index for index in self.symbols_left if self.program.kind(index) == Kind.CALL]
+        heads = {program.datum(index)[0] for index in calls}
+        dotted = {
+            arg
+            for index in program.of_kinds(Kind.CALL)
+            if program.datum(index) == DOT
+            for arg in program.arguments(index)
+        }
+        for name, key in self.keys.items():
+            if key in heads and (program.name(key) in dotted or self.cell.dialect.vectors.has(key)):
+                raise Refused(f"the vector {name} has components here, which --set does not reach; contract them first")
+
     def _masters_among(self, atoms: list[int]) -> list[int]:
         speller, keys = self.cell.speller, self.insertion.rules.masters
         return [atom for atom in atoms if keys and atom != self.variable and key_of(speller, atom) in keys]
@@ -133,7 +150,7 @@ class Inserting:
         model = labelled(self.program, atom)
 
         def respelled(index: int) -> int | None:
-            if ours and theirs and (integral := indexed(source.program, index)) and are_alike(theirs, integral):
+            if ours and theirs and (integral := indexed(source.program, index)) and self._is_integral(integral, theirs):
                 return self.importer.integral(integral, source.dialect, ours)
             if model and (call := labelled(source.program, index)) and stripped(call.head) == stripped(model.head):
                 return self.importer.labelled(call, source, model)
@@ -141,7 +158,7 @@ class Inserting:
 
         owner = self.cell.speller.label(atom)
         value = self.importer.copy(source, source.root, respelled)
-        value = self.order_terms.made_explicit(value, owner, (owner, rule.place))
+        value = self.order_terms.made_explicit(value, owner, (owner, rule.place), source.dialect)
         if (
             self.variable is None
             or masters_of(source.speller, left, source.root)
@@ -149,6 +166,17 @@ class Inserting:
         ):
             return value
         return self.order_terms.with_supposed_tail(value, self.variable, owner)
+
+    def _is_integral(self, call: Indexed, left: Indexed) -> bool:
+        """Whether a call on a right side surely is one. Neither s[1,2] is, nor the G[0,1] of a polylogarithm."""
+        if not are_alike(left, call):
+            return False
+        is_of_a_family = call.key.partition("[")[0] in self.insertion.rules.heads and len(call.numbers) == len(
+            left.numbers
+        )
+        return bool(call.spelling.family) or (
+            is_of_a_family and bool(call.spelling.holder) == bool(left.spelling.holder)
+        )
 
     def _may_be_cut_off(self, atom: int, value: int) -> bool:
         """Not so zero, a kinematic rule such as m2 -> m^2, or a value that gets the variable only by --set."""

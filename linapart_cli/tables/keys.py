@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..families.notation import Written, whole_numbers, written
+from ..families.notation import REDUZE_NUMBERS, Written, numbers_of_reduze, whole_numbers, written
 from ..syntax.names import stripped
 from ..syntax.nodes import ARITHMETIC, ATOMS, SYMBOLS, Kind
 from ..syntax.program import Program
@@ -39,10 +39,20 @@ def key_from(name: str, arguments: Iterable[object]) -> str:
 
 def indexed(program: Program, index: int) -> Indexed | None:
     call = written(program, index) if program.kind(index) == Kind.CALL else None
+    if call and call.head == "INT" and call.family and call.indices is None:
+        call = _of_reduze_without_list(program, call)
     if call is None or call.indices is None:
         return None
     labels = () if call.family or not call.labels else whole_numbers(program, call.labels)
     return None if labels is None else Indexed(call.name, (*labels, *call.indices), call)
+
+
+def _of_reduze_without_list(program: Program, call: Written) -> Written:
+    """INT(T,2,3,2,0,1,1) is taken for one only if its four numbers are those of the indices after them."""
+    numbers = whole_numbers(program, call.labels[1:]) or ()
+    indices = numbers[REDUZE_NUMBERS:]
+    is_integral = indices and numbers_of_reduze(indices) == numbers[:REDUZE_NUMBERS]
+    return call._replace(labels=call.labels[: 1 + REDUZE_NUMBERS], indices=indices) if is_integral else call
 
 
 def labelled(program: Program, index: int) -> Written | None:

@@ -1,6 +1,7 @@
 """Follow the atoms of an input through the tables, and keep the rules that they need."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import DivisionByZero, InputError, ParseError, Refused, UsageError
@@ -20,7 +21,9 @@ from .replacing import Replacing
 from .rules import Rule, RulesInUse
 
 MOST_NAMED = 10  # integrals in one warning
-LEAST_INDICES = 3  # from which on a call with as many indices as an integral of the tables is taken for one
+SHORT_FILE = 20 * 10**6  # bytes; a heuristic
+ONCE = "each table is applied once, so name this one again after the others"
+LEAST_INDICES = 2  # from which on a call with as many indices as an integral of the tables is taken for one
 # Names that programs give to the dimension and to the regulator.
 DIMENSIONS = ("d", "D", "dim", "ep", "eps", "Eps", "epsilon", "Epsilon", "\\[Epsilon]", "\\[CurlyEpsilon]")
 
@@ -70,7 +73,7 @@ class Lookup:
         for place, pattern in (pattern for file in files for pattern in file.patterns):
             if key := next((key for key in wanted.keys if key not in self.tables[-1] and pattern.fullmatch(key)), None):
                 raise InputError(
-                    f"{place} may apply to {key}, but has patterns or conditions; write the rule out for that integral"
+                    f"{place} may apply to {key}, but has patterns, conditions or code; write a plain rule for it"
                 )
 
     def through_rules(self, rules: Iterable[Rule]) -> None:
@@ -82,7 +85,9 @@ class Lookup:
             keyed.append((key_of(left.speller, left.root), rule))
         self._through((key, rule) for key, rule in keyed if wanted.has(key))
 
-    def finish(self, substituted: Iterable[str]) -> RulesInUse:
+    def finish(self, substituted: Collection[str], is_expanded: bool) -> RulesInUse:
+        self._refuse_own_names(substituted, is_expanded)
+        self._look_for_chains()
         integrals = self._integrals_left()
         unknown = {key for key in integrals if key not in self.on_the_right}
         for file in self.files:
@@ -92,8 +97,28 @@ class Lookup:
             more = f" and {len(labels) - MOST_NAMED:,} more" if len(labels) > MOST_NAMED else ""
             named = ", ".join(labels[:MOST_NAMED]) + more
             self.warn("unknown", f"no table has {named} on either side; what has no rule stays, like a master")
-        self._compare_dimensions(set(substituted))
+        self._compare_dimensions(substituted)
         return RulesInUse(self.tables, (self.masters - self.symbols | integrals) & self.atoms.keys())
+
+    def _refuse_own_names(self, substituted: Collection[str], is_expanded: bool) -> None:
+        """A series would take an abbreviation of the table for a constant. Without one, the result is still right."""
+        defined = {name: place for file in self.files for name, place in file.defined.items()}
+        for name in sorted(self.on_the_right.intersection(self.atoms, defined).difference(substituted)):
+            message = f"{defined[name]}: a rule uses {name}, which is defined here; {ONCE}"
+            if is_expanded:
+                raise InputError(message)
+            self.warn("again", message)
+
+    def _look_for_chains(self) -> None:
+        """Warn of an integral on a right side that has a rule too. That takes another pass, so only in short files."""
+        left = Wanted({key for key in self.on_the_right if "[" in key and key in self.atoms})
+        for file in (file for file in self.files if left.keys and file.size < SHORT_FILE):
+            with suppress(InputError):
+                for key, rule in file.rules(left):
+                    parsed = self._parsed(rule, rule.right)
+                    if key not in sightings(parsed, parsed.root, ""):
+                        self.warn("again", f"{rule.place}: {self.atoms[key].label} stays, but has this rule; {ONCE}")
+                        return
 
     def _wanted(self) -> Wanted:
         heads = {key.partition("[")[0] for key, atom in self.atoms.items() if atom.has_symbols}
@@ -110,8 +135,7 @@ class Lookup:
         self.atoms = {key: atom for key, atom in self.atoms.items() if key not in table}
         replaced, calls = {key.partition("[")[0] for key in table}, (key.partition("[") for key in self.atoms)
         self.changed.update(head for head, _, inside in calls if not replaced.isdisjoint(WORD.findall(inside)))
-        reduced = set()
-        for key, rule in table.items():
+        for rule in table.values():
             parsed = self._parsed(rule, rule.right)
             found = sightings(parsed, parsed.root, rule.file)
             masters = masters_of(parsed.speller, parsed.parser.expression(rule.left), parsed.root)
@@ -119,13 +143,6 @@ class Lookup:
             self.on_the_right.update(found)
             self.symbols.update(own for own in found if "[" not in own and masters != [parsed.root])
             self.atoms |= {own: atom for own, atom in found.items() if own not in self.atoms}
-            reduced |= {key} if key not in found and "[" in key else set()
-        if again := sorted(reduced & self.atoms.keys()):
-            self.warn(
-                "again",
-                f"{table[again[0]].place}: {self.atoms[again[0]].label} has this rule, and also stands on a right side "
-                "of the same table; a table is applied once, so name it twice to go on",
-            )
         self.tables.append(table)
 
     def _parsed(self, rule: Rule, text: str) -> Parsed:
@@ -169,7 +186,7 @@ class Lookup:
             )
         }
 
-    def _compare_dimensions(self, substituted: set[str]) -> None:
+    def _compare_dimensions(self, substituted: Collection[str]) -> None:
         found = [self.atoms[name] for name in DIMENSIONS if name in self.atoms and name not in substituted]
         for first, second in zip(found, found[1:]):
             if first.file != second.file:

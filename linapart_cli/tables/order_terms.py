@@ -7,6 +7,7 @@ from flint import fmpq
 
 from ..algebra.chance import drawn
 from ..errors import Refused
+from ..syntax.dialects import Dialect
 from ..syntax.nodes import ALL, ARITHMETIC, ATOMS, Kind
 from ..syntax.parsed import Parsed
 from ..syntax.program import Program
@@ -31,10 +32,11 @@ class OrderTerms:
     def __init__(self, cell: Parsed) -> None:
         self.cell, self.program = cell, cell.program
         self.owners: dict[int, str] = {}  # of each tail, in words
+        self.smalls: dict[int, int] = {}  # the quantity in which its series is one
         self.supposed: set[int] = set()  # the tails that no one has written, and that count as zero
 
-    def made_explicit(self, root: int, owner: str, identity: object) -> int:
-        """With tails for the order terms. `identity` differs for each expression."""
+    def made_explicit(self, root: int, owner: str, identity: object, source: Dialect) -> int:
+        """With tails for the order terms, as `source` writes them. `identity` differs for each expression."""
         program, new = self.program, dict[int, int]()
         if program.names.keys().isdisjoint(HEADS):
             return root
@@ -48,38 +50,55 @@ class OrderTerms:
 
         for index in parts_of(program, [root]):
             kind, args, data = program[index]
-            if kind == Kind.POWER and args[0] in terms and data > 0 and terms[args[0]][0] == program.integer(0):
+            if kind == Kind.POWER and args[0] in terms and terms[args[0]][0] == program.integer(0):
                 known, small, power = terms[args[0]]
                 terms[index] = known, small, power * data
             elif any(arg in new or arg in terms for arg in args):
                 new[index] = rebuilt(program, kind, [used(arg, (index, at)) for at, arg in enumerate(args)], data)
-            if kind == Kind.CALL and data[0] in HEADS and (term := self._order_term(new.get(index, index))):
+            if kind == Kind.CALL and data[0] in HEADS and (term := self._order_term(new.get(index, index), source)):
                 terms[index] = term
         return used(root, None)
 
     def with_supposed_tail(self, value: int, variable: int, owner: str) -> int:
-        """A bare polynomial in the variable and its inverse may be a series that was cut off. Others are returned."""
-        degree = _degree(self.program, value, variable)
-        if degree is None or tails_in(self.program, [value]):
+        """A bare polynomial in the variable and its inverse may be a series that was cut off. Others are returned.
+
+        So may one such as 1/e + 2 behind a factor of Gamma functions, if it has a pole or more than the first power.
+        """
+        program = self.program
+        if tails_in(program, [value]):
             return value
+        if span := _span(program, value, variable):
+            return self._continued(value, variable, span[1], owner)
+        factors = list(program.arguments(value)) if program.kind(value) == Kind.PRODUCT else []
+        for position, factor in enumerate(factors):
+            if (
+                program.kind(factor) == Kind.SUM
+                and (span := _span(program, factor, variable))
+                and (span[0] < 0 or span[1] > 1)
+            ):
+                factors[position] = self._continued(factor, variable, span[1], owner)
+                return program.product(factors)
+        return value
+
+    def _continued(self, polynomial: int, variable: int, degree: int, owner: str) -> int:
         tail = self._tail(variable, degree + 1, owner, (owner, "supposed"))
         self.supposed.update(tails_in(self.program, [tail]))
-        return self.program.sum([value, tail])
+        return self.program.sum([polynomial, tail])
 
     def _tail(self, small: int, power: int, owner: str, identity: object) -> int:
         program = self.program
         numbers = [program.number(fmpq(number)) for number in (drawn(identity) % TAIL_NUMBERS, power)]
         tail = program.add(Kind.CALL, numbers, (program.spelling(TAIL), self.cell.dialect.call))
-        self.owners[tail] = owner
+        self.owners[tail], self.smalls[tail] = owner, small
         return program.product([program.power(small, power), tail]) if power else tail
 
-    def _order_term(self, call: int) -> tuple[int, int, int] | None:
+    def _order_term(self, call: int, source: Dialect) -> tuple[int, int, int] | None:
         """None for a function that only has the name of one, such as the operator O[1]."""
         program, zero = self.program, self.program.integer(0)
         _, args, (head, _) = program[call]
         if head == "SeriesData":
             return self._series_data(args)
-        if args == (program.integer(1),) and self.cell.dialect.name == "plain":
+        if args == (program.integer(1),) and source.name == "plain":
             return zero, args[0], 0
         if not args or len(args) > 2 or not reachable(program, args[:1], ARITHMETIC, Kind.NAME):
             return None
@@ -101,8 +120,8 @@ class OrderTerms:
         return program.sum(known), small, end
 
 
-def _degree(program: Program, root: int, variable: int) -> int | None:
-    """The highest power that is written; None unless it is a polynomial in the variable and its inverse."""
+def _span(program: Program, root: int, variable: int) -> tuple[int, int] | None:
+    """The lowest and highest power as written; None unless it is a polynomial in the variable and its inverse."""
     if any(
         atom != variable and variable in parts_of(program, [atom])
         for atom in reachable(program, [root], ARITHMETIC, ATOMS)
@@ -121,5 +140,4 @@ def _degree(program: Program, root: int, variable: int) -> int | None:
             return (lows[0] * data, highs[0] * data) if data >= 0 or lows == highs else None
         return (min(lows), max(highs)) if kind == Kind.SUM else (sum(lows), sum(highs))
 
-    span = fold(program, root, step, ARITHMETIC)
-    return span and span[1]
+    return fold(program, root, step, ARITHMETIC)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..errors import DivisionByZero
+from ..errors import DivisionByZero, Refused
 from ..syntax.nodes import SYMBOLS, Kind
 from ..syntax.spelling import Speller
 from .importing import rebuilt
@@ -37,6 +37,14 @@ class Replacing:
                 waiting += [(arg, False) for arg in args if arg not in results]
         return results[root]
 
+    def _called(self, index: int, args: tuple[int, ...]) -> int:
+        """For f[1][x], where f[1] has a value."""
+        program = self.program
+        if program.kind(args[0]) != Kind.NAME:
+            raise Refused(f"the head of {self.speller.label(index)} would become no name; replace the whole call")
+        self.matched[index] = program.add(Kind.CALL, args[1:], (program.datum(args[0]), program.datum(index)[1]))
+        return self.matched[index]
+
     def _with(self, index: int, args: tuple[int, ...]) -> int:
         program, meaning = self.program, self.speller.meaning(index) if len(args) == 1 else None
         kind, zero, one = program.kind(index), program.integer(0), program.integer(1)
@@ -51,4 +59,6 @@ class Replacing:
             return one
         if kind == Kind.RAISE and args[1] == zero and args[0] != zero:
             return one
+        if kind == Kind.CALL and program.datum(index)[0] is None and program.kind(args[0]) != Kind.CALL:
+            return self._called(index, args)
         return rebuilt(program, kind, args, program.datum(index))

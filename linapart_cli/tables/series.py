@@ -4,6 +4,7 @@ A part that is rational in the symbol is multiplied out first, so that its denom
 SymEngine's `series` has no Gamma function, and FLINT's series take only numbers as coefficients.
 """
 
+import re
 from collections.abc import Iterable
 from math import factorial
 
@@ -89,7 +90,7 @@ class Expanding:
             factors = [streams.polynomial({order: program.sum(parts) for order, parts in orders.items()})]
             for factor, power in sorted(group, key=lambda item: item[0].key):
                 base = streams.polynomial({k: whole.polynomial(c) for k, c in _by_powers(factor.poly, gen, position)})
-                factors.append(streams.power(base if power > 0 else streams.inverse(base), abs(power)))
+                factors.append(streams.power(base if power > 0 else streams.inverse(self._trimmed(base)), abs(power)))
             terms.append(streams.product(factors))
         return streams.sum(terms)
 
@@ -198,7 +199,8 @@ class Expanding:
 
     def _refusal(self, call: int, cause: str) -> Refused:
         speller = self.cell.speller
-        return Refused(f"{quoted(speller.label(call))} cannot be expanded in {speller.label(self.variable)}: {cause}")
+        label = re.sub(rf"{TAIL}[\[(][-\d,]*[])]", "...", speller.label(call))
+        return Refused(f"{quoted(label)} cannot be expanded in {speller.label(self.variable)}: {cause}")
 
 
 def _by_powers(poly: Poly, gen: Poly, position: int) -> Iterable[tuple[int, Poly]]:

@@ -3,11 +3,15 @@
 Each such order is a symbol of its own. A coefficient depends on one if its value at a random point does.
 """
 
+from functools import partial
+
 from flint import fmpq
 
 from ..errors import Refused
+from ..formats.pieces import quoted
 from ..syntax.nodes import Kind
 from ..syntax.parsed import Parsed
+from ..verify import balls
 from ..verify.modular import Values
 from ..verify.points import point_of
 from .order_terms import TAIL, OrderTerms, tails_in
@@ -19,6 +23,7 @@ class UnknownOrders:
     def __init__(self, cell: Parsed, order_terms: OrderTerms, variable: int) -> None:
         self.cell, self.program, self.order_terms = cell, cell.program, order_terms
         self.variable, self.zero = cell.speller.label(variable), cell.program.integer(0)
+        self.node = variable
         self.symbols: dict[int, tuple[int, int]] = {}  # the tail of each, and its order in its series
         self.without = Replacing(cell.speller, lambda index: self.zero if index in self.symbols else None)
         self.value = self._values().of
@@ -47,7 +52,17 @@ class UnknownOrders:
         return known
 
     def vanishes(self, node: int) -> bool:
-        return not self.value(self.settled(node))
+        """Also through a relation of roots or functions, such as Log[6] = Log[2] + Log[3]."""
+        known = self.cell.expression()._replace(root=self.settled(node))
+        if not (self.value(known.root) and balls.holds_analytic(known, known.root)):
+            return not self.value(known.root)
+        verdicts = {point.is_zero(partial(point.value, known)) for point in balls.points([known], "vanishes")}
+        if True in verdicts and False in verdicts:
+            raise Refused(
+                f"its series would divide by {quoted(self.cell.speller.label(known.root))}, which is zero on some "
+                "branches only; choose the branch in the input"
+            )
+        return False not in verdicts
 
     def warnings(self) -> list[tuple[str, str]]:
         """For each bare polynomial of which a higher order would count: whose value it is, and what it lacks."""
@@ -68,6 +83,10 @@ class UnknownOrders:
 
     def _shortfall(self, tail: int, order: int) -> str:
         owner, first = self.order_terms.owners.get(tail, "a series of the input"), self.program.arguments(tail)[1]
+        if (small := self.cell.speller.label(self.order_terms.smalls.get(tail, self.node))) not in (self.variable, "1"):
+            return (
+                f"{owner} has an order term in {small}, and the result in {self.variable} needs what that leaves open"
+            )
         name, last = self.variable, self.program.datum(first) - 1
         return f"{owner} is needed through order {name}^{order}, but is given only through {name}^{last}"
 

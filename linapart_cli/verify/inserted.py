@@ -22,7 +22,7 @@ from .truncated import Scalar, TooFewTerms, Truncated
 from .value import MOST_POLES
 
 SPARE_TERMS, MOST_TERMS = 4, 400  # beyond the order that is asked for, at first and at most
-SERIES_POINTS = 4  # two near the real axis, and one on each side of it
+FIRST_POINTS = 4  # two near the real axis, and one on each side of it
 Assigned = dict[int, Any]  # a Scalar, or a Truncated
 
 
@@ -78,7 +78,7 @@ class _Balls:
         return value
 
 
-def agree(original: Recipe, result: Recipe, points: int, seed: int) -> bool:
+def agree(original: Recipe, result: Recipe, points: int, seed: int, on_all_branches: bool = True) -> bool:
     """Raises DivisionByZero if one of them is defined nowhere."""
     expressions = [original.expression, result.expression]
     radicands = radicands_in(expression.program for expression in expressions)
@@ -94,7 +94,7 @@ def agree(original: Recipe, result: Recipe, points: int, seed: int) -> bool:
             return None
         except _NeedsBalls:
             pass
-        places = islice(balls.points(expressions, (seed, attempt)), SERIES_POINTS if original.variable else None)
+        places = islice(balls.points(expressions, (seed, attempt)), None if on_all_branches else FIRST_POINTS)
         return all(map(as_complex_functions, places))
 
     def as_complex_functions(point: balls.ComplexPoint) -> bool:

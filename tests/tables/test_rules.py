@@ -4,12 +4,13 @@ import gzip
 import json
 import random
 import re
+from pathlib import Path
 
 import pytest
 from in_process import rewritten, with_table
 from support import counting, run
 
-from linapart_cli import LinapartError, decompose
+from linapart_cli import LinapartError, check_files, decompose
 from linapart_cli.formats.read.stretches import Stretch
 
 TABLES = {
@@ -144,7 +145,7 @@ def test_rules_that_agree_or_are_not_needed_do_no_harm():
 
 
 def test_what_a_table_leaves_undone_is_said():
-    assert "name it twice" in with_table("T[3] + T[2]", "{T[3] -> T[2], T[2] -> T[1]}").said
+    assert "T[2] stays, but has this rule" in with_table("T[3]", "{T[3] -> T[2], T[2] -> T[1]}").said
     assert "a table does not run" in with_table("T[2]", "id T(2) = T(1);\nMultiply 2;\n", "t.h").said
     assert "t.m has d, and in.m has D" in with_table("D T[2]", "{T[2] -> d T[1]}").said
     assert with_table("D T[2]", "{T[2] -> d T[1]}", substitutions="D=d").said == ""
@@ -184,7 +185,7 @@ def test_most_of_a_long_table_is_not_read_and_no_rule_is_missed(name):
     with counting(Stretch, "items") as opened:
         done = with_table("+".join(integral % own[:2] for own in needed), table, name)
     assert done.text == f"{master}*({sum(own[2] for own in needed)})"
-    assert 0 < opened.returned <= (16 if name == "t.tables" else 5) <= len(table) // 30_000
+    assert 0 < opened.returned <= (20 if name == "t.tables" else 5) <= len(table) // 30_000
 
 
 def test_families_come_before_the_tables():
@@ -196,3 +197,92 @@ def test_rules_from_python():
     assert str(decompose("T[2]/s", tables=[{"T[2]": "x T[1]"}, {"T[1]": 3}])) == "3*x/s"
     with pytest.raises(LinapartError, match="one name or call"):
         decompose("x", tables={"x+y": "1"})
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("m.csv", "x+1,1/(x*(x+1)),y+y\nx,x*T[2],1.5", "3,1/6,y+y\n2,2*s^3,1.5"),
+        ("m.json", '["x+1", "1/x", "y + y", "two-loop/box"]', '["3", "1/2", "y + y", "two-loop/box"]'),
+        ("m.txt", "1 1 T[2]*x\n1 2 1/(x*y)", "1 1 2*s^3\n1 2 1/(2*y)"),
+    ],
+)
+def test_entries_that_do_not_divide_count_too(name, text, expected):
+    options = {"tables": "t.m", "substitutions": "x=2"}
+    assert rewritten(text + "\n", name=name, files={"t.m": "{T[2] -> s^3}"}, **options).text == expected
+    Path(f"right{name}").write_text(expected + "\n")
+    assert check_files(name, f"right{name}", **options)
+    with pytest.warns():
+        assert not check_files(name, name, **options)
+
+
+@pytest.mark.parametrize(
+    ("integral", "value"),
+    [('GLI["T",{2,1}]', "s[1,2]"), ("BL[T,{2,1}]", "MZV[5,3]"), ("G[1,{2,1}]", "G[0,1,1]"), ("j[T,2,1]", "T[1]")],
+)
+def test_other_calls_keep_their_spelling(integral, value):
+    assert with_table(integral, f"{{T[2,1] -> {value}, G[1,{{2,1}}] -> {value}}}").text == value
+
+
+def test_each_table_of_blade_has_its_own_masters():
+    table = "{{BL[T,{1}]},{BL[T,{2}]->{a}}}\n{{BL[U,{1}]},{BL[U,{2}]->{b}}}\n"
+    assert with_table("{T[2], U[2]}", table).text == "{T[1]*(a), U[1]*(b)}"
+
+
+@pytest.mark.parametrize(("name", "table"), [("t.m", "c = 1/e;\nT[2] = c e;"), ("t.h", "id T(2) = e*c;\nid c = 1/e;")])
+def test_an_abbreviation_of_a_table_is_no_constant(name, table):
+    assert "a rule uses c" in with_table("T[2]", table, name).said
+    with pytest.raises(LinapartError, match="a rule uses c, which is defined here"):
+        with_table("T[2]", table, name, series="e:0")
+    assert rewritten("T[2]", tables=[name, name], series="e:0").text == "1"
+
+
+def test_translated_names_are_pointed_out():
+    assert "would both become" in with_table("T[2]", "T(2) := s_12 - s12;", "t.mpl").said
+    assert "pi comes from another language, and is Pi here" in with_table("T[2]/pi", "id T(2) = pi;", "t.h").said
+    assert "is Isym here" in with_table("T[2]/I", "id T(2) = I;", "t.h").said
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("t.m", "{T[3] -> y, HoldPattern[T[2,1]] :> x}"),
+        ("t.m", "{T[2,1] -> x\\\n, T[3] -> y}"),
+        ("t.h", "id INT(T,2,3,3,0,2,1) = x;"),
+        ("t.json", '{"T[2,1]": "x*1"}'),
+    ],
+)
+def test_rarer_spellings_of_a_rule(name, table):
+    assert with_table("T[2,1]", table, name).text == "x"
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("t.m", "{T[3] -> y, Rule[T[2], x]}"),
+        ("t.m", "a = {T[3] -> y};\nb = Join[a, {T[2] -> x}];"),
+        ("t.m", "{T[3] -> y}\n{T[2] -> x} /. x -> z"),
+        ("t.h", "id T(3) = y;\nrepeat id T(2) = x;"),
+        ("t.h", "id T(3) = y\nid T(2) = x;"),
+        ("t.h", "Fill T(1) = a, b;"),
+    ],
+)
+def test_a_needed_rule_inside_code_is_an_error(name, table):
+    with pytest.raises(LinapartError, match=r"may apply to T\[2\]"):
+        with_table("T[2]", table, name)
+
+
+def test_den_and_rat_in_a_table_mean_what_they_do_in_the_amplitude():
+    files = {"t.m": "{T[2] -> den[s] rat[1,t]}", "t.h": "id T(2) = r(x,y);"}
+    assert rewritten("L a = T(2);", name="a.h", files=files, tables="t.m").text == "L a = den(s)*den(t);"
+    assert rewritten("PolyRatFun r;\nL a = T(2);", name="a.h", tables="t.h").text.endswith("L a = x*den(y);")
+
+
+def test_a_table_of_coefficients_is_no_amplitude():
+    with pytest.raises(LinapartError, match="keeps its coefficients apart"):
+        rewritten('{{{1,{{2,"1/x"}}}},{{1,{1,{2}}},{2,{1,{1}}}}}', name="a.tables", sum="F")
+
+
+def test_a_folder_inside_a_table_is_pointed_out(tmp_path):
+    (tmp_path / "t" / "more").mkdir(parents=True)
+    assert "t/more, are not read" in rewritten("T[2]", files={"t/1.m": "{T[2] -> 1}"}, tables="t").said

@@ -1,6 +1,7 @@
 """Substitutions and series, against SymPy; and the orders that truncated series leave open."""
 
 import random
+from fractions import Fraction
 
 import pytest
 import sympy
@@ -161,3 +162,49 @@ def test_objects_from_python():
         decompose(J(1), tables=rules, series=(e, 1))
     with pytest.raises(LinapartError, match="inside Integral"):
         decompose(sympy.Integral(s * t, t), substitutions={s: 1})
+
+
+def test_order_terms_of_order_zero_and_in_other_variables():
+    for name, value in ("t.m", "{J[1] -> 1/e + O[e]^0}"), ("t.txt", "J(1) = 1/e + O(1) + f(1,2)*e"):
+        assert with_table("J[1]", value, name, series="e:-1").text == "1/e"
+        assert "needed through order e^0" in with_table("J[1]", value, name, series="e:0").said
+    assert "has an order term in x" in with_table("J[1]", "{J[1] -> 1 + O[x]^2}", series="e:0").said
+    assert "f[1+...*e^2] cannot" in with_table("f[J[1]]", "{J[1] -> 1 + O[e]^2}", series="e:0").said.replace(
+        "e^2*...", "...*e^2"
+    )
+
+
+def test_a_polynomial_behind_a_factor_may_be_cut_off_too():
+    table = "{J[1] -> (-s)^-e (1/e + 2), J[2] -> Gamma[e] (1 - 2 e)}"
+    assert "J[1] is needed" in with_table("J[1]/e", table, series="e:0").said
+    assert with_table("J[1] + J[2]/e^2", table, series="e:0").said == ""
+
+
+def test_leading_terms_that_cancel_through_a_relation():
+    assert rewritten("{e/(Sqrt[4+e]-2)}", series="e:0").text == "{4}"
+    for cell in "e^3/(6^e - 2^e 3^e + e^3)", "e/(Log[4] - 2 Log[2] + e)":
+        assert check(decompose(cell, series="e:0"), "1")
+    assert "on some branches only" in rewritten("{1/(Sqrt[x^2+e]-x)}", series="e:0").said
+
+
+def test_check_wants_a_series_to_hold_on_all_branches():
+    assert not check("Sqrt[(s-100)^2+e]", "100-s", series="e:0")
+
+
+def test_heads_that_a_substitution_would_change():
+    assert rewritten("{f[1][x]}", substitutions="f[1]=g").text == "{g[x]}"
+    assert "would become no name" in rewritten("{f[1][x]}", substitutions="f[1]=2").said
+    assert "has components" in rewritten("L a = p(mu)*p.q;", name="a.h", substitutions="p=k").said
+
+
+def test_a_negative_order_spares_the_sizes_of_a_sparse_array():
+    with pytest.raises(LinapartError, match="SparseArray"):
+        rewritten("SparseArray[{{1,1} -> 1/e}, {2,2}]", series="e:-1")
+
+
+def test_indexed_objects_and_fractions_from_python():
+    G = sympy.IndexedBase("G")
+    result = decompose(G[2, 1] / t, tables={G[2, 1]: G[1, 1] * s}, substitutions={t: Fraction(1, 2)})
+    assert result.to_sympy() == 2 * s * G[1, 1]
+    with pytest.raises(LinapartError, match="cannot read"):
+        decompose(s, tables={sympy.Function("J"): 1})

@@ -9,7 +9,7 @@ import pytest
 from in_process import rewritten, with_table
 from support import BIN, COMMAND, ENVIRONMENT, ROOT, SCALE, SLOW, decompose, patched, run
 
-from linapart_cli import LinapartError, check, check_files
+from linapart_cli import LinapartError, check, check_files, decompose_file
 from linapart_cli.pipeline.amplitude import Amplitude
 from linapart_cli.tables.insertion import Inserting
 from linapart_cli.tables.series import Expanding
@@ -83,6 +83,7 @@ def test_abbreviations(command):
         ("{1/x, If[x > 1, 1, 2]}", "a.m", "a.m:1:12: this cannot be added"),
         ('{1/x, "y"}', "a.m", "cannot be added"),
         ("(* nothing *)", "a.m", "no expression"),
+        ("SparseArray[{{1,1} -> x}, {2,2}]", "a.m", "is code"),
         ("{1/(x-x)}", "a.m", "division by zero"),
     ],
 )
@@ -179,3 +180,19 @@ def test_collecting_a_cell_is_verified(monkeypatch):
     monkeypatch.setattr("linapart_cli.pipeline.summing.collected", lambda cell, *_: cell.program.integer(1))
     with pytest.raises(LinapartError, match="collecting it has changed its value"):
         decompose(["1/x"], sum=True)
+
+
+def test_a_sum_has_all_entries_of_a_matrix_and_no_headings():
+    assert (
+        rewritten("a,b\nx+1,1/(x*y)\ny,0.5\n", name="m.csv", sum="F", substitutions="x=1").text
+        == "F = (2*y+5)/2 + 1/y;"
+    )
+    assert (
+        rewritten('{"name": "two-loop", "terms": ["x+1", "1/x", 2]}', name="m.json", sum="F").text == "F = x+3 + 1/x;"
+    )
+
+
+def test_form_takes_a_string_for_a_name():
+    files = {"d/1.h": "L a = 1;", "d/2.m": 'b = GLI["A",{1}];'}
+    rewritten("", files=files)
+    assert decompose_file("d", "F.h", sum="F") and "GLI(A,List(1))" in Path("F.h").read_text()

@@ -253,7 +253,9 @@ class NestedReader:
         if operator:
             extent = self._extent(operators=False)
             text = self._text(extent)
-        text = text.rstrip(BLANKS)
+        while (trimmed := text.rstrip(BLANKS)).endswith("\\") and text.startswith("\n", len(trimmed)):
+            text = trimmed[:-1]  # the line is broken just before a separator
+        text = trimmed
         if not text:
             raise self._stray()
         if self.tables is not None and QUOTED.fullmatch(text):

@@ -56,7 +56,7 @@ class Sieve:
     def has_rule(self, text: str) -> bool:
         lefts = REVERSED_LEFT.findall(text.replace("[],", "")[::-1])
         self.has_seen_rules |= bool(lefts)
-        if not lefts or "" in lefts or not text.isascii() or "\\[Rule" in text:
+        if not lefts or "" in lefts or not text.isascii() or "Rule" in text:
             return True
         joined = ";".join(lefts)[::-1]
         has_pattern = "_" in joined and re.search(r"_\w*\s*[]},]", joined)

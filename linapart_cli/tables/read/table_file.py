@@ -21,6 +21,7 @@ class TableFile:
         self.reading = reading._replace(format=None, key=None, whole_equations=False, whole_series=True)
         # These are known once it has been read.
         self.format, self.has_rules = "", False
+        self.size, self.defined = 0, dict[str, str]()
         self.patterns: list[tuple[str, re.Pattern[str]]] = []
 
     def rules(self, wanted: Wanted) -> Iterator[KeyedRule]:
@@ -36,7 +37,9 @@ class TableFile:
             reader = RuleList(document.name, wanted, self.limits, self.warn)
             items = items_where(document, lambda stretch, _: self.format == "json" or sieve.has_rule(stretch.text))
             yield from reader.rules(items)
-            self.has_rules, self.patterns = document.empty or reader.has_rules or sieve.has_seen_rules, reader.patterns
+            self.has_rules = document.empty or reader.has_rules or sieve.has_seen_rules
+            self.patterns, self.defined = reader.patterns, reader.defined
+        self.size = document.source.size
 
     def mentioned(self, keys: Collection[str]) -> set[str]:
         """Those of some integrals that it has on either side."""
