@@ -1,6 +1,7 @@
 """Helpers for all tests. The arithmetic here is Python's own, and shares nothing with the package."""
 
 import os
+import pickle
 import random
 import re
 import shutil
@@ -12,6 +13,7 @@ import warnings
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -47,20 +49,28 @@ INTERPRETED = f"sys.path.append({str(ROOT / 'scripts')!r})\nimport interpreted\n
 
 
 def run(*args, stdin="", code=0, **options):
-    """Run linapart, insist on its exit code, and return the finished process."""
-    text = isinstance(stdin, str)
-    done = subprocess.run(
-        [*COMMAND, *map(str, args)],
-        input=stdin,
-        capture_output=True,
-        text=text,
-        timeout=120,
-        env=ENVIRONMENT,
-        **options,
-    )
+    """Run linapart, and insist on its exit code. With options for `subprocess.run`, it gets a new interpreter."""
+    text, args = isinstance(stdin, str), list(map(str, args))
+    if options:
+        done = subprocess.run(
+            [*COMMAND, *args], input=stdin, capture_output=True, text=text, timeout=120, env=ENVIRONMENT, **options
+        )
+    else:
+        pickle.dump((args, stdin.encode() if text else stdin, os.getcwd()), _launcher().stdin)
+        _launcher().stdin.flush()
+        status, *outputs = pickle.load(_launcher().stdout)
+        done = subprocess.CompletedProcess(
+            [*COMMAND, *args], status, *(data.decode() if text else data for data in outputs)
+        )
     assert done.returncode == code, done.stderr
     assert "Traceback" not in str(done.stderr) and "internal error" not in str(done.stderr)
     return done
+
+
+@cache
+def _launcher():
+    command = [sys.executable, ROOT / "tests" / "launcher.py"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=ENVIRONMENT)
 
 
 def patched(code, *args, launcher=(), **variables):

@@ -35,6 +35,13 @@ DIALECTS = {"mathematica": MATHEMATICA, "plain": PLAIN, "form": FORM._replace(de
 LIMITS = Limits()
 
 
+class _Unsaid(str):
+    """A default that can be told from the same value given on purpose."""
+
+
+UNSAID = _Unsaid("carry")  # with tables it stands for "split"
+
+
 def decompose(
     expression: Any,
     variables: Any = None,
@@ -50,7 +57,7 @@ def decompose(
     compact: bool = False,
     syntax: str | None = None,
     verify: bool = True,
-    nonlinear: str | None = None,
+    nonlinear: str = UNSAID,
     family: str | Iterable[str] | None = None,
     families: Any = None,
     tables: Any = None,
@@ -88,7 +95,7 @@ def decompose(
             factor=bool(factor),
             compact=bool(compact),
             verify=bool(verify),
-            nonlinear=nonlinear,
+            nonlinear=None if nonlinear is UNSAID else nonlinear,
             largest_basis=count("max_basis", max_basis),
             insertion=insertion_of(objects, tables, substitutions, series, sum),
             limits=limits_of(max_depth, max_exponent, max_digits, max_terms),

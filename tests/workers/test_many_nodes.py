@@ -37,7 +37,7 @@ def test_mpi_survives_an_impossible_cell_and_ends_on_bad_input(tmp_path):
 
 def test_mpi_without_the_extra_says_what_to_install(tmp_path):
     (tmp_path / "mpi4py.py").write_text("raise ImportError")
-    assert "[mpi]" in run("decompose", "--mpi", code=2).stderr
+    assert "[mpi]" in run("decompose", "--mpi", code=2, cwd=tmp_path).stderr
 
 
 @pytest.fixture
