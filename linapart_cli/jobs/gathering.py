@@ -61,6 +61,7 @@ class GatherBlock(NamedTuple):
             _refuse_coefficients(document, notices.settings.insertion)
         if self.dialect and document.format in ("json", "matrix"):  # which of these are labels shows only in the whole
             yield from values_of(document, notices)
+            return
         for item in skimmed(document, cuts):
             if isinstance(item, Piece):
                 self.refuse_code(item)
@@ -144,12 +145,10 @@ def gathered(inputs: list[str], reading: Reading, scheduler: Scheduler, notices:
             document, cuts = Document(path, reading, notices.once), Cuts()
             job = GatherBlock(document.name, number, whole.dialect if is_summed else None)
             for block in blocks_of(job.parts_of(document, cuts, notices), cuts):
-                parts: list[Part] = [part for part in block if not isinstance(part, str)]
+                parts = [part for part in block if not isinstance(part, str)]
                 portion = Portion(parts, sum(map(length_of, parts)), is_single=is_one_cell(parts))
                 run = Run(job, portion, scheduler.settings)
-                run.tiny = not scheduler.settings.families and all(
-                    cost.is_tiny(part.text) for part in parts if not isinstance(part, str)
-                )
+                run.tiny = not scheduler.settings.families and all(cost.is_tiny(part.text) for part in parts)
                 yield run
             whole.size += document.source.size
 

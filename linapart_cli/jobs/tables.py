@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..formats.detect.document import Reading
 from ..formats.pieces import Cell
 from ..formats.pipes import readable_twice
@@ -36,6 +36,8 @@ def prepared(
             f"{found.assigned[used[0]]}: a cell uses {name}, which is defined here, and {flag} would take it for a "
             f"mere symbol; {remedy}"
         )
+    if insertion.total in found.atoms:
+        raise UsageError(f"--sum: {insertion.total} is a symbol of the input; choose another name")
     if insertion.total and found.assigned and found.first_rule:
         raise InputError(f"{found.first_rule}: --sum would add this rule to the expressions beside it; {remedy}")
     settings = _with_rules(settings, found.atoms, reading, notices)

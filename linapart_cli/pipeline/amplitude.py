@@ -107,12 +107,9 @@ class Amplitude:
 
         Our own series use no identity that holds on a part of the plane only, and their form has been checked.
         """
-        program, loose = result.program, are_renamed(self.parsed, result)
-        root = (
-            OrderTerms(result).made_explicit(result.root, "", None, result.dialect)
-            if self.insertion.series
-            else result.root
-        )
+        program, root, loose = result.program, result.root, are_renamed(self.parsed, result)
+        if self.insertion.series:
+            root = OrderTerms(result).made_explicit(root, "", None, result.dialect)
         notation = in_one_notation(program, symbols_in(program, [root]), result.dialect.call)
         theirs = inserted.Recipe(
             result.expression(loose)._replace(root=root), [notation], frozenset(tails_in(program, [root]))

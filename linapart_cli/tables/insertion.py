@@ -17,7 +17,6 @@ from .order_terms import OrderTerms
 from .replacing import Replacing
 from .rules import Insertion, Rule
 
-Replacements = dict[int, int]
 # For collecting the coefficient of an integral, in the units of `algebra/work`: for each node and for any. A heuristic.
 COLLECTING_WORK, LEAST_COLLECTING = 2000, 200_000
 SHORT_COEFFICIENT = 30  # nodes, which are not worth collecting
@@ -63,12 +62,10 @@ class Inserting:
         self.variable = self._typed(insertion.series.variable) if insertion.series else None
         self.keys = {name: key_of(cell.speller, self._typed(name)) for name, _ in insertion.substitutions}
         self.values = {self.keys[name]: self._typed(text) for name, text in insertion.substitutions}
-        self.original = (
-            self.order_terms.made_explicit(cell.root, "a series in the cell", None, cell.dialect)
-            if insertion.series
-            else cell.root
-        )
-        self.steps: list[Replacements] = []
+        self.original = cell.root
+        if insertion.series:
+            self.original = self.order_terms.made_explicit(cell.root, "a series in the cell", None, cell.dialect)
+        self.steps: list[dict[int, int]] = []
         self.tables = [self._replacing(table) for table in insertion.rules.tables]
         self.setting = Replacing(cell.speller, lambda index: self.values.get(key_of(cell.speller, index)))
         self.masters: list[int] = []
@@ -115,14 +112,10 @@ class Inserting:
 
     def _refuse_components(self) -> None:
         """In p(mu), the name of a vector is the head of a call, and would stay."""
-        program, calls = self.program, [index for index in self.symbols_left if self.program.kind(index) == Kind.CALL]
-        heads = {program.datum(index)[0] for index in calls}
-        dotted = {
-            arg
-            for index in program.of_kinds(Kind.CALL)
-            if program.datum(index) == DOT
-            for arg in program.arguments(index)
-        }
+        program = self.program
+        heads = {program.datum(index)[0] for index in self.symbols_left if program.kind(index) == Kind.CALL}
+        dots = [index for index in program.of_kinds(Kind.CALL) if program.datum(index) == DOT]
+        dotted = {arg for index in dots for arg in program.arguments(index)}
         for name, key in self.keys.items():
             if key in heads and (program.name(key) in dotted or self.cell.dialect.vectors.has(key)):
                 raise Refused(f"the vector {name} has components here, which --set does not reach; contract them first")
@@ -159,24 +152,16 @@ class Inserting:
         owner = self.cell.speller.label(atom)
         value = self.importer.copy(source, source.root, respelled)
         value = self.order_terms.made_explicit(value, owner, (owner, rule.place), source.dialect)
-        if (
-            self.variable is None
-            or masters_of(source.speller, left, source.root)
-            or not self._may_be_cut_off(atom, value)
-        ):
+        is_reduction = bool(masters_of(source.speller, left, source.root))
+        if self.variable is None or is_reduction or not self._may_be_cut_off(atom, value):
             return value
         return self.order_terms.with_supposed_tail(value, self.variable, owner)
 
     def _is_integral(self, call: Indexed, left: Indexed) -> bool:
         """Whether a call on a right side surely is one. Neither s[1,2] is, nor the G[0,1] of a polylogarithm."""
-        if not are_alike(left, call):
-            return False
-        is_of_a_family = call.key.partition("[")[0] in self.insertion.rules.heads and len(call.numbers) == len(
-            left.numbers
-        )
-        return bool(call.spelling.family) or (
-            is_of_a_family and bool(call.spelling.holder) == bool(left.spelling.holder)
-        )
+        has_rules = call.key.partition("[")[0] in self.insertion.rules.heads
+        same_shape = len(call.numbers) == len(left.numbers) and call.spelling.holder == left.spelling.holder
+        return are_alike(left, call) and (bool(call.spelling.family) or (has_rules and same_shape))
 
     def _may_be_cut_off(self, atom: int, value: int) -> bool:
         """Not so zero, a kinematic rule such as m2 -> m^2, or a value that gets the variable only by --set."""

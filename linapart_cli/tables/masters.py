@@ -1,6 +1,7 @@
 """Tell the masters of a rule, and sort an expression by products of masters. Nothing else is multiplied out."""
 
 from collections.abc import Collection
+from math import comb
 
 from ..limits import TERM_WEIGHT
 from ..syntax.linear import coefficients
@@ -66,6 +67,8 @@ def by_masters(program: Program, root: int, masters: Collection[int]) -> Sorted:
             terms = [term for own in inner for term in own.items()]
             known[index] = _added(program, terms + [((), other) for other in others])
         else:
+            if kind == Kind.POWER:  # each step multiplies up to that many products
+                program.limits.check_terms(TERM_WEIGHT * power * comb(power + len(inner[0]) - 1, power))
             known[index] = {(): program.product(others)}
             for factor in inner * power if kind == Kind.POWER else inner:
                 known[index] = _multiplied(program, known[index], factor)

@@ -8,7 +8,9 @@ import sympy
 from flint import fmpq_mpoly, fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
+from support import counting
 
+from linapart_cli.algebra import line
 from linapart_cli.algebra.fraction import Fraction, reciprocal
 from linapart_cli.algebra.ideals.blocks import BlockRing, Reducer
 from linapart_cli.algebra.ideals.buchberger import groebner_basis
@@ -89,3 +91,11 @@ def test_cancelling_passes_over_an_unexpanded_bracket():
     bracket = Bracket([Fraction.of_texts(ring, "1", "a"), Fraction.of_texts(ring, "1", "b")])
     cancelled = Fraction.of_texts(ring, "a^2-1", "a+1").times({bracket: 1}).cancelled()
     assert (cancelled.top, cancelled.factors) == (ring.poly("a-1"), {bracket: 1})
+
+
+def test_both_ways_restrict_a_polynomial_to_the_same_line():
+    ring = Ring.of_names("x y", spectators="m")
+    poly, on_line = ring.poly("(x/3+2*y-m+5/7)^9"), next(line.lines_of(ring, []))
+    with counting(line.Line, "_through_rationals") as exactly:
+        assert on_line.of(poly) == on_line._through_text(poly)
+    assert exactly.returned == 1

@@ -10,7 +10,7 @@ import pytest
 from in_process import rewritten, with_table
 from support import counting, run
 
-from linapart_cli import LinapartError, check_files, decompose
+from linapart_cli import LinapartError, check_files, decompose, decompose_file
 from linapart_cli.formats.read.stretches import Stretch
 
 TABLES = {
@@ -286,3 +286,14 @@ def test_a_table_of_coefficients_is_no_amplitude():
 def test_a_folder_inside_a_table_is_pointed_out(tmp_path):
     (tmp_path / "t" / "more").mkdir(parents=True)
     assert "t/more, are not read" in rewritten("T[2]", files={"t/1.m": "{T[2] -> 1}"}, tables="t").said
+
+
+def test_a_high_power_of_masters_obeys_the_limit():
+    assert "max_terms" in with_table("(T[2] + x)^40000", "{T[2] -> T[1]}").said
+
+
+def test_shards_have_the_same_rules(tmp_path):
+    whole = with_table("{T[2]/x, T[3]/y, 1}", "{T[2] -> T[1], T[3] -> 1/e}", series="e:0").text
+    for shard in "12":
+        decompose_file("in.m", shard, tables="t.m", series="e:0", shard=f"{shard}/2")
+    assert run("merge", "1", "2").stdout.strip() == whole

@@ -84,6 +84,7 @@ def test_abbreviations(command):
         ('{1/x, "y"}', "a.m", "cannot be added"),
         ("(* nothing *)", "a.m", "no expression"),
         ("SparseArray[{{1,1} -> x}, {2,2}]", "a.m", "is code"),
+        ("{1/F}", "a.m", "F is a symbol of the input"),
         ("{1/(x-x)}", "a.m", "division by zero"),
     ],
 )
