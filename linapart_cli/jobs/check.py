@@ -1,6 +1,7 @@
 """The run of `linapart check`: pair the cells of two files, and compare each pair in the pool."""
 
 import math
+import os
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -42,6 +43,8 @@ class Checking:
     ) -> None:
         if files == (STDIN, STDIN):
             raise UsageError("only one of the two files can be stdin")
+        for path in filter(os.path.isdir, files[bool(settings.total) :]):
+            raise UsageError(f"{path} is a folder; check its files one by one, or their sum with --sum")
         paths.distinct([*files, abbreviations or STDIN, *paths.tables_of(settings)], {"--report": report})
         paths.replaceable("--report", report, is_report)
         self.settings = settings._replace(definitions=read_definitions(abbreviations, reading) if abbreviations else ())

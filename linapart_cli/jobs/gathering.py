@@ -31,6 +31,7 @@ class Gathered:
     def __init__(self) -> None:
         self.atoms: dict[str, Sighting] = {}
         self.assigned: dict[str, str] = {}  # the key of each name that the input defines, and where
+        self.names: list[tuple[str, str, str]] = []  # the file, the name and the place of each term of the sum
         self.first_rule = ""  # the place of the first right side of one
         self.terms: list[str] = []  # of the sum
         self.heard = Heard()
@@ -42,6 +43,7 @@ class Gathered:
         self.assigned |= other.assigned
         self.first_rule = self.first_rule or other.first_rule
         self.terms += other.terms
+        self.names += other.names
 
     def total(self) -> Cell:
         text = "+".join(f"({term})" for term in self.terms) or "0"
@@ -69,6 +71,10 @@ class GatherBlock(NamedTuple):
                 yield item
 
     def refuse_code(self, piece: Piece) -> None:
+        if self.dialect and piece.role == Role.OTHER and piece.text.startswith("Program terminating"):
+            raise InputError(
+                f"{self.file}:{piece.line}:1: FORM has stopped here, so terms may be missing; run it again"
+            )
         is_no_list = piece.role == Role.OPEN and piece.content in ("SparseArray", "Function", "table")
         if self.dialect and (piece.role == Role.CODE or is_no_list):
             raise InputError(
@@ -123,6 +129,7 @@ class Gathering:
             term, renamed = term_of_sum(parsed, identity, self.job.dialect, settings)
             found.heard.take(renamed, self.job.file, cell)
             found.terms.append(term)
+            found.names += [(self.job.file, cell.left.text, where)] if cell.left and cell.left.direct else []
         if cell.left and cell.left.rule and not cell.inert:
             found.first_rule = found.first_rule or where
         elif cell.left and not cell.left.rule:

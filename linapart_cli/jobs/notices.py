@@ -136,9 +136,9 @@ class Notices:
                     f"{where}{text} comes from another language, and is {becomes} here; see that this is meant"
                 )
             elif kind == "dimension":
+                value = f"4-2*{becomes}" if text.lower().startswith("d") else becomes
                 self.console.warn(
-                    f"{where}--series takes {text} for a constant; if it is the dimension, add --set '{text}=4-2*"
-                    f"{becomes}'"
+                    f"{where}--series takes {text} for a constant; if it is none, add --set '{text}={value}'"
                 )
             elif kind == "spelled":
                 self.renamed(text, becomes)

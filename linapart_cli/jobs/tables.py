@@ -1,8 +1,11 @@
 """What a run with tables, a series or a sum does before it starts: look through the inputs, and find their rules."""
 
+import re
+from collections import Counter
 from contextlib import ExitStack
 
 from ..errors import InputError, UsageError
+from ..formats.compression import split_suffix
 from ..formats.detect.document import Reading
 from ..formats.pieces import Cell
 from ..formats.pipes import readable_twice
@@ -40,6 +43,8 @@ def prepared(
         raise UsageError(f"--sum: {insertion.total} is a symbol of the input; choose another name")
     if insertion.total and found.assigned and found.first_rule:
         raise InputError(f"{found.first_rule}: --sum would add this rule to the expressions beside it; {remedy}")
+    if insertion.total:
+        _warn_of_repeats(inputs, found, notices)
     settings = _with_rules(settings, found.atoms, reading, notices)
     executor.use(settings)
     return settings, found
@@ -60,6 +65,20 @@ def prepared_in_place(cells: list[Cell], notices: Notices) -> tuple[Settings, Ga
     return _with_rules(settings, found.atoms, Reading(), notices), found
 
 
+def _warn_of_repeats(inputs: list[str], found: Gathered, notices: Notices) -> None:
+    """FORM may print an expression twice, and a folder may hold a backup."""
+    names: set[tuple[str, str]] = set()
+    for file, name, where in found.names:
+        if (file, name) in names:
+            notices.once(
+                "twice", f"{where}: {name} stands in this file before, and --sum adds both; see that this is meant"
+            )
+        names.add((file, name))
+    stems = Counter(split_suffix(re.sub(r"(~|\.bak|\.orig)$", "", path))[0] for path in inputs)
+    for stem in (stem for stem, count in stems.items() if count > 1):
+        notices.once("copy", f"{stem} is among the inputs twice, or with a copy, and --sum adds both; remove one")
+
+
 def _with_rules(settings: Settings, atoms: dict[str, Sighting], reading: Reading, notices: Notices) -> Settings:
     """A sum has had its families already."""
     settings = after_families(settings) if settings.total else settings
@@ -78,5 +97,5 @@ def _with_rules(settings: Settings, atoms: dict[str, Sighting], reading: Reading
                 )
             else:
                 lookup.through_rules(source)
-        rules = lookup.finish(dict(insertion.substitutions), is_expanded=bool(insertion.series))
+        rules = lookup.finish(dict(insertion.substitutions), insertion.series and insertion.series.variable)
     return settings._replace(insertion=insertion._replace(rules=rules))

@@ -16,7 +16,7 @@ from ..syntax.spelling import Speller
 from ..tables.insertion import Inserting
 from ..tables.keys import in_one_notation, key_of, symbols_in
 from ..tables.order_terms import OrderTerms, tails_in
-from ..tables.rules import Insertion
+from ..tables.rules import DIMENSIONS, Insertion
 from ..tables.series import Expanding
 from ..verify import inserted
 from .comparing import are_renamed, difference_of_form
@@ -144,7 +144,7 @@ class Amplitude:
         left = {speller.key(index): index for index in inserting.symbols_left}
         if self.insertion.series:
             notes += [Note("expanded")] if inserting.variable in left.values() else []
-            others = [name for name in ("d", "D") if name in left and left[name] != inserting.variable]
+            others = [name for name in DIMENSIONS if name in left and left[name] != inserting.variable]
             notes += [Note("dimension", name, self.insertion.series.variable) for name in others]
         return [*self.notes, *notes, *reading_notes(self.parsed, self.settings._replace(target=None))]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..errors import CheckFailed, LimitExceeded, ParseError, Refused
 from ..formats.pieces import Cell
-from ..syntax.dialects import PLAIN, Dialect
+from ..syntax.dialects import PLAIN, Dialect, Names
 from ..syntax.nodes import Kind
 from ..syntax.parsed import Parsed
 from ..syntax.spelling import Speller
@@ -21,8 +21,8 @@ from .settings import Settings
 
 def dialect_of_sum(first: Dialect) -> Dialect:
     """That of the first cell, without what only its own file has declared."""
-    plain = PLAIN._replace(power=first.power) if first.is_script or first.is_coefficient else with_den(first)
-    return plain._replace(obstacle="", noncommuting=PLAIN.noncommuting, vectors=PLAIN.vectors)
+    plain = PLAIN if first.language == "singular" else with_den(first)
+    return plain._replace(obstacle="", noncommuting=Names(), vectors=Names(), python_integers=frozenset())
 
 
 def term_of_sum(parsed: Parsed, identity: str, dialect: Dialect, settings: Settings) -> tuple[str, list[Note]]:

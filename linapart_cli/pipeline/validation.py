@@ -45,6 +45,8 @@ def settings_from(
     has_tables = settings.insertion and settings.insertion.sources
     splits = has_tables and method and method.splits_on_request and settings.factor and not settings.shrink
     settings = settings._replace(nonlinear=nonlinear or ("split" if splits else "carry"))
+    if has_tables and settings.to.converts:  # --den-name is then that of one input among several
+        settings = settings._replace(den_name=None)
     for value, choices in (
         (settings.method, METHODS),
         (settings.order_by, ORDER_RULES),

@@ -11,7 +11,7 @@ from ..syntax.parsed import Parsed
 from ..syntax.walks import reachable, substituted
 from .fractions import MultipliedOut
 from .importing import Importer
-from .keys import Indexed, in_one_notation, indexed, key_of, labelled, parts_of, symbols_in
+from .keys import Indexed, has_dimension, in_one_notation, indexed, key_of, labelled, parts_of, symbols_in, value_of
 from .masters import Sorted, are_alike, by_masters, masters_of, put_together
 from .order_terms import OrderTerms
 from .replacing import Replacing
@@ -90,10 +90,11 @@ class Inserting:
         masters = self._masters_among(reachable(program, [root], ARITHMETIC, ATOMS))
         root = self.setting.of(root) if self.values else root
         masters = [new for new in map(self.setting.of, masters) if program.kind(new) == Kind.CALL or new in masters]
-        # One integral may have come in two notations.
+        # One master may have come in two notations, or with its arguments spelled in two ways.
+        speller, plain = self.cell.speller, in_one_notation(program, masters, self.cell.dialect.call)
         spellings: dict[int, int] = {}
-        plain = in_one_notation(program, masters, self.cell.dialect.call)
-        same = {atom: spellings.setdefault(plain[atom], atom) for atom in sorted(plain, key=self.cell.speller.key)}
+        shortest_first = sorted(masters, key=lambda atom: (len(speller.key(atom)), speller.key(atom)))
+        same = {atom: spellings.setdefault(value_of(speller, plain.get(atom, atom)), atom) for atom in shortest_first}
         return by_masters(program, substituted(program, root, same), masters)
 
     def _follow_atoms(self) -> None:
@@ -105,8 +106,12 @@ class Inserting:
         self.masters = self._masters_among(atoms)
         results = [self.setting.of(atom) for atom in atoms]
         # What is done inside functions is not recorded, so that the verification does that by itself.
-        integrals = {old: new for old, new in self.setting.results.items() if indexed(program, new)}
-        self.steps.append(integrals | self.setting.matched)
+        with_labels = {
+            old: new
+            for old, new in self.setting.results.items()
+            if indexed(program, new) or has_dimension(program, new)
+        }
+        self.steps.append(with_labels | self.setting.matched)
         self.symbols_left = symbols_in(program, results)
         self.steps.append(in_one_notation(program, self.symbols_left, self.cell.dialect.call))
 
@@ -121,19 +126,20 @@ class Inserting:
                 raise Refused(f"the vector {name} has components here, which --set does not reach; contract them first")
 
     def _masters_among(self, atoms: list[int]) -> list[int]:
-        speller, keys = self.cell.speller, self.insertion.rules.masters
-        return [atom for atom in atoms if keys and atom != self.variable and key_of(speller, atom) in keys]
+        known = self.insertion.rules.masters
+        keys = {atom: key_of(self.cell.speller, atom) for atom in atoms if known and atom != self.variable}
+        return [atom for atom, key in keys.items() if key in known or f"{key.partition('[')[0]}[" in known]
 
     def _replacing(self, table: dict[str, Rule]) -> Replacing:
         values: dict[str, int] = {}
 
-        def value_of(atom: int) -> int | None:
+        def inserted(atom: int) -> int | None:
             key = key_of(self.cell.speller, atom)
             if key in table and key not in values:
                 values[key] = self._value(atom, table[key])
             return values.get(key)
 
-        return Replacing(self.cell.speller, value_of)
+        return Replacing(self.cell.speller, inserted)
 
     def _value(self, atom: int, rule: Rule) -> int:
         """The integrals in it are written as the cell writes the one that it replaces."""

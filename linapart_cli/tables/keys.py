@@ -9,16 +9,23 @@
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..families.notation import REDUZE_NUMBERS, Written, numbers_of_reduze, whole_numbers, written
+from ..syntax.identity import Identity
 from ..syntax.names import stripped
-from ..syntax.nodes import ARITHMETIC, ATOMS, SYMBOLS, Kind
+from ..syntax.nodes import ALL, ARITHMETIC, ATOMS, DOT, SYMBOLS, Kind
 from ..syntax.program import Program
 from ..syntax.spelling import Speller
 from ..syntax.walks import reachable
+from ..verify.modular import Values
+from ..verify.points import point_of
+
+WITH_DIMENSION = ("Momentum", "LorentzIndex", "CartesianMomentum", "CartesianIndex", "DiracGamma")
+SMALL_NUMBER = 10**6
 
 
 class Indexed(NamedTuple):
@@ -71,7 +78,35 @@ def key_of(speller: Speller, index: int) -> str:
         return integral.key
     if call := labelled(program, index):
         return key_from(call.head, [stripped(speller.key(call.labels[0])), *(call.indices or ())])
-    return speller.key(index)
+    kind, args, data = program[index]
+    if kind != Kind.CALL or data == DOT or not data[0] or not reachable(program, args, ALL, ARITHMETIC):
+        return speller.key(index)
+    return key_from(speller.key(index).partition("[")[0], [_by_value(speller, arg) for arg in args])
+
+
+def value_of(speller: Speller, index: int) -> int:
+    """At a fixed point. Raises DivisionByZero."""
+    return _values(speller).of(index)
+
+
+@lru_cache(maxsize=2)
+def _values(speller: Speller) -> Values:
+    return Values(speller.program, Identity(speller.source.language), point_of("keys"))
+
+
+def _by_value(speller: Speller, argument: int) -> str:
+    """The same for -(s+t) and -s-t. One that is just a symbol or a small number, as s+t-s is, is written so."""
+    value, modulus = value_of(speller, argument), point_of("keys").modulus
+    if min(value, modulus - value) < SMALL_NUMBER:
+        return str(value if value < SMALL_NUMBER else value - modulus)
+    names = reachable(speller.program, [argument], ARITHMETIC, Kind.NAME)
+    return next((stripped(speller.key(name)) for name in names if value_of(speller, name) == value), f"#{value}")
+
+
+def has_dimension(program: Program, index: int) -> bool:
+    """Whether it is such as FeynCalc's Momentum[p, D], whose D is a label."""
+    head = program.datum(index)[0] if program.kind(index) == Kind.CALL else None
+    return bool(head) and str(head).rpartition("`")[2] in WITH_DIMENSION and len(program.arguments(index)) == 2
 
 
 def parts_of(program: Program, roots: Iterable[int]) -> list[int]:
@@ -81,7 +116,7 @@ def parts_of(program: Program, roots: Iterable[int]) -> list[int]:
     while waiting:
         index = waiting.pop()
         if not indexed(program, index):
-            new = set(program.arguments(index)) - found
+            new = set(program.arguments(index)[: 1 if has_dimension(program, index) else None]) - found
             found |= new
             waiting += new
     return sorted(found)

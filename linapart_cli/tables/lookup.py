@@ -18,14 +18,12 @@ from .masters import free_calls, masters_of
 from .read.table_file import TableFile
 from .read.wanted import Wanted
 from .replacing import Replacing
-from .rules import Rule, RulesInUse
+from .rules import DIMENSIONS, Rule, RulesInUse
 
 MOST_NAMED = 10  # integrals in one warning
 SHORT_FILE = 20 * 10**6  # bytes; a heuristic
 ONCE = "each table is applied once, so name this one again after the others"
 LEAST_INDICES = 2  # from which on a call with as many indices as an integral of the tables is taken for one
-# Names that programs give to the dimension and to the regulator.
-DIMENSIONS = ("d", "D", "dim", "ep", "eps", "Eps", "epsilon", "Epsilon", "\\[Epsilon]", "\\[CurlyEpsilon]")
 
 
 class Sighting(NamedTuple):
@@ -61,6 +59,7 @@ class Lookup:
         self.masters: set[str] = set()
         self.symbols = {key for key in atoms if "[" not in key}  # names that occur otherwise than as a whole right side
         self.on_the_right: set[str] = set()
+        self.in_values: set[str] = set()  # what stands in the values of masters
         self.changed: set[str] = set()  # the heads of calls in whose arguments something has been replaced
 
     def through_files(self, path: str, files: list[TableFile]) -> None:
@@ -85,20 +84,30 @@ class Lookup:
             keyed.append((key_of(left.speller, left.root), rule))
         self._through((key, rule) for key, rule in keyed if wanted.has(key))
 
-    def finish(self, substituted: Collection[str], is_expanded: bool) -> RulesInUse:
-        self._refuse_own_names(substituted, is_expanded)
+    def finish(self, substituted: Collection[str], variable: str | None) -> RulesInUse:
+        """`variable` is that of the series, if there is one."""
+        self._refuse_own_names(substituted, is_expanded=bool(variable))
         self._look_for_chains()
         integrals = self._integrals_left()
-        unknown = {key for key in integrals if key not in self.on_the_right}
+        masters = (self.masters - self.symbols | integrals) & self.atoms.keys()
+        certain = {key for key in masters if _head(key) not in self.changed}
+        unknown = (certain & integrals) - self.on_the_right
         for file in self.files:
             unknown -= file.mentioned(unknown) if unknown else set()
         if unknown:
-            labels = [self.atoms[key].label for key in sorted(unknown)]
-            more = f" and {len(labels) - MOST_NAMED:,} more" if len(labels) > MOST_NAMED else ""
-            named = ", ".join(labels[:MOST_NAMED]) + more
-            self.warn("unknown", f"no table has {named} on either side; what has no rule stays, like a master")
+            self.warn("unknown", f"no table has {self._listed(unknown)} on either side; each counts as a master")
+        # A table that gave nothing may have been meant to give values.
+        has_values = self.in_values & {variable, *substituted} or (not self.tables[-1] and (unknown or self.tables[1:]))
+        if variable and has_values and (calls := [key for key in certain if "[" in key]):
+            remark = "--series takes each for finite, and so drops what its poles would add"
+            self.warn("finite", f"no table gives a value for {self._listed(calls)}; {remark}")
         self._compare_dimensions(substituted)
-        return RulesInUse(self.tables, (self.masters - self.symbols | integrals) & self.atoms.keys())
+        return RulesInUse(self.tables, masters | {f"{_head(key)}[" for key in masters - certain})
+
+    def _listed(self, keys: Collection[str]) -> str:
+        labels = [self.atoms[key].label for key in sorted(keys)]
+        more = f" and {len(labels) - MOST_NAMED:,} more" if len(labels) > MOST_NAMED else ""
+        return ", ".join(labels[:MOST_NAMED]) + more
 
     def _refuse_own_names(self, substituted: Collection[str], is_expanded: bool) -> None:
         """A series would take an abbreviation of the table for a constant. Without one, the result is still right."""
@@ -121,7 +130,7 @@ class Lookup:
                         return
 
     def _wanted(self) -> Wanted:
-        heads = {key.partition("[")[0] for key, atom in self.atoms.items() if atom.has_symbols}
+        heads = {_head(key) for key, atom in self.atoms.items() if atom.has_symbols}
         return Wanted(frozenset(self.atoms), heads, self.changed)
 
     def _through(self, rules: Iterable[tuple[str, Rule]]) -> None:
@@ -133,14 +142,17 @@ class Lookup:
                     "remove one, or give each file a --table of its own"
                 )
         self.atoms = {key: atom for key, atom in self.atoms.items() if key not in table}
-        replaced, calls = {key.partition("[")[0] for key in table}, (key.partition("[") for key in self.atoms)
-        self.changed.update(head for head, _, inside in calls if not replaced.isdisjoint(WORD.findall(inside)))
-        for rule in table.values():
+        replaced = set(map(_head, table))
+        for key, atom in self.atoms.items():
+            if "[" in key and not atom.has_family and not replaced.isdisjoint(WORD.findall(atom.label)[1:]):
+                self.changed.add(_head(key))
+        for key, rule in table.items():
             parsed = self._parsed(rule, rule.right)
             found = sightings(parsed, parsed.root, rule.file)
             masters = masters_of(parsed.speller, parsed.parser.expression(rule.left), parsed.root)
             self.masters.update(key_of(parsed.speller, master) for master in masters)
             self.on_the_right.update(found)
+            self.in_values.update(() if masters or "[" not in key else found)
             self.symbols.update(own for own in found if "[" not in own and masters != [parsed.root])
             self.atoms |= {own: atom for own, atom in found.items() if own not in self.atoms}
         self.tables.append(table)
@@ -173,18 +185,14 @@ class Lookup:
     def _integrals_left(self) -> set[str]:
         """A call such as s[1,2] is none, unless a table has its name or its number of indices."""
         known = [key for table in self.tables for key in table if "[" in key] + sorted(self.masters)
-        names, counts = {key.partition("[")[0] for key in known}, {key.count(",") + 1 for key in known}
-        return {
-            key
-            for key, atom in self.atoms.items()
-            if atom.indices
-            and (
-                atom.has_family
-                or key.partition("[")[0] in names
-                or not known
-                or (atom.indices >= LEAST_INDICES and atom.indices in counts)
-            )
-        }
+        names, counts = {_head(key) for key in known}, {key.count(",") + 1 for key in known}
+        ruled = {head for file in self.files for head in file.heads}
+
+        def is_integral(key: str, atom: Sighting) -> bool:
+            is_alike = _head(key) in names or (atom.indices >= LEAST_INDICES and atom.indices in counts)
+            return _head(key) in ruled or bool(atom.indices and (atom.has_family or is_alike or not known))
+
+        return {key for key, atom in self.atoms.items() if "[" in key and is_integral(key, atom)}
 
     def _compare_dimensions(self, substituted: Collection[str]) -> None:
         found = [self.atoms[name] for name in DIMENSIONS if name in self.atoms and name not in substituted]
@@ -195,3 +203,7 @@ class Lookup:
                     f"{first.file} has {first.label}, and {second.file} has {second.label}; they are two symbols, "
                     "unless --set writes one through the other, as in --set D=d or --set 'd=4-2*eps'",
                 )
+
+
+def _head(key: str) -> str:
+    return key.partition("[")[0]

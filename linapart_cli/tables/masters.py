@@ -37,7 +37,7 @@ def masters_of(speller: Speller, left: int, right: int) -> list[int]:
     program, integral = speller.program, indexed(speller.program, left)
     if program.kind(left) != Kind.CALL:
         return []
-    calls = [index for index in free_calls(speller, right) if program.datum(index)[0] not in HEADS]
+    calls = [index for index in free_calls(speller, right) if program.datum(index)[0] not in (*HEADS, "series")]
     alike = [index for index in calls if integral and (own := indexed(program, index)) and are_alike(integral, own)]
     if alike:
         return alike

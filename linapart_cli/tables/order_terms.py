@@ -55,6 +55,8 @@ class OrderTerms:
                 terms[index] = known, small, power * data
             elif any(arg in new or arg in terms for arg in args):
                 new[index] = rebuilt(program, kind, [used(arg, (index, at)) for at, arg in enumerate(args)], data)
+            if kind == Kind.CALL and data[0] == "series" and source.name == "plain" and args[:1] and args[0] in new:
+                new[index] = new[args[0]]  # Maple saves one so
             if kind == Kind.CALL and data[0] in HEADS and (term := self._order_term(new.get(index, index), source)):
                 terms[index] = term
         return used(root, None)

@@ -6,7 +6,7 @@ from ..errors import DivisionByZero, Refused
 from ..syntax.nodes import SYMBOLS, Kind
 from ..syntax.spelling import Speller
 from .importing import rebuilt
-from .keys import indexed
+from .keys import has_dimension, indexed
 
 
 class Replacing:
@@ -25,8 +25,9 @@ class Replacing:
             if index in results:
                 continue
             args = program.arguments(index)
+            inner = args[:1] if has_dimension(program, index) else args
             if has_arguments:
-                new = tuple([results[arg] for arg in args])
+                new = (*[results[arg] for arg in inner], *args[len(inner) :])
                 results[index] = index if new == args else self._with(index, new)
             elif program.kind(index) & SYMBOLS and (value := self.value_of(index)) is not None:
                 results[index] = self.matched[index] = value
@@ -34,7 +35,7 @@ class Replacing:
                 results[index] = index
             else:
                 waiting.append((index, True))
-                waiting += [(arg, False) for arg in args if arg not in results]
+                waiting += [(arg, False) for arg in inner if arg not in results]
         return results[root]
 
     def _called(self, index: int, args: tuple[int, ...]) -> int:

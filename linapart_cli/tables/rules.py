@@ -7,6 +7,9 @@ from typing import NamedTuple
 from ..syntax.definitions import WORD
 from ..syntax.dialects import Dialect
 
+# Names that programs give to the dimension and to the regulator.
+DIMENSIONS = ("d", "D", "dim", "ep", "eps", "Eps", "epsilon", "Epsilon", "\\[Epsilon]", "\\[CurlyEpsilon]")
+
 
 class Rule(NamedTuple):
     left: str
@@ -26,7 +29,9 @@ class RulesInUse:
 
     def __init__(self, tables: Iterable[dict[str, Rule]] = (), masters: Iterable[str] = ()) -> None:
         self.tables = list(tables)
-        self.masters = frozenset(masters)  # the keys of those that the last table leaves
+        self.masters = frozenset(
+            masters
+        )  # the keys of those that the last table leaves; or just "B0[" for all of that head
         self.heads = {key.partition("[")[0] for table in self.tables for key in table}
 
     def __len__(self) -> int:

@@ -18,7 +18,7 @@ from ..syntax.nodes import ARITHMETIC, Kind
 from ..syntax.parsed import Parsed
 from .fractions import MultipliedOut
 from .importing import Importer
-from .keys import indexed, parts_of
+from .keys import has_dimension, indexed, parts_of
 from .order_terms import TAIL, OrderTerms
 from .streams import LaurentStream, Streams
 from .unknown_orders import UnknownOrders
@@ -59,7 +59,7 @@ class Expanding:
             elif not self.rational.isdisjoint(args):
                 if kind & (ARITHMETIC | Kind.LIST):  # of a list, the function around it is refused
                     self.rational.add(index)
-                elif not indexed(self.program, index):
+                elif not (indexed(self.program, index) or has_dimension(self.program, index)):
                     self.others[index] = self._composed(index)
         return self._of(root)
 

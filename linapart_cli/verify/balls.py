@@ -132,7 +132,7 @@ class ComplexPoint:
         # An unknown function is some analytic one, different for each name, that is neither linear nor symmetric.
         mixed = sum((self.random(key, i) * part for i, part in enumerate(parts)), self.random(key))
         value = mixed + 1 / (mixed * mixed + self.random(key, "pole"))
-        return self._placed(key[0], value) if kind == Kind.CALL else value
+        return self._placed(key[0], value) if kind == Kind.CALL and key[0] != "List()" else value
 
 
 def analytic_nodes(expression: Expression) -> list[int]:

@@ -42,7 +42,7 @@ def test_every_format_serves_every_notation(name):
 
 def test_masters_get_the_notation_of_the_amplitude():
     assert with_table('INT["T",2,3,3,0,{2,1}]', "{T[2,1] -> T[1,0]}").text == 'INT["T",1,1,1,0,{1,0}]'
-    assert with_table("{T[2,1] + BL[T,{1,1}]}", "{T[2,1] -> T[1,1]}").text == "{BL[T,{1,1}]*(2)}"
+    assert with_table("{T[2,1] + BL[T,{1,1}]}", "{T[2,1] -> T[1,1]}").text == "{T[1,1]*(2)}"
     done = rewritten("L a = F(top,2,1);", name="a.h", files={"t.m": '{F["top",{2,1}] -> F["top",{1,1}]}'}, tables="t.m")
     assert done.text == "L a = F(top,1,1);"
 
@@ -293,7 +293,24 @@ def test_a_high_power_of_masters_obeys_the_limit():
 
 
 def test_shards_have_the_same_rules(tmp_path):
-    whole = with_table("{T[2]/x, T[3]/y, 1}", "{T[2] -> T[1], T[3] -> 1/e}", series="e:0").text
+    whole = with_table("{T[2]/x, T[3]/y, 1}", "{T[2] -> T[1], T[3] -> s T[1]/e}", series="e:0").text
     for shard in "12":
         decompose_file("in.m", shard, tables="t.m", series="e:0", shard=f"{shard}/2")
     assert run("merge", "1", "2").stdout.strip() == whole
+
+
+def test_calls_match_and_merge_by_the_values_of_their_arguments():
+    table = "{A0[m^2] -> X, B0[u,0] -> Y, T[1] -> C0[-(s+t)]}"
+    assert with_table("{A0[m*m], B0[s+u-s,0], T[1] + C0[-s-t]}", table).text == "{X, Y, C0[-s-t]*(2)}"
+    files = {
+        "1.m": "{T[1] -> B0[-u,0], T[2] -> C0[s+t], T[3] -> C0[-u]}",
+        "2.m": "{u -> -s-t}",
+        "3.m": "{B0[s+t,0] -> X}",
+    }
+    done = rewritten("{T[1], T[2] + T[3]}", files=files, tables=list(files))
+    assert (done.text, done.said) == ("{X, C0[s+t]*(2)}", "")
+
+
+def test_a_conversion_to_form_writes_den():
+    done = with_table("prop[s] T[2]", "{T[2] -> 1/t}", den_name="prop", to="form")
+    assert done.text == "Local expr1 = den(s)*den(t);"

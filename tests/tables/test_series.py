@@ -149,7 +149,8 @@ def test_a_bare_polynomial_is_warned_of_where_a_higher_order_would_count():
     done = with_table("(J[1] + J[3])/e", table, series="e:0")
     assert done.text == "1/e^2 + 1/e*(a + Log[s])" and done.summary
     assert "J[1] is needed through order e^1" in done.said and "J[3] is needed" in done.said
-    assert with_table("(J[2] + J[4] + J[5] + J[6] + J[7] + m)/e^3", table, series="e:0", substitutions="d=e").said == ""
+    exact = with_table("(J[2] + J[4] + J[5] + J[6] + J[7] + m)/e^3", table, series="e:0", substitutions="d=e")
+    assert exact.summary and "is needed" not in exact.said
 
 
 def test_objects_from_python():
@@ -208,3 +209,18 @@ def test_indexed_objects_and_fractions_from_python():
     assert result.to_sympy() == 2 * s * G[1, 1]
     with pytest.raises(LinapartError, match="cannot read"):
         decompose(s, tables={sympy.Function("J"): 1})
+
+
+def test_a_master_without_a_value_beside_others_is_named():
+    files = {"1.m": "{T[2] -> T[1] + T[0]}", "2.m": "{T[0] -> 1/e + O[e]^0, A0[m^2] -> 1/e}"}
+    assert "gives a value for T[1];" in rewritten("e T[2]", files=files, tables=list(files), series="e:0").said
+    assert "gives a value for A0[M^2];" in rewritten("e A0[M^2]", tables="2.m", series="e:0").said
+    assert rewritten("T[2]/e", tables="1.m", series="e:0").said == ""
+    assert "takes eps for a constant" in with_table("e T[2]", "{T[2] -> T[1]/eps}", series="e:0").said
+
+
+def test_lists_in_form_series_of_maple_and_labels_of_feyncalc():
+    assert rewritten("Exp[e] HPL[{0,1},x]/e", series="e:0", to="form").summary.verified == 1
+    assert with_table("J[1]", "J(1) := series(1/e+2+O(e),e,1):", "t.mpl", series="e:0").text == "1/e + 2"
+    done = rewritten("Pair[Momentum[p,D],Momentum[q,D]]/(D-4)", substitutions="D=4-2*e,p=k", series="e:0")
+    assert (done.text, done.said) == ("1/e*(Pair[Momentum[k,D],Momentum[q,D]]*(-1/2))", "")

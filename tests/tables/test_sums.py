@@ -85,6 +85,7 @@ def test_abbreviations(command):
         ("(* nothing *)", "a.m", "no expression"),
         ("SparseArray[{{1,1} -> x}, {2,2}]", "a.m", "is code"),
         ("{1/F}", "a.m", "F is a symbol of the input"),
+        ("FORM 4.3\n   a = 1/x;\nProgram terminating at a.frm Line 6 -->\n", "a.log", "FORM has stopped"),
         ("{1/(x-x)}", "a.m", "division by zero"),
     ],
 )
@@ -197,3 +198,19 @@ def test_form_takes_a_string_for_a_name():
     files = {"d/1.h": "L a = 1;", "d/2.m": 'b = GLI["A",{1}];'}
     rewritten("", files=files)
     assert decompose_file("d", "F.h", sum="F") and "GLI(A,List(1))" in Path("F.h").read_text()
+
+
+def test_what_is_added_twice_is_pointed_out():
+    assert "a stands in this file before" in rewritten("a = 1/x; a = 1/x;", sum="F").said
+    rewritten("", files={"d/1.m": "a = 1;", "d/1.m~": "a = 1;"})
+    with pytest.warns(match="d/1.m is among the inputs twice"):
+        decompose_file("d", "F.m", sum="F")
+    with pytest.raises(LinapartError, match="d is a folder"):
+        check_files("d", "F.m")
+
+
+def test_results_for_and_from_sympy():
+    script = "from sympy import *\nx = symbols('x')\na = 1/x\nb = (x-2)/(2*x)\n"
+    assert rewritten(script, name="a.py", sum="F").text == "F = Rational(1,2);"
+    rewritten("a = x^2;", files={"r.txt": "a = x**2"})
+    assert check_files("in.m", "r.txt")

@@ -189,6 +189,8 @@ class Document:
             return self.format != "form" and (ours.certain or "[" in code or "{" in code)
         if original.family != "nested":
             return code.lstrip().startswith(("[", "{"))
+        if theirs.name == "mathematica" and "**" in code and "**" not in original.head:
+            return True
         if ours.language != theirs.language and ours.language == evidence.dialect_of(original.head).language:
             return False  # the original looks the same, without its extension or its flag
         if ours.name != theirs.name:

@@ -28,6 +28,7 @@ class RuleList:
         self.has_rules = False
         self.masters: list[Cell] = []  # Blade lists them first, and then gives each integral their coefficients
         self.depth = 0  # of the lists that are open
+        self.heads: set[str] = set()  # of the left sides that have been parsed
         self.latest = ""  # left side
         self.defined: dict[str, str] = {}  # the names that it assigns, which its own rules may use; and where
         self.patterns: list[tuple[str, re.Pattern[str]]] = []  # rules that cannot be applied: where, and to which keys
@@ -83,7 +84,9 @@ class RuleList:
             self._note_hidden_rules(f"{left}->", line)
             return None
         if parsed.program.kind(parsed.root) & SYMBOLS:
-            return key if wanted.has(key := key_of(parsed.speller, parsed.root)) else None
+            key = key_of(parsed.speller, parsed.root)
+            self.heads.update([key.partition("[")[0]] if "[" in key and parsed.speller.is_symbol(parsed.root) else [])
+            return key if wanted.has(key) else None
         inside = [key_of(parsed.speller, index) for index in symbols_in(parsed.program, [parsed.root])]
         if inside and all(map(wanted.has, inside)):
             raise unreadable(self.file, line, left, "a left side must be one name or call")

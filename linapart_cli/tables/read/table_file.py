@@ -21,7 +21,7 @@ class TableFile:
         self.reading = reading._replace(format=None, key=None, whole_equations=False, whole_series=True)
         # These are known once it has been read.
         self.format, self.has_rules = "", False
-        self.size, self.defined = 0, dict[str, str]()
+        self.size, self.defined, self.heads = 0, dict[str, str](), set[str]()
         self.patterns: list[tuple[str, re.Pattern[str]]] = []
 
     def rules(self, wanted: Wanted) -> Iterator[KeyedRule]:
@@ -39,6 +39,7 @@ class TableFile:
             yield from reader.rules(items)
             self.has_rules = document.empty or reader.has_rules or sieve.has_seen_rules
             self.patterns, self.defined = reader.patterns, reader.defined
+            self.heads |= reader.heads
         self.size = document.source.size
 
     def mentioned(self, keys: Collection[str]) -> set[str]:
