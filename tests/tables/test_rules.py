@@ -146,6 +146,7 @@ def test_rules_that_agree_or_are_not_needed_do_no_harm():
 
 def test_what_a_table_leaves_undone_is_said():
     assert "T[2] stays, but has this rule" in with_table("T[3]", "{T[3] -> T[2], T[2] -> T[1]}").said
+    assert "the table t.m is empty" in with_table("T[2]", "").said
     assert "a table does not run" in with_table("T[2]", "id T(2) = T(1);\nMultiply 2;\n", "t.h").said
     assert "t.m has d, and in.m has D" in with_table("D T[2]", "{T[2] -> d T[1]}").said
     assert with_table("D T[2]", "{T[2] -> d T[1]}", substitutions="D=d").said == ""

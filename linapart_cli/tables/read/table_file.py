@@ -28,6 +28,8 @@ class TableFile:
         """Raises InputError for one that is wanted and has no right side that could be read."""
         document, sieve = self._open(), Sieve(wanted.keys, [*wanted.heads, *wanted.changed])
         self.format, self.has_rules = document.format, True
+        if document.empty:
+            self.warn(f"empty {document.name}", f"the table {document.name} is empty")
         if self.format == "fire":
             yield from fire.rules_in(self._open, wanted.keys)
         elif self.format in ("reduze", "kira"):
