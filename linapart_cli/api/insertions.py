@@ -1,5 +1,6 @@
 """The keywords `tables`, `substitutions`, `series` and `sum`."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from numbers import Integral
@@ -8,12 +9,13 @@ from typing import Any
 from ..errors import UsageError
 from ..formats.detect.document import dialect_of
 from ..pipeline.validation import insertion_from
-from ..syntax.dialects import MATHEMATICA
+from ..syntax.dialects import MATHEMATICA, Dialect
 from ..tables.rules import Insertion, Rule
 from .calling import path_of
 from .objects import OBJECTS, Objects
 
 KEYWORDS = ("tables", "substitutions", "series", "sum")
+MAY_BE_CALL = re.compile(r"([A-Za-z]\w*)\(")
 
 
 def insertion_of(objects: Objects, tables: Any, substitutions: Any, series: Any, total: Any) -> Insertion | None:
@@ -32,13 +34,32 @@ def insertion_of(objects: Objects, tables: Any, substitutions: Any, series: Any,
 
 
 def _rules(table: Mapping[Any, Any], objects: Objects) -> tuple[Rule, ...]:
-    rules = []
-    for number, (left, right) in enumerate(table.items(), 1):
-        texts = _text(left, objects), _text(right, objects)
-        dialect = dialect_of(f"{texts[0]}, {texts[1]}") if isinstance(left, str) else OBJECTS
-        is_bracketed = "[" in texts[0] and not dialect.certain
-        rules.append(Rule(*texts, MATHEMATICA if is_bracketed else dialect, "tables", number))
-    return tuple(rules)
+    return tuple(_rule(left, right, number, objects) for number, (left, right) in enumerate(table.items(), 1))
+
+
+def _rule(left: Any, right: Any, number: int, objects: Objects) -> Rule:
+    """Each side has its own syntax. Only a text that shows none is read like the text on its left."""
+    left_text, right_text = _text(left, objects), _text(right, objects)
+    left_dialect = _dialect_of_left(left) if isinstance(left, str) else OBJECTS
+    dialect = _dialect_of_right(right, left_text, left_dialect) if isinstance(right, str) else OBJECTS
+    return Rule(left_text, right_text, dialect, "tables", number, left_dialect=left_dialect)
+
+
+def _dialect_of_left(text: str) -> Dialect:
+    own = dialect_of(text)
+    return MATHEMATICA if "[" in text and not own.certain else own
+
+
+def _dialect_of_right(text: str, left: str, left_dialect: Dialect) -> Dialect:
+    own = dialect_of(text)
+    if own.certain:
+        return own
+    dialect = left_dialect if left_dialect.juxtaposition else own
+    if dialect.juxtaposition and (call := MAY_BE_CALL.search(text)):
+        raise UsageError(
+            f"the rule for {left} has two readings; write {call[1]}*(...) for a product, or {call[1]}[...] for a call"
+        )
+    return dialect
 
 
 def _substitution(pair: Any, objects: Objects) -> str:

@@ -92,8 +92,8 @@ def _run(options: dict[str, Any], ranks: Any, own: dict[str, Any]) -> int:
     ]
     remarks.append(f"{counts['verified']:,} verified" + (" and checked" if settings.check else ""))
     cells = counted(counts[DONE] + counts[FAILED], "cell") + (f" ({', '.join(remarks)})" if remarks else "")
-    swollen = counts["bytes out"] > max(SWOLLEN_BYTES, SWOLLEN_RATIO * counts["bytes in"])
-    swollen &= not (settings.shrink or (settings.insertion and settings.compact))
+    is_shortened = settings.shrink or (settings.insertion and settings.compact)
+    swollen = not is_shortened and counts["bytes out"] > max(SWOLLEN_BYTES, SWOLLEN_RATIO * counts["bytes in"])
     console.summary(
         f"{cells} in {console.seconds()}, {size_text(counts['bytes in'])} in, {size_text(counts['bytes out'])} out"
         + _of_insertion(counts, run.settings, run.notices.masters)

@@ -154,11 +154,10 @@ class Notices:
             elif kind == "made exact":
                 self.once(kind, f"{where}numbers with a precision, such as {shortened(text)}, become exact fractions")
             elif kind == "new den":
+                remedy = "" if self.settings.insertion else ", or use linapart shrink, which adds none"
                 self.console.warn(
                     f"{where}this cell had no {text}, and needs it to keep its fractions apart; see that the program "
-                    f"treats {text} after it"
-                    + ", or use linapart shrink, which adds none"
-                    * (not self.settings.insertion)
+                    f"treats {text} after it{remedy}"
                 )
             elif kind in STANDS_FOR:
                 self.console.warn(
@@ -228,10 +227,8 @@ class Notices:
             self.once("unexpressed", "the families cannot express more of the input, which stays in the coefficients")
 
     def _cut_off(self, where: str, master: str, shortfall: str) -> None:
-        if (
-            len({note.text for note in self.seen if note.kind == "said" and note.text.startswith("cut off")})
-            < MOST_CARRIED
-        ):
+        named_so_far = sum(note.kind == "said" and note.text.startswith("cut off") for note in self.seen)
+        if named_so_far < MOST_CARRIED:
             remedy = "its value has no order term, and is taken for exact; if it is cut off, the result is wrong"
             self.once(f"cut off {master}", f"{where}{shortfall}; {remedy}")
         else:

@@ -144,7 +144,7 @@ class Inserting:
     def _value(self, atom: int, rule: Rule) -> int:
         """The integrals in it are written as the cell writes the one that it replaces."""
         source = Parsed(rule.right, rule.dialect, rule.dialect, self.program.limits)
-        left = source.parser.expression(rule.left)
+        left = rule.left_in(source.program)
         ours, theirs = indexed(self.program, atom), indexed(source.program, left)
         model = labelled(self.program, atom)
 

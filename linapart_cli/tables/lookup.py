@@ -78,7 +78,7 @@ class Lookup:
     def through_rules(self, rules: Iterable[Rule]) -> None:
         wanted, keyed = self._wanted(), []
         for rule in rules:
-            left = self._parsed(rule, rule.left)
+            left = self._parsed(rule._replace(dialect=rule.left_dialect or rule.dialect), rule.left)
             if not left.program.kind(left.root) & (Kind.NAME | Kind.CALL):
                 raise UsageError(f"the left side {quoted(rule.left)} of a rule must be one name or call")
             keyed.append((key_of(left.speller, left.root), rule))
@@ -149,7 +149,7 @@ class Lookup:
         for key, rule in table.items():
             parsed = self._parsed(rule, rule.right)
             found = sightings(parsed, parsed.root, rule.file)
-            masters = masters_of(parsed.speller, parsed.parser.expression(rule.left), parsed.root)
+            masters = masters_of(parsed.speller, rule.left_in(parsed.program), parsed.root)
             self.masters.update(key_of(parsed.speller, master) for master in masters)
             self.on_the_right.update(found)
             self.in_values.update(() if masters or "[" not in key else found)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ..syntax.definitions import WORD
 from ..syntax.dialects import Dialect
+from ..syntax.parser import Parser
+from ..syntax.program import Program
 
 # Names that programs give to the dimension and to the regulator.
 DIMENSIONS = ("d", "D", "dim", "ep", "eps", "Eps", "epsilon", "Epsilon", "\\[Epsilon]", "\\[CurlyEpsilon]")
@@ -18,6 +20,10 @@ class Rule(NamedTuple):
     file: str = ""
     line: int = 1  # of the right side
     column: int = 1
+    left_dialect: Dialect | None = None  # if it is another, as it may be in a dictionary
+
+    def left_in(self, program: Program) -> int:
+        return Parser(program, self.left_dialect or self.dialect).expression(self.left)
 
     @property
     def place(self) -> str:

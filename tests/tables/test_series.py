@@ -11,6 +11,7 @@ from support import SCALE, decompose
 from linapart_cli import LinapartError, check
 
 d, e, s, t = sympy.symbols("d e s t")
+J = sympy.Function("J")
 HALF = sympy.Rational(1, 2)
 POINT = {s: sympy.Rational(7, 3), t: sympy.Rational(2, 5)}
 
@@ -209,6 +210,27 @@ def test_indexed_objects_and_fractions_from_python():
     assert result.to_sympy() == 2 * s * G[1, 1]
     with pytest.raises(LinapartError, match="cannot read"):
         decompose(s, tables={sympy.Function("J"): 1})
+
+
+@pytest.mark.parametrize("left", ["J[2]", "J(2)", J(2)])
+@pytest.mark.parametrize(
+    ("right", "value"),
+    [
+        (J(1) / d, J(1) / d),
+        (sympy.pi / d, sympy.pi / d),
+        ("J[1]/d", J(1) / d),
+        ("J[1] Log[s]", J(1) * sympy.log(s)),
+        ("J(1)*s**2", J(1) * s**2),
+    ],
+)
+def test_each_side_of_a_rule_in_a_dictionary_has_its_own_syntax(left, right, value):
+    assert decompose(J(2), tables={left: right}).to_sympy() == value
+
+
+@pytest.mark.parametrize("rule", [{"J[2]": "J(1)/d"}, {J(2): "J(1) s"}])
+def test_a_rule_in_a_dictionary_with_two_readings_is_refused(rule):
+    with pytest.raises(LinapartError, match="two readings"):
+        decompose(J(2), tables=rule)
 
 
 def test_a_master_without_a_value_beside_others_is_named():
