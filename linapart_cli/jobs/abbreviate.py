@@ -12,28 +12,13 @@ from ..formats.write.abbreviations import free_prefix, prefix_in, prefixes_of
 from ..pipeline.abbreviating import Abbreviate, Abbreviated, Shrunk
 from ..pipeline.outcome import DONE
 from ..pipeline.settings import Settings
-from ..workers.schedule import Entry, Scheduler, Step
+from ..workers.schedule import OneTask, Scheduler
 from ..workers.tasks import Fault
 from .decompose import Decomposing
 from .entries import EndOfFile, Segments
 from .notices import Listener
 from .paths import Plan
 from .rewritten import Rewriting
-
-
-class _NamingEntry(Entry):
-    def __init__(self, task: Abbreviate) -> None:
-        super().__init__(0)
-        self.is_one_cell = False
-        self.outcome = Abbreviated({}, "")
-        self.fault: Fault | None = None
-        self.step = Step([task], self._finish)
-
-    def _finish(self, values: list[Abbreviated]) -> None:
-        (self.outcome,) = values
-
-    def fail(self, fault: Fault) -> None:
-        self.fault = fault
 
 
 class Abbreviating(Decomposing):
@@ -86,13 +71,13 @@ class Abbreviating(Decomposing):
         text = b"".join(before + outcome.data for ledger in ledgers for before, _, outcome, _ in ledger.done)
         self._refuse_to_lose_definitions(text)
         task = Abbreviate(cells, bindings.names(), free_prefix(text))
-        (naming,) = scheduler.in_order([_NamingEntry(task)])
-        if naming.fault or naming.outcome.fault:
-            self.counts["not abbreviated" if naming.fault else "check failed"] += 1
-            cause = naming.fault.message if naming.fault else naming.outcome.fault
-            self.console.error(f"nothing is abbreviated: {cause}")
+        (naming,) = scheduler.in_order([OneTask(task)])
+        has_crashed = isinstance(naming.value, Fault)
+        if has_crashed or naming.value.fault:
+            self.counts["not abbreviated" if has_crashed else "check failed"] += 1
+            self.console.error(f"nothing is abbreviated: {naming.value.message if has_crashed else naming.value.fault}")
             return
-        self.abbreviated = naming.outcome
+        self.abbreviated = naming.value
         coefficients, rank, is_whole = self.abbreviated.rank
         self.counts.update({"coefficients": coefficients, "rank": rank, "rank is higher": int(not is_whole)})
         self.counts.update({"names": self.abbreviated.names, "bytes of names": len(encoded(self.definitions()))})

@@ -1,7 +1,7 @@
 """The run of --sum: one expression for all inputs. Each master and order is a task, and has a record in the journal."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError, LimitExceeded, Refused, SumFailsCheck
@@ -14,7 +14,7 @@ from ..pipeline.summing import CutSum, JoinSum, SolveSummand
 from ..store import journal
 from ..store.output import open_output
 from ..workers.runs import Portion, Worked
-from ..workers.schedule import Entry, Scheduler, Step, Tally
+from ..workers.schedule import OneTask, Scheduler, Tally
 from ..workers.tasks import Fault, Task
 from .abbreviate import Abbreviating
 from .decompose import Decomposing
@@ -22,21 +22,6 @@ from .entries import EndOfFile, OpenFile, Segments
 from .notices import shortened
 from .paths import misleading, warn_of_subfolders
 from .rewritten import NO_CELL, Rewrite, Segment
-
-
-class _OneTask(Entry):
-    def __init__(self, task: Task[Any], size: int = 0, then: Callable[[Any], None] = lambda _: None) -> None:
-        super().__init__(size)
-        self.value: Any = None
-        self.then, self.is_one_cell = then, not getattr(task, "is_unlimited", False)
-        self.step = Step([task], self._finish)
-
-    def _finish(self, values: list[Any]) -> None:
-        (self.value,) = values
-        self.then(self.value)
-
-    def fail(self, fault: Fault) -> None:
-        self.value = fault
 
 
 class Summing(Decomposing):
@@ -64,7 +49,7 @@ class Summing(Decomposing):
         self.console.show(None)
 
     def _done(self, task: Task[Any], scheduler: Scheduler) -> Any:
-        (entry,) = scheduler.in_order([_OneTask(task)])
+        (entry,) = scheduler.in_order([OneTask(task)])
         if isinstance(entry.value, Refused | Fault):
             cause = entry.value.message if isinstance(entry.value, Fault) else entry.value
             raise InputError(f"the sum {self.name} cannot be formed: {cause}")
@@ -80,14 +65,14 @@ class Summing(Decomposing):
             (i for i, kept in enumerate(outcomes) if not kept), key=lambda i: -len(items[i].coefficient.text)
         )
 
-        def entry_for(position: int) -> _OneTask:
+        def entry_for(position: int) -> OneTask:
             def keep(value: Outcome | Refused) -> None:
                 if isinstance(value, Outcome):
                     outcomes[position] = value = value._replace(seconds=entry.seconds)
                     if output.is_journaled and not self.settings.names_across_cells:
                         output.park(places[position], value.data, journal.stored([(0, value)]), retry=False)
 
-            entry = _OneTask(SolveSummand(items[position].coefficient), then=keep)
+            entry = OneTask(SolveSummand(items[position].coefficient), then=keep)
             return entry
 
         for position, entry in zip(waiting, scheduler.in_order(map(entry_for, waiting))):

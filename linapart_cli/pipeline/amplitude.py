@@ -47,7 +47,7 @@ class Amplitude:
     def __init__(self, cell: Cell, settings: Settings, notes: tuple[Note, ...] = ()) -> None:
         assert settings.insertion is not None
         self.cell, self.settings, self.insertion, self.notes = cell, settings, settings.insertion, notes
-        self.dialect = with_den(cell.dialect) if self.insertion.sources or cell.dialect.rat else cell.dialect
+        self.dialect = with_den(cell.dialect) if settings.has_tables or cell.dialect.rat else cell.dialect
         self.parsed = Parsed(cell.text, cell.dialect, self.dialect, settings.limits)
         self.parsed.require_scalars()
         with landing_on_pole(self.insertion):
@@ -187,8 +187,7 @@ def landing_on_pole(insertion: Insertion) -> Iterator[None]:
 
 def for_summands(settings: Settings) -> Settings:
     """A target that cannot be read back gets the verified text in a last step."""
-    has_tables = bool(settings.insertion and settings.insertion.sources)
-    inner = settings._replace(insertion=None, verify=False, in_squares=has_tables)
+    inner = settings._replace(insertion=None, verify=False, in_squares=settings.has_tables)
     is_plain = settings.to.readable and settings.to.writes_expressions
     return inner if is_plain else inner._replace(target=None, abbreviate=False)
 

@@ -66,6 +66,10 @@ class Settings(NamedTuple):
         return self.shrink and self.abbreviate
 
     @property
+    def has_tables(self) -> bool:
+        return bool(self.insertion and self.insertion.sources)
+
+    @property
     def total(self) -> str | None:
         """The name of the sum of all cells, if that is asked for."""
         return self.insertion and self.insertion.total

@@ -42,10 +42,9 @@ def settings_from(
         if settings.to.rules is None:
             raise UsageError(f"--rules cannot be written in {settings.target}; use --to mathematica or --to form")
     method = METHODS.get(settings.method) if isinstance(settings.method, str) else None
-    has_tables = settings.insertion and settings.insertion.sources
-    splits = has_tables and method and method.splits_on_request and settings.factor and not settings.shrink
+    splits = settings.has_tables and method and method.splits_on_request and settings.factor and not settings.shrink
     settings = settings._replace(nonlinear=nonlinear or ("split" if splits else "carry"))
-    if has_tables and settings.to.converts:  # --den-name is then that of one input among several
+    if settings.has_tables and settings.to.converts:  # --den-name is then that of one input among several
         settings = settings._replace(den_name=None)
     for value, choices in (
         (settings.method, METHODS),

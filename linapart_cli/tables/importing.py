@@ -72,10 +72,8 @@ class Importer:
         """In the notation of another, which stands in this program."""
         program, model = self.program, like.spelling
         numbers, head, labels = integral.numbers, model.head, list(model.labels)
-        if model.family and program.kind(labels[0]) == Kind.STRING:
-            labels[0] = program.add(Kind.STRING, (), f'"{integral.name}"')
-        elif model.family:
-            labels[0] = program.name(self._ordinary(integral.name, CONSTANT, source))
+        if model.family:
+            labels[0] = self._family(integral.name, source, model)
         else:
             head = program.spelling(self._ordinary(integral.name, len(numbers), source))
             labels, numbers = self._numbers(numbers[: len(labels)]), numbers[len(labels) :]
@@ -85,12 +83,14 @@ class Importer:
 
     def labelled(self, call: Written, other: Parsed, like: Written) -> int:
         """The same for a head of one's own."""
-        program, name = self.program, other.program.datum(call.labels[0]).strip('"')
-        if program.kind(like.labels[0]) == Kind.STRING:
-            label = program.add(Kind.STRING, (), f'"{name}"')
-        else:
-            label = program.name(self._ordinary(name, CONSTANT, other.dialect))
-        return self._with_indices(like, like.head, [label], call.indices or ())
+        name = other.program.datum(call.labels[0]).strip('"')
+        return self._with_indices(like, like.head, [self._family(name, other.dialect, like)], call.indices or ())
+
+    def _family(self, name: str, source: Dialect, like: Written) -> int:
+        """As a string or as a symbol, whichever the other has."""
+        if self.program.kind(like.labels[0]) == Kind.STRING:
+            return self.program.add(Kind.STRING, (), f'"{name}"')
+        return self.program.name(self._ordinary(name, CONSTANT, source))
 
     def _with_indices(self, like: Written, head: str, labels: list[int], indices: Sequence[int]) -> int:
         args = self._numbers(indices)

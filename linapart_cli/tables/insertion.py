@@ -15,7 +15,7 @@ from .keys import Indexed, has_dimension, in_one_notation, indexed, key_of, labe
 from .masters import Sorted, are_alike, by_masters, masters_of, put_together
 from .order_terms import OrderTerms
 from .replacing import Replacing
-from .rules import Insertion, Rule
+from .rules import Insertion, Rule, head_of
 
 # For collecting the coefficient of an integral, in the units of `algebra/work`: for each node and for any. A heuristic.
 COLLECTING_WORK, LEAST_COLLECTING = 2000, 200_000
@@ -128,7 +128,7 @@ class Inserting:
     def _masters_among(self, atoms: list[int]) -> list[int]:
         known = self.insertion.rules.masters
         keys = {atom: key_of(self.cell.speller, atom) for atom in atoms if known and atom != self.variable}
-        return [atom for atom, key in keys.items() if key in known or f"{key.partition('[')[0]}[" in known]
+        return [atom for atom, key in keys.items() if key in known or f"{head_of(key)}[" in known]
 
     def _replacing(self, table: dict[str, Rule]) -> Replacing:
         values: dict[str, int] = {}
@@ -165,7 +165,7 @@ class Inserting:
 
     def _is_integral(self, call: Indexed, left: Indexed) -> bool:
         """Whether a call on a right side surely is one. Neither s[1,2] is, nor the G[0,1] of a polylogarithm."""
-        has_rules = call.key.partition("[")[0] in self.insertion.rules.heads
+        has_rules = head_of(call.key) in self.insertion.rules.heads
         same_shape = len(call.numbers) == len(left.numbers) and call.spelling.holder == left.spelling.holder
         return are_alike(left, call) and (bool(call.spelling.family) or (has_rules and same_shape))
 

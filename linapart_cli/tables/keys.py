@@ -23,6 +23,7 @@ from ..syntax.spelling import Speller
 from ..syntax.walks import reachable
 from ..verify.modular import Values
 from ..verify.points import point_of
+from .rules import head_of
 
 WITH_DIMENSION = ("Momentum", "LorentzIndex", "CartesianMomentum", "CartesianIndex", "DiracGamma")
 SMALL_NUMBER = 10**6
@@ -81,7 +82,7 @@ def key_of(speller: Speller, index: int) -> str:
     kind, args, data = program[index]
     if kind != Kind.CALL or data == DOT or not data[0] or not reachable(program, args, ALL, ARITHMETIC):
         return speller.key(index)
-    return key_from(speller.key(index).partition("[")[0], [_by_value(speller, arg) for arg in args])
+    return key_from(head_of(speller.key(index)), [_by_value(speller, arg) for arg in args])
 
 
 def value_of(speller: Speller, index: int) -> int:

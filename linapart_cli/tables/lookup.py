@@ -9,7 +9,7 @@ from ..formats.pieces import quoted
 from ..formats.source import position
 from ..limits import Limits
 from ..syntax.definitions import WORD
-from ..syntax.nodes import Kind
+from ..syntax.nodes import SYMBOLS, Kind
 from ..syntax.parsed import Parsed
 from ..verify import value
 from .importing import Importer
@@ -18,7 +18,7 @@ from .masters import free_calls, masters_of
 from .read.table_file import TableFile
 from .read.wanted import Wanted
 from .replacing import Replacing
-from .rules import DIMENSIONS, Rule, RulesInUse
+from .rules import DIMENSIONS, Rule, RulesInUse, head_of
 
 MOST_NAMED = 10  # integrals in one warning
 SHORT_FILE = 20 * 10**6  # bytes; a heuristic
@@ -79,7 +79,7 @@ class Lookup:
         wanted, keyed = self._wanted(), []
         for rule in rules:
             left = self._parsed(rule._replace(dialect=rule.left_dialect or rule.dialect), rule.left)
-            if not left.program.kind(left.root) & (Kind.NAME | Kind.CALL):
+            if not left.program.kind(left.root) & SYMBOLS:
                 raise UsageError(f"the left side {quoted(rule.left)} of a rule must be one name or call")
             keyed.append((key_of(left.speller, left.root), rule))
         self._through((key, rule) for key, rule in keyed if wanted.has(key))
@@ -90,7 +90,7 @@ class Lookup:
         self._look_for_chains()
         integrals = self._integrals_left()
         masters = (self.masters - self.symbols | integrals) & self.atoms.keys()
-        certain = {key for key in masters if _head(key) not in self.changed}
+        certain = {key for key in masters if head_of(key) not in self.changed}
         unknown = (certain & integrals) - self.on_the_right
         for file in self.files:
             unknown -= file.mentioned(unknown) if unknown else set()
@@ -102,7 +102,7 @@ class Lookup:
             remark = "--series takes each for finite, and so drops what its poles would add"
             self.warn("finite", f"no table gives a value for {self._listed(calls)}; {remark}")
         self._compare_dimensions(substituted)
-        return RulesInUse(self.tables, masters | {f"{_head(key)}[" for key in masters - certain})
+        return RulesInUse(self.tables, masters | {f"{head_of(key)}[" for key in masters - certain})
 
     def _listed(self, keys: Collection[str]) -> str:
         labels = [self.atoms[key].label for key in sorted(keys)]
@@ -130,7 +130,7 @@ class Lookup:
                         return
 
     def _wanted(self) -> Wanted:
-        heads = {_head(key) for key, atom in self.atoms.items() if atom.has_symbols}
+        heads = {head_of(key) for key, atom in self.atoms.items() if atom.has_symbols}
         return Wanted(frozenset(self.atoms), heads, self.changed)
 
     def _through(self, rules: Iterable[tuple[str, Rule]]) -> None:
@@ -142,10 +142,10 @@ class Lookup:
                     "remove one, or give each file a --table of its own"
                 )
         self.atoms = {key: atom for key, atom in self.atoms.items() if key not in table}
-        replaced = set(map(_head, table))
+        replaced = set(map(head_of, table))
         for key, atom in self.atoms.items():
             if "[" in key and not atom.has_family and not replaced.isdisjoint(WORD.findall(atom.label)[1:]):
-                self.changed.add(_head(key))
+                self.changed.add(head_of(key))
         for key, rule in table.items():
             parsed = self._parsed(rule, rule.right)
             found = sightings(parsed, parsed.root, rule.file)
@@ -185,12 +185,12 @@ class Lookup:
     def _integrals_left(self) -> set[str]:
         """A call such as s[1,2] is none, unless a table has its name or its number of indices."""
         known = [key for table in self.tables for key in table if "[" in key] + sorted(self.masters)
-        names, counts = {_head(key) for key in known}, {key.count(",") + 1 for key in known}
+        names, counts = {head_of(key) for key in known}, {key.count(",") + 1 for key in known}
         ruled = {head for file in self.files for head in file.heads}
 
         def is_integral(key: str, atom: Sighting) -> bool:
-            is_alike = _head(key) in names or (atom.indices >= LEAST_INDICES and atom.indices in counts)
-            return _head(key) in ruled or bool(atom.indices and (atom.has_family or is_alike or not known))
+            is_alike = head_of(key) in names or (atom.indices >= LEAST_INDICES and atom.indices in counts)
+            return head_of(key) in ruled or bool(atom.indices and (atom.has_family or is_alike or not known))
 
         return {key for key, atom in self.atoms.items() if "[" in key and is_integral(key, atom)}
 
@@ -203,7 +203,3 @@ class Lookup:
                     f"{first.file} has {first.label}, and {second.file} has {second.label}; they are two symbols, "
                     "unless --set writes one through the other, as in --set D=d or --set 'd=4-2*eps'",
                 )
-
-
-def _head(key: str) -> str:
-    return key.partition("[")[0]

@@ -13,6 +13,11 @@ from ..syntax.program import Program
 DIMENSIONS = ("d", "D", "dim", "ep", "eps", "Eps", "epsilon", "Epsilon", "\\[Epsilon]", "\\[CurlyEpsilon]")
 
 
+def head_of(key: str) -> str:
+    """The T of T[1,0]. A name is its own."""
+    return key.partition("[")[0]
+
+
 class Rule(NamedTuple):
     left: str
     right: str
@@ -35,10 +40,9 @@ class RulesInUse:
 
     def __init__(self, tables: Iterable[dict[str, Rule]] = (), masters: Iterable[str] = ()) -> None:
         self.tables = list(tables)
-        self.masters = frozenset(
-            masters
-        )  # the keys of those that the last table leaves; or just "B0[" for all of that head
-        self.heads = {key.partition("[")[0] for table in self.tables for key in table}
+        # The keys of those that the last table leaves; or just "B0[" for all of that head.
+        self.masters = frozenset(masters)
+        self.heads = {head_of(key) for table in self.tables for key in table}
 
     def __len__(self) -> int:
         return sum(map(len, self.tables))

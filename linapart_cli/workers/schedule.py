@@ -61,6 +61,23 @@ class Entry:
         """Called when it is finished and has to wait. Its result may be moved to disk, with `size` lowered."""
 
 
+class OneTask(Entry):
+    """Its `value` becomes that of the task, or a Fault. Only the former goes to `then`, as soon as it is there."""
+
+    def __init__(self, task: Task[Any], then: Callable[[Any], None] = lambda _: None) -> None:
+        super().__init__(0)
+        self.value: Any = None
+        self.then, self.is_one_cell = then, not getattr(task, "is_unlimited", False)
+        self.step = Step([task], self._finish)
+
+    def _finish(self, values: list[Any]) -> None:
+        (self.value,) = values
+        self.then(self.value)
+
+    def fail(self, fault: Fault) -> None:
+        self.value = fault
+
+
 class Tally(NamedTuple):
     """Bytes of the input that are done."""
 

@@ -155,7 +155,6 @@ def test_a_bare_polynomial_is_warned_of_where_a_higher_order_would_count():
 
 
 def test_objects_from_python():
-    J = sympy.Function("J")
     rules = {J(1): 1 / e + s + sympy.O(e)}
     result = decompose(J(1) * (d - 3), tables=rules, substitutions={d: 4 - 2 * e}, series=(e, 0))
     assert result.to_sympy() == 1 / e + s - 2 and len(result.terms) == 2

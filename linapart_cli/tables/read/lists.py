@@ -13,7 +13,7 @@ from ...syntax.dialects import Dialect
 from ...syntax.nodes import SYMBOLS
 from ...syntax.parsed import Parsed
 from ..keys import key_of, symbols_in
-from ..rules import Rule
+from ..rules import Rule, head_of
 from .skimming import CALL, keys_of
 from .wanted import KeyedRule, Wanted, rule_at, unreadable
 
@@ -75,7 +75,7 @@ class RuleList:
         left = _without_holding(left)
         self.has_rules, wanted, guess = True, self.wanted, keys_of([left])[0]
         is_plain = PLAIN_INTEGRAL.fullmatch(guess) and "_" not in left
-        if is_plain and not wanted.has(guess) and guess.partition("[")[0] not in wanted.heads:
+        if is_plain and not wanted.has(guess) and head_of(guess) not in wanted.heads:
             return None
         try:
             parsed = Parsed(left, dialect, dialect, self.limits)
@@ -85,7 +85,7 @@ class RuleList:
             return None
         if parsed.program.kind(parsed.root) & SYMBOLS:
             key = key_of(parsed.speller, parsed.root)
-            self.heads.update([key.partition("[")[0]] if "[" in key and parsed.speller.is_symbol(parsed.root) else [])
+            self.heads.update([head_of(key)] if "[" in key and parsed.speller.is_symbol(parsed.root) else [])
             return key if wanted.has(key) else None
         inside = [key_of(parsed.speller, index) for index in symbols_in(parsed.program, [parsed.root])]
         if inside and all(map(wanted.has, inside)):

@@ -12,6 +12,7 @@ from ...formats.detect.document import Document
 from ...formats.pieces import Item
 from ...formats.read.stretches import Stretch
 from ...syntax.names import SUFFIX, stripped
+from ..rules import head_of
 
 STRETCH_LENGTH = 1 << 14  # characters; a heuristic
 REVERSED_LEFT = re.compile(r'(?:>[-:]|==?:?)\s*([])][-\w,\s{}"]*[\[(]\s*\w+)?')
@@ -61,7 +62,7 @@ class Sieve:
         joined = ";".join(lefts)[::-1]
         has_pattern = "_" in joined and re.search(r"_\w*\s*[]},]", joined)
         keys = keys_of([joined])
-        has_head = self.heads and any(key.partition("[")[0] in self.heads for key in keys)
+        has_head = self.heads and any(head_of(key) in self.heads for key in keys)
         return bool(has_pattern or has_head) or not self.keys.isdisjoint(keys)
 
     def has_equation(self, text: str, format: str) -> bool:

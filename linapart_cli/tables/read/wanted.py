@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...formats.pieces import Cell, quoted
-from ..rules import Rule
+from ..rules import Rule, head_of
 
 KeyedRule = tuple[str, Rule]
 
@@ -16,7 +16,7 @@ class Wanted(NamedTuple):
     changed: Collection[str] = ()  # the heads of calls in whose arguments an earlier table has replaced something
 
     def has(self, key: str) -> bool:
-        return key in self.keys or ("[" in key and key.partition("[")[0] in self.changed)
+        return key in self.keys or ("[" in key and head_of(key) in self.changed)
 
 
 def rule_at(file: str, cell: Cell, left: str, right: str) -> Rule:
